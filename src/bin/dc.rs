@@ -1,0 +1,5 @@
+//! The calculator.
+
+fn main() -> std::process::ExitCode {
+    dckit::cli::dc::main()
+}

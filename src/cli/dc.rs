@@ -1,0 +1,155 @@
+//! The `dc` program: picks the dialect and runs the sources in its order.
+
+use std::env;
+use std::ffi::{OsStr, OsString};
+use std::fs::File;
+use std::io::{self, IsTerminal};
+use std::path::Path;
+use std::process::ExitCode;
+
+use super::options::{Options, Source};
+use super::system::{self, System};
+use crate::dialect::{self, Invocation, Profile};
+use crate::machine::{Halt, Machine, Settings};
+use crate::text;
+
+/// Runs `dc` on the process's arguments and streams.
+pub fn main() -> ExitCode {
+    let arguments: Vec<OsString> = env::args_os().collect();
+    let options = match Options::read(&arguments) {
+        Ok(options) => options,
+        Err(error) => {
+            return ExitCode::from(u8::from(error.print().is_err() || error.use_stderr()));
+        }
+    };
+    let program = arguments.first().map_or(OsStr::new("dc"), OsString::as_os_str);
+    match choose_profile(&options, program) {
+        Ok(profile) => ExitCode::from(run(&profile, options, program)),
+        Err(problem) => {
+            system::complain(format_args!("dc: {problem}"));
+            ExitCode::FAILURE
+        }
+    }
+}
+
+fn choose_profile(options: &Options, program: &OsStr) -> Result<Profile, String> {
+    let linked = Path::new(program).file_name().and_then(|name| name.to_str()?.strip_prefix("dc-"));
+    let linked = linked.filter(|name| dialect::built_in_names().contains(name));
+    let name = options.dialect.clone().or(linked.map(OsString::from));
+    let name = name.or_else(|| env::var_os("DC_DIALECT").filter(|name| !name.is_empty()));
+    let profile =
+        Profile::load(name.unwrap_or_else(|| "gnu".into())).map_err(|error| error.to_string())?;
+    if options.extended_names && !profile.rules.syntax.extended_names {
+        return Err(format!(
+            "-i is not an option of the {} dialect: try --dialect=sbase",
+            profile.name()
+        ));
+    }
+    Ok(profile)
+}
+
+fn run(profile: &Profile, options: Options, program: &OsStr) -> u8 {
+    let invocation = &profile.rules.invocation;
+    let settings = Settings {
+        extended_names: options.extended_names,
+        no_limits: options.no_limits,
+        raw_input: options.raw_input || profile.rules.input.raw,
+        safety: options.safety(),
+        width: width_from_environment(invocation),
+        program: Some(program.as_encoded_bytes().to_vec()),
+        unbuffered: io::stdout().is_terminal(),
+        ..Settings::default()
+    };
+    let mut host = System { allow_shell: !options.no_shell };
+    let scripts: Vec<Script> = sources(options, invocation)
+        .map(|source| Script::new(source, settings.raw_input))
+        .collect();
+    let mut machine = Machine::new(&profile.rules, settings, io::stdin().lock(), &mut host);
+    let ending = run_startup_file(&mut machine, invocation)
+        .and_then(|()| run_scripts(&mut machine, &scripts));
+    let status = machine.finish(ending).unwrap_or_else(|error| {
+        system::end_on_closed_pipe(&error);
+        machine.report_write_failure(&error);
+        1
+    });
+    // The process is about to end, which frees millions of values faster than dropping them would.
+    std::mem::forget(machine);
+    status
+}
+
+fn sources(options: Options, invocation: &Invocation) -> impl Iterator<Item = Source> {
+    let reads_input =
+        options.scripts.is_empty() && (options.operands.is_empty() || invocation.stdin_after_files);
+    let most_files = if invocation.only_first_file { 1 } else { usize::MAX };
+    let files = options.operands.into_iter().take(most_files).map(Source::named);
+    options.scripts.into_iter().chain(files).chain(reads_input.then_some(Source::Input))
+}
+
+/// A source, with its text if it is an expression.
+struct Script(Source, Vec<u8>);
+
+impl Script {
+    fn new(source: Source, raw: bool) -> Self {
+        let text = match &source {
+            Source::Expression(script) if raw => script.as_encoded_bytes().to_vec(),
+            Source::Expression(script) => text::decode(script.as_encoded_bytes()),
+            _ => Vec::new(),
+        };
+        Self(source, text)
+    }
+}
+
+fn open(path: &Path) -> io::Result<File> {
+    let file = File::open(path)?;
+    if file.metadata()?.is_dir() {
+        return Err(io::Error::new(io::ErrorKind::IsADirectory, "Is a directory"));
+    }
+    Ok(file)
+}
+
+fn run_startup_file(machine: &mut Machine, invocation: &Invocation) -> Result<(), Halt> {
+    let home = env::var_os("HOME").filter(|_| !invocation.startup_file.is_empty());
+    match home.map(|home| open(&Path::new(&home).join(&invocation.startup_file))) {
+        Some(Ok(file)) => {
+            machine.begin_file(file);
+            machine.run()
+        }
+        _ => Ok(()),
+    }
+}
+
+fn run_scripts<'a>(machine: &mut Machine<'a>, scripts: &'a [Script]) -> Result<(), Halt> {
+    for Script(source, text) in scripts {
+        match source {
+            Source::Input => machine.begin_input(),
+            Source::Expression(_) => machine.begin_expression(text)?,
+            Source::File(path) => match open(path) {
+                Ok(file) => machine.begin_file(file),
+                Err(error) => {
+                    machine.report_unreadable(path.as_os_str().as_encoded_bytes(), &error)?;
+                    continue;
+                }
+            },
+        }
+        machine.run()?;
+    }
+    Ok(())
+}
+
+/// The variable gives the whole line's length, backslash included, as a C integer constant.
+fn width_from_environment(invocation: &Invocation) -> Option<u32> {
+    let name = Some(&invocation.width_variable).filter(|name| !name.is_empty())?;
+    let value = env::var(name).ok()?;
+    let text = value.trim_ascii();
+    let text = text.strip_prefix('+').unwrap_or(text);
+    let length = match text.strip_prefix("0x").or_else(|| text.strip_prefix("0X")) {
+        Some(hex) => i32::from_str_radix(hex, 16),
+        None if text.is_empty() => Ok(0),
+        None => i32::from_str_radix(text, if text.starts_with('0') { 8 } else { 10 }),
+    };
+    match length.ok()? {
+        0 => Some(0),
+        length @ 2.. => Some(length as u32 - 1),
+        _ => None,
+    }
+}

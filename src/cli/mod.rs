@@ -1,0 +1,5 @@
+//! The two programs' command lines.
+
+pub mod dc;
+mod options;
+mod system;

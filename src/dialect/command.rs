@@ -1,0 +1,138 @@
+//! The operations that a command table can name, and how commands are spelled.
+
+use std::cmp::Ordering;
+use std::fmt;
+
+use serde::{Deserialize, Serialize};
+
+/// What a command does.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Deserialize, Serialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Op {
+    Print,
+    PrintInline,
+    PrintBytes,
+    PrintStack,
+    Add,
+    Subtract,
+    Multiply,
+    Divide,
+    Remainder,
+    DivideWithRemainder,
+    Power,
+    ModularPower,
+    SquareRoot,
+    Clear,
+    Duplicate,
+    Swap,
+    Rotate,
+    Depth,
+    Store,
+    Load,
+    PushRegister,
+    PopRegister,
+    StoreElement,
+    LoadElement,
+    SetInputBase,
+    SetOutputBase,
+    SetPrecision,
+    InputBase,
+    OutputBase,
+    Precision,
+    Length,
+    Scale,
+    ToCharacter,
+    Execute,
+    IfGreater,
+    IfLess,
+    IfEqual,
+    IfNotGreater,
+    IfNotLess,
+    IfNotEqual,
+    ReadLine,
+    Quit,
+    QuitLevels,
+    Shell,
+    Comment,
+    /// Takes away a command that the extended profile has.
+    None,
+}
+
+/// The orderings of the top value against the second for which a conditional calls.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Relation(u8);
+
+impl Relation {
+    #[inline(always)]
+    pub fn holds(self, top_against_second: Ordering) -> bool {
+        self.0 >> (top_against_second as i8 + 1) & 1 == 1
+    }
+}
+
+impl Op {
+    pub fn relation(self) -> Option<Relation> {
+        Some(Relation(match self {
+            Self::IfLess => 0b001,
+            Self::IfEqual => 0b010,
+            Self::IfGreater => 0b100,
+            Self::IfNotLess => 0b110,
+            Self::IfNotEqual => 0b101,
+            Self::IfNotGreater => 0b011,
+            _ => return None,
+        }))
+    }
+
+    /// Whether a register's name follows the command.
+    pub fn names_register(self) -> bool {
+        use Op::{Load, LoadElement, PopRegister, PushRegister, Store, StoreElement};
+        matches!(self, Store | Load | PushRegister | PopRegister | StoreElement | LoadElement)
+            || self.relation().is_some()
+    }
+
+    /// Whether the command can start a macro.
+    pub fn calls(self) -> bool {
+        matches!(self, Self::Execute | Self::ReadLine) || self.relation().is_some()
+    }
+}
+
+/// The one or two bytes of a command. In a profile each is a character up to U+00FF.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Deserialize, Serialize)]
+#[serde(try_from = "String", into = "String")]
+pub struct Spelling {
+    pub first: u8,
+    pub second: Option<u8>,
+}
+
+impl Spelling {
+    pub fn bytes(self) -> impl Iterator<Item = u8> {
+        std::iter::once(self.first).chain(self.second)
+    }
+}
+
+impl TryFrom<String> for Spelling {
+    type Error = &'static str;
+
+    fn try_from(text: String) -> Result<Self, Self::Error> {
+        let bytes: Result<Vec<u8>, _> = text.chars().map(u8::try_from).collect();
+        match bytes.as_deref() {
+            Ok([b'0'..=b'9' | b'A'..=b'F' | b'_' | b'.' | b'[', ..]) => Err(
+                "expected a command that does not start as a number or string does (0-9 A-F _ . [)",
+            ),
+            Ok(&[first]) => Ok(Self { first, second: None }),
+            Ok(&[first, second]) => Ok(Self { first, second: Some(second) }),
+            _ => Err("expected a command of one or two characters, each up to U+00FF"),
+        }
+    }
+}
+
+impl fmt::Display for Spelling {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        self.bytes().try_for_each(|byte| write!(formatter, "{}", char::from(byte)))
+    }
+}
+
+impl From<Spelling> for String {
+    fn from(spelling: Spelling) -> Self {
+        spelling.to_string()
+    }
+}

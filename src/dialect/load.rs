@@ -1,0 +1,180 @@
+//! Finds a profile, follows `extends`, and checks the result.
+
+use std::ffi::OsStr;
+use std::path::{Path, PathBuf};
+use std::{fmt, fs};
+
+use toml::{Table, Value};
+
+use super::rules::Rules;
+
+/// The profile format that this release writes and reads.
+const VERSION: i64 = 1;
+
+const BUILT_IN: [(&str, &str); 6] = [
+    ("gnu", include_str!("../../dialects/gnu.toml")),
+    ("sysv", include_str!("../../dialects/sysv.toml")),
+    ("v4", include_str!("../../dialects/v4.toml")),
+    ("sbase", include_str!("../../dialects/sbase.toml")),
+    ("gnu-1.4.1", include_str!("../../dialects/gnu-1.4.1.toml")),
+    ("sbase-2026", include_str!("../../dialects/sbase-2026.toml")),
+];
+
+/// The main dialects first, then the pinned ones.
+pub fn built_in_names() -> [&'static str; 6] {
+    BUILT_IN.map(|(name, _)| name)
+}
+
+/// Why a profile could not be loaded. The text names the file, the key and what is allowed.
+#[derive(Debug)]
+pub struct ProfileError(String);
+
+impl fmt::Display for ProfileError {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        formatter.write_str(&self.0)
+    }
+}
+
+impl std::error::Error for ProfileError {}
+
+#[derive(PartialEq)]
+enum Place {
+    BuiltIn(&'static str, &'static str),
+    File(PathBuf),
+}
+
+impl fmt::Display for Place {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        match self {
+            Self::BuiltIn(name, _) => formatter.write_str(name),
+            Self::File(path) => path.display().fmt(formatter),
+        }
+    }
+}
+
+impl Place {
+    fn find(name: &OsStr, folder: &Path) -> Result<Self, String> {
+        if let Some(&(name, text)) = BUILT_IN.iter().find(|(known, _)| name == *known) {
+            Ok(Self::BuiltIn(name, text))
+        } else if Path::new(name)
+            .extension()
+            .is_some_and(|ending| ending.eq_ignore_ascii_case("toml"))
+        {
+            Ok(Self::File(folder.join(name)))
+        } else {
+            let known = built_in_names().join(", ");
+            Err(format!(
+                "unknown dialect '{}': expected one of {known}, or a FILE.toml",
+                name.display()
+            ))
+        }
+    }
+
+    fn is_same(&self, other: &Self) -> bool {
+        match (self, other) {
+            (Self::File(a), Self::File(b)) => {
+                a.canonicalize().is_ok_and(|a| b.canonicalize().is_ok_and(|b| a == b))
+            }
+            _ => self == other,
+        }
+    }
+
+    fn text(&self) -> Result<String, String> {
+        match self {
+            Self::BuiltIn(_, text) => Ok((*text).to_owned()),
+            Self::File(path) => {
+                let bytes = fs::read(path)
+                    .map_err(|error| format!("{self}: {}", crate::text::reason(&error)))?;
+                String::from_utf8(crate::text::decode(&bytes))
+                    .map_err(|_| format!("{self}: a profile must be saved as UTF-8 or UTF-16"))
+            }
+        }
+    }
+}
+
+pub fn rules(name: &OsStr) -> Result<Rules, ProfileError> {
+    let place = Place::find(name, Path::new("")).map_err(ProfileError)?;
+    let text = place.text().map_err(ProfileError)?;
+    Ok(resolve(&text, &[&place]).map_err(ProfileError)?.1)
+}
+
+/// Loads the last place of `chain`. Each layer is checked as it is added, so that an error names the
+/// file that holds it.
+fn resolve(text: &str, chain: &[&Place]) -> Result<(Table, Rules), String> {
+    let place = chain[chain.len() - 1];
+    let at = |key: &str, problem: &dyn fmt::Display| format!("{place}: key `{key}`: {problem}");
+    let mut table: Table =
+        text.parse().map_err(|error| format!("{place}: {}", format!("{error}").trim_end()))?;
+    match table.remove("version") {
+        None | Some(Value::Integer(VERSION)) => {}
+        Some(other) => {
+            return Err(at(
+                "version",
+                &format!("this release reads version {VERSION}, not {other}"),
+            ));
+        }
+    }
+    match table.remove("extends") {
+        None => {}
+        Some(Value::String(name)) => {
+            let folder = match place {
+                Place::File(path) => path.parent().unwrap_or(Path::new("")),
+                Place::BuiltIn(..) => Path::new(""),
+            };
+            let parent =
+                Place::find(name.as_ref(), folder).map_err(|error| at("extends", &error))?;
+            let longer = [chain, &[&parent]].concat();
+            if chain.iter().any(|place| place.is_same(&parent)) {
+                let cycle = longer.iter().map(ToString::to_string).collect::<Vec<_>>().join(" -> ");
+                let known = built_in_names().join(", ");
+                return Err(at(
+                    "extends",
+                    &format!("cycle {cycle}: expected a chain that ends, as at one of {known}"),
+                ));
+            }
+            let text = parent.text().map_err(|error| at("extends", &error))?;
+            let own = std::mem::replace(&mut table, resolve(&text, &longer)?.0);
+            overlay(&mut table, own);
+        }
+        Some(_) => {
+            return Err(at("extends", &"expected the name of a dialect or a FILE.toml, in quotes"));
+        }
+    }
+    let rules: Rules = serde_path_to_error::deserialize(table.clone()).map_err(|error| {
+        let problem = error.inner().message();
+        match error.path().to_string().as_str() {
+            _ if problem.starts_with("missing field") => format!(
+                "{place}: {problem} under `{}`: give every key, or start from a dialect with `extends = \"gnu\"`",
+                error.path()
+            ),
+            key => at(key, &problem),
+        }
+    })?;
+    validate(&rules).map_err(|(key, problem)| at(key, &problem))?;
+    Ok((table, rules))
+}
+
+fn overlay(base: &mut Table, layer: Table) {
+    for (key, value) in layer {
+        match (base.get_mut(&key), value) {
+            (Some(Value::Table(inner)), Value::Table(layer)) => overlay(inner, layer),
+            (_, value) => drop(base.insert(key, value)),
+        }
+    }
+}
+
+/// What the types alone do not rule out.
+fn validate(rules: &Rules) -> Result<(), (&'static str, &'static str)> {
+    let is_blank =
+        |byte: u8| byte.is_ascii() && !byte.is_ascii_hexdigit() && !b"_.[".contains(&byte);
+    if !rules.syntax.blanks.bytes().all(is_blank) {
+        return Err((
+            "syntax.blanks",
+            "expected ASCII characters that cannot be part of a number or start a string",
+        ));
+    }
+    if !rules.syntax.escaped_brackets.bytes().all(|byte| b"[]".contains(&byte)) {
+        return Err(("syntax.escaped_brackets", "expected \"\", \"[\", \"]\" or \"[]\""));
+    }
+    Ok(())
+}

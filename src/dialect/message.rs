@@ -1,0 +1,244 @@
+//! What can go wrong, and the words a dialect has for it.
+
+use std::collections::BTreeMap;
+
+use serde::{Deserialize, Serialize};
+
+/// Everything that draws a message. The names are the keys of a profile's `[messages]`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Deserialize, Serialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Fault {
+    StackEmpty,
+    NothingToStore,
+    NotANumber,
+    RootOfString,
+    DivideByZero,
+    RemainderByZero,
+    NegativeRoot,
+    BadExponent,
+    ExponentOverflow,
+    FractionalExponent,
+    FractionalBase,
+    FractionalModulus,
+    IntegerOverflow,
+    BadInputBase,
+    BadOutputBase,
+    BadPrecision,
+    NegativeIndex,
+    IndexTooLarge,
+    BadQuitCount,
+    QuitTooDeep,
+    EmptyRegister,
+    RegisterWithoutValue,
+    ExecuteNumber,
+    UnknownCommand,
+    StrayPoint,
+    UnfinishedMacro,
+    UnfinishedFile,
+    NameTooLong,
+    NumberTooLong,
+    StringTooLong,
+    CommandTooLong,
+    StackFull,
+    NestingTooDeep,
+    TooManyValues,
+    OutOfSpace,
+    DigitLimit,
+    DepthLimit,
+    ValueLimit,
+    MemoryLimit,
+    CannotOpen,
+    IsDirectory,
+    ReadFailed,
+    WriteFailed,
+    ShellRefused,
+    ShellFailed,
+}
+
+impl Fault {
+    /// The command carries on, and the exit status does not change.
+    pub fn is_warning(self) -> bool {
+        matches!(
+            self,
+            Self::FractionalExponent
+                | Self::FractionalBase
+                | Self::FractionalModulus
+                | Self::IntegerOverflow
+                | Self::ExponentOverflow
+                | Self::StrayPoint
+        )
+    }
+
+    /// One of the engine's own limits, which no profile sets.
+    pub fn is_safety_limit(self) -> bool {
+        matches!(self, Self::DigitLimit | Self::DepthLimit | Self::ValueLimit | Self::MemoryLimit)
+    }
+
+    /// The run ends, with status 1.
+    pub fn is_fatal(self) -> bool {
+        use Fault::{NestingTooDeep, OutOfSpace, StackFull, TooManyValues, UnfinishedFile};
+        self.is_safety_limit()
+            || matches!(
+                self,
+                StackFull | NestingTooDeep | TooManyValues | OutOfSpace | UnfinishedFile
+            )
+    }
+
+    /// The fault whose message serves when a profile has none for this one.
+    fn stand_in(self) -> Option<Self> {
+        match self {
+            Self::NothingToStore => Some(Self::StackEmpty),
+            Self::RootOfString => Some(Self::NotANumber),
+            Self::RemainderByZero => Some(Self::DivideByZero),
+            Self::IndexTooLarge => Some(Self::NegativeIndex),
+            Self::IsDirectory => Some(Self::CannotOpen),
+            _ => None,
+        }
+    }
+
+    /// The engine's own words, for a profile that has none. Empty means silent.
+    fn default_text(self) -> &'static str {
+        match self {
+            Self::StackEmpty | Self::NothingToStore => "stack empty",
+            Self::NotANumber | Self::RootOfString => "non-numeric value",
+            Self::DivideByZero | Self::RemainderByZero => "divide by zero",
+            Self::NegativeRoot => "square root of negative number",
+            Self::BadExponent | Self::ExponentOverflow => "exponent out of range",
+            Self::FractionalExponent | Self::FractionalBase | Self::FractionalModulus => "",
+            Self::IntegerOverflow => "value too large for an integer argument",
+            Self::BadInputBase => "input base out of range",
+            Self::BadOutputBase => "output base out of range",
+            Self::BadPrecision => "precision out of range",
+            Self::NegativeIndex | Self::IndexTooLarge => "array index out of range",
+            Self::BadQuitCount => "count of levels out of range",
+            Self::QuitTooDeep => "fewer macros are running than Q would leave",
+            Self::EmptyRegister | Self::RegisterWithoutValue => "register {described} is empty",
+            Self::ExecuteNumber => "cannot execute a number",
+            Self::UnknownCommand | Self::StrayPoint => "{described} unimplemented",
+            Self::UnfinishedMacro | Self::UnfinishedFile => "a register name is missing at the end",
+            Self::NameTooLong => "register name too long",
+            Self::NumberTooLong => "number too long (--no-limits lifts the limit)",
+            Self::StringTooLong => "string too long (--no-limits lifts the limit)",
+            Self::CommandTooLong => "command too long (--no-limits lifts the limit)",
+            Self::StackFull => "stack full (--no-limits lifts the limit)",
+            Self::NestingTooDeep => "macros nested too deeply (--no-limits lifts the limit)",
+            Self::TooManyValues => "too many values (--no-limits lifts the limit)",
+            Self::OutOfSpace => "out of space (--no-limits lifts the limit)",
+            Self::DigitLimit => "a number would pass the limit of {limit} digits (--max-digits)",
+            Self::DepthLimit => "macros would nest past the limit of {limit} levels (--max-depth)",
+            Self::ValueLimit => "stored values would pass the limit of {limit} (--max-values)",
+            Self::MemoryLimit => {
+                "values would pass the memory limit of {limit} bytes (--max-memory)"
+            }
+            Self::CannotOpen | Self::IsDirectory => "{name}: {reason}",
+            Self::ReadFailed => "error reading input: {reason}",
+            Self::WriteFailed => "error writing to stdout: {reason}",
+            Self::ShellRefused => "shell commands are turned off, so this one was not run",
+            Self::ShellFailed => "cannot run the shell: {reason}",
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Stream {
+    Stdout,
+    Stderr,
+}
+
+/// A `{word}` in a message.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Placeholder {
+    Program,
+    Command,
+    Name,
+    Described,
+    Octal,
+    SignedOctal,
+    Reason,
+    Limit,
+}
+
+const PLACEHOLDERS: [(&str, Placeholder); 8] = [
+    ("program", Placeholder::Program),
+    ("command", Placeholder::Command),
+    ("name", Placeholder::Name),
+    ("described", Placeholder::Described),
+    ("octal", Placeholder::Octal),
+    ("signed_octal", Placeholder::SignedOctal),
+    ("reason", Placeholder::Reason),
+    ("limit", Placeholder::Limit),
+];
+
+/// Message text whose placeholders are all known.
+#[derive(Clone, Debug, PartialEq, Eq, Deserialize, Serialize)]
+#[serde(try_from = "String")]
+pub struct Template(String);
+
+impl TryFrom<String> for Template {
+    type Error = String;
+
+    fn try_from(text: String) -> Result<Self, String> {
+        let Some(word) = expand(&text, &mut Vec::new(), &|_, _| ()) else { return Ok(Self(text)) };
+        let known = PLACEHOLDERS.map(|(word, _)| format!("`{{{word}}}`")).join(", ");
+        Err(format!("unknown placeholder `{{{word}}}`, expected one of {known}"))
+    }
+}
+
+/// Appends the filled-in text. Returns the first word in braces that is no placeholder.
+fn expand<'a>(
+    mut text: &'a str,
+    out: &mut Vec<u8>,
+    fill: &dyn Fn(Placeholder, &mut Vec<u8>),
+) -> Option<&'a str> {
+    while let Some((before, rest)) = text.split_once('{')
+        && let Some((word, after)) = rest.split_once('}')
+    {
+        let Some(&(_, placeholder)) = PLACEHOLDERS.iter().find(|(known, _)| *known == word) else {
+            return Some(word);
+        };
+        out.extend_from_slice(before.as_bytes());
+        fill(placeholder, out);
+        text = after;
+    }
+    out.extend_from_slice(text.as_bytes());
+    None
+}
+
+/// How messages start and where they go.
+#[derive(Clone, Debug, Deserialize, Serialize)]
+#[serde(deny_unknown_fields)]
+pub struct Reporting {
+    /// `p` on an empty stack: `dc: stack empty` with `"dc: "`, `( p) ?` with `""`.
+    pub prefix: Template,
+    /// `p` on an empty stack complains on this stream.
+    pub stream: Stream,
+    /// These start with no prefix. `2 .5^`: `Runtime warning: ...`, not `dc: Runtime warning: ...`.
+    pub unprefixed: Vec<Fault>,
+    /// These send all but the prefix to stdout. `g`: `dc: ` on stderr, the rest on stdout.
+    pub body_on_stdout: Vec<Fault>,
+}
+
+impl Reporting {
+    /// A message's prefix and its line of text, each with its stream. `None` if it is silent.
+    pub fn compose(
+        &self,
+        messages: &BTreeMap<Fault, Template>,
+        fault: Fault,
+        fill: &dyn Fn(Placeholder, &mut Vec<u8>),
+    ) -> Option<[(Stream, Vec<u8>); 2]> {
+        let own = messages.get(&fault).or_else(|| messages.get(&fault.stand_in()?));
+        let (prefix, text, stream) = match own {
+            None => ("dc: ", fault.default_text(), Stream::Stderr),
+            Some(text) if self.unprefixed.contains(&fault) => ("", &*text.0, self.stream),
+            Some(text) => (&*self.prefix.0, &*text.0, self.stream),
+        };
+        let (mut head, mut body) = (Vec::new(), Vec::new());
+        expand(prefix, &mut head, fill);
+        expand(text, &mut body, fill);
+        body.push(b'\n');
+        let body_stream =
+            if self.body_on_stdout.contains(&fault) { Stream::Stdout } else { stream };
+        (!text.is_empty()).then_some([(stream, head), (body_stream, body)])
+    }
+}

@@ -1,0 +1,38 @@
+//! A dialect is data: the profile's types, and how one is loaded and checked.
+
+mod command;
+mod load;
+mod message;
+mod rules;
+#[cfg(test)]
+mod tests;
+
+pub use command::{Op, Relation, Spelling};
+pub use load::{ProfileError, built_in_names};
+pub use message::{Fault, Placeholder, Stream};
+pub use rules::*;
+
+/// A dialect of dc: its commands, arithmetic, layout, limits and messages.
+#[derive(Clone, Debug)]
+pub struct Profile {
+    name: String,
+    pub(crate) rules: Rules,
+}
+
+impl Profile {
+    /// Loads a built-in dialect by name (`gnu`, `sysv`, `v4`, `sbase`, `gnu-1.4.1`, `sbase-2026`),
+    /// or a profile from a path that ends in `.toml`.
+    ///
+    /// # Errors
+    ///
+    /// The name is unknown, or the file cannot be read or is not a valid profile.
+    pub fn load(name_or_path: impl AsRef<std::ffi::OsStr>) -> Result<Self, ProfileError> {
+        let name = name_or_path.as_ref();
+        Ok(Self { name: name.to_string_lossy().into_owned(), rules: load::rules(name)? })
+    }
+
+    /// The name or path that the profile was loaded by.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+}

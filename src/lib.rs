@@ -1,0 +1,32 @@
+//! One `dc` engine that behaves as GNU, System V, Unix V4 or sbase dc.
+//!
+//! Load a [`Profile`], then give a [`Runner`] a script and your own input and output:
+//!
+//! ```
+//! use dckit::{Profile, Runner};
+//!
+//! for (dialect, expected) in [("gnu", "1.967\n"), ("sbase", "1.956\n")] {
+//!     let profile = Profile::load(dialect)?;
+//!     let (script, input) = ("3k 1.07 ? ^p", "10\n");
+//!     let mut stdout = Vec::new();
+//!     let status =
+//!         Runner::new(&profile).run(script.as_bytes(), input.as_bytes(), &mut stdout, std::io::stderr())?;
+//!     assert_eq!((status, &stdout[..]), (0, expected.as_bytes()));
+//! }
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+/// The entry points of the two programs. Not part of the API.
+#[doc(hidden)]
+pub mod cli;
+mod dialect;
+mod machine;
+mod memory;
+mod number;
+mod runner;
+mod shell;
+mod syntax;
+mod text;
+
+pub use dialect::{Profile, ProfileError};
+pub use runner::Runner;

@@ -1,0 +1,238 @@
+//! Calling macros, returning from them, and leaving them with `q` and `Q`.
+
+use std::rc::Rc;
+use std::sync::atomic::Ordering::Relaxed;
+
+use super::program::{Action, Address, Entry, Instruction, Key};
+use super::registers::Slot;
+use super::value::{self, Origin, Text, Value};
+use super::{Machine, Outcome, Trap};
+use crate::dialect::{FailedComparison, Fault, Macros, Op, Relation, TailLevel};
+use crate::memory::MeteredVec;
+use crate::number::Number;
+
+/// A place in a macro. Macros that end by calling one another share a frame.
+#[derive(Clone, Copy, Default)]
+pub struct Frame {
+    pub address: Address,
+    pub key: Key,
+    /// How many levels that chain of calls is.
+    pub links: u64,
+}
+
+#[derive(Default)]
+pub struct Frames {
+    /// Where each running macro returns to. The first is the top level, whose key matches no code.
+    pub(super) callers: MeteredVec<Frame>,
+    pub(super) next: Address,
+    pub(super) links: u64,
+}
+
+impl Frames {
+    #[inline]
+    pub fn depth(&self) -> usize {
+        self.callers.len()
+    }
+
+    /// The links of each running chain, from the innermost.
+    fn chains(&self) -> impl Iterator<Item = u64> {
+        let outer = self.callers.iter().skip(1).rev().map(|frame| frame.links);
+        (self.depth() > 0).then_some(self.links).into_iter().chain(outer)
+    }
+
+    pub fn abandon(&mut self) {
+        self.callers.clear();
+        if self.callers.capacity() > 1 << 16 {
+            self.callers = MeteredVec::default();
+        }
+    }
+}
+
+/// What leaving some levels comes to.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Unwinding {
+    /// The running macro goes on, in a chain of this many links.
+    CarriesOn(u64),
+    /// This many frames end.
+    Leaves(usize),
+    /// There are not that many levels.
+    Overshoots,
+}
+
+/// `chains` gives the links of each frame from the innermost. `levels` is at least one.
+pub fn unwind(rules: &Macros, mut levels: u64, chains: impl Iterator<Item = u64>) -> Unwinding {
+    for (outward, links) in chains.enumerate() {
+        let weight = if outward == 0 || rules.outer_chains_count_in_full { links } else { 1 };
+        if levels <= weight {
+            let stops = outward > 0 || rules.quit_stops_own_chain;
+            return if stops {
+                Unwinding::Leaves(outward + 1)
+            } else {
+                Unwinding::CarriesOn(links - (levels - 1))
+            };
+        }
+        levels -= weight;
+    }
+    Unwinding::Overshoots
+}
+
+impl Machine<'_> {
+    /// `None` when the step was the machine's own business.
+    #[inline]
+    pub(super) fn next_in_macro(&mut self) -> Outcome<Option<Instruction>> {
+        let instruction = self.program.instructions[self.frames.next as usize];
+        self.frames.next += 1;
+        match instruction.action {
+            Action::Return => self.leave(1),
+            Action::Continue => self.resume(instruction, instruction.from),
+            Action::SpillIfDigit if !self.caller_goes_on_with_digit() => {}
+            Action::Spill | Action::SpillIfDigit => self.spill(instruction),
+            _ => return Ok(Some(instruction)),
+        }
+        Ok(None)
+    }
+
+    /// Goes on from `offset` in the macro that `instruction` is from.
+    pub(super) fn resume(&mut self, instruction: Instruction, offset: usize) {
+        if let Some(text) = self.program.text(&instruction).cloned() {
+            self.frames.next = self.block(&text, offset);
+        }
+    }
+
+    fn leave(&mut self, count: usize) {
+        let depth = self.depth() - count;
+        let caller = self.frames.callers[depth];
+        self.frames.callers.truncate(depth);
+        (self.frames.next, self.frames.links) = (caller.address, caller.links);
+        if depth > 0 && caller.key != self.program.key {
+            let place = self.program.instructions[caller.address as usize];
+            self.resume(place, place.from);
+        }
+    }
+
+    /// What the running macro's caller has yet to read.
+    fn callers_rest(&self) -> &[u8] {
+        let [_, .., caller] = self.frames.callers[..] else {
+            return self.script_reader().waiting();
+        };
+        let place = &self.program.instructions[caller.address as usize];
+        self.program.text(place).map_or(&[], |text| &text.bytes()[place.from..])
+    }
+
+    fn caller_goes_on_with_digit(&self) -> bool {
+        matches!(self.callers_rest().first(), Some(b'0'..=b'9' | b'A'..=b'F'))
+    }
+
+    /// Ends the macro, and puts its unfinished token in front of what its caller reads next.
+    fn spill(&mut self, at: Instruction) {
+        let mut bytes =
+            self.program.text(&at).map_or(Vec::new(), |text| text.bytes()[at.start..].to_vec());
+        if self.depth() == 1 {
+            self.leave(1);
+            return self.script_reader_mut().unread(&bytes);
+        }
+        bytes.extend_from_slice(self.callers_rest());
+        self.leave(1);
+        self.frames.next = self.block(&Text::new(bytes, Origin::Unknown), 0);
+    }
+
+    pub(super) fn call(&mut self, callee: &Rc<Text>) -> Outcome {
+        if self.settings.interrupt.load(Relaxed) {
+            return Err(Trap::Interrupted);
+        }
+        if self.current.is_tail {
+            self.frames.links += u64::from(match self.rules.macros.tail_call_is_level {
+                TailLevel::Always => true,
+                TailLevel::Never => false,
+                TailLevel::UnlessSameText => {
+                    !self.program.is_from(self.frames.next as usize - 1, callee)
+                }
+            });
+        } else {
+            self.admit_frame()?;
+            let key = if self.in_macro() { self.program.key } else { 0 };
+            let caller = Frame { address: self.frames.next, key, links: self.frames.links };
+            if !self.in_macro() {
+                self.note_lookahead();
+            }
+            self.frames.callers.push(caller);
+            self.frames.links = 1;
+        }
+        self.frames.next = self.block(callee, 0);
+        callee.entry.set(Entry { key: self.program.key, address: self.frames.next });
+        Ok(())
+    }
+
+    fn run_value(&mut self, value: Value) -> Outcome {
+        match value {
+            Value::Text(text) => self.call(&text),
+            Value::Number(number) if self.rules.arithmetic.strings_are_numbers => {
+                let digits = value::pairs_of_number(&number, &self.calculator.budget)?;
+                self.call(&Text::new(digits, Origin::Unknown))
+            }
+            number => {
+                self.stack.push(number);
+                Ok(())
+            }
+        }
+    }
+
+    fn check_runnable(&self, value: &Value) -> Outcome {
+        let fails = self.rules.macros.executing_number_fails && value.as_number().is_some();
+        if fails { Err(Fault::ExecuteNumber.into()) } else { Ok(()) }
+    }
+
+    pub(super) fn execute(&mut self) -> Outcome {
+        self.check_runnable(self.stack.values().last().ok_or(Fault::StackEmpty)?)?;
+        let value = self.pop()?;
+        self.run_value(value)
+    }
+
+    pub(super) fn conditional(&mut self, op: Op, relation: Relation, slot: Slot) -> Outcome {
+        let policy = self.rules.errors.failed_comparison;
+        let (ordering, operands) = match self.numbers(op) {
+            Ok([second, top]) => (Number::compare(top, second), 2),
+            Err(Trap::Fault(fault)) if policy == FailedComparison::CountsAsEqual => {
+                self.report(fault)?;
+                (std::cmp::Ordering::Equal, 0)
+            }
+            Err(trap) => return Err(trap),
+        };
+        if !relation.holds(ordering) {
+            self.stack.discard(operands);
+            return Ok(());
+        }
+        let callee = self.register_value(slot);
+        if let Ok(value) = &callee {
+            self.check_runnable(value)?;
+        }
+        self.stack.discard(operands);
+        self.run_value(callee?)
+    }
+
+    /// Returns whether there were that many levels. If not, every macro has ended.
+    fn leave_levels(&mut self, levels: u64) -> bool {
+        let unwinding = unwind(&self.rules.macros, levels, self.frames.chains());
+        match unwinding {
+            Unwinding::CarriesOn(links) => self.frames.links = links,
+            Unwinding::Leaves(count) => self.leave(count),
+            Unwinding::Overshoots => self.frames.abandon(),
+        }
+        unwinding != Unwinding::Overshoots
+    }
+
+    pub(super) fn quit(&mut self) -> Outcome {
+        let can_exit = !self.in_macro() || self.rules.macros.quit_in_macro_can_exit;
+        if !self.leave_levels(2) && can_exit { Err(Trap::Quit) } else { Ok(()) }
+    }
+
+    pub(super) fn quit_levels(&mut self) -> Outcome {
+        let least = i64::from(!self.rules.arguments.zero_quit_count);
+        let levels =
+            self.count_argument(least..=i32::MAX.into(), Fault::BadQuitCount, Fault::BadQuitCount)?;
+        if levels == 0 || self.leave_levels(levels as u64) || self.source.is_macro() {
+            return Ok(());
+        }
+        Err(Fault::QuitTooDeep.into())
+    }
+}

@@ -1,0 +1,162 @@
+//! The engine's safety limits, and a dialect's table sizes.
+
+use super::value::Value;
+use super::{Machine, Outcome};
+use crate::dialect::{Fault, Limit, Limits};
+use crate::memory;
+use crate::number::Budget;
+
+/// Limits far above real use, which turn a runaway script into a message.
+#[derive(Clone, Copy, Debug)]
+pub struct Safety {
+    /// Decimal digits in one number.
+    pub digits: u64,
+    /// Nested macros. Tail calls do not nest.
+    pub depth: usize,
+    /// Values on the stack, on register stacks and in arrays.
+    pub values: usize,
+    /// Bytes that values and frames hold in all.
+    pub memory: usize,
+}
+
+impl Safety {
+    pub const DEFAULT: Self =
+        Self { digits: 100_000_000, depth: 10_000_000, values: 50_000_000, memory: 2 << 30 };
+
+    /// The most digits that can arise in a dialect's space, with room for a product's surplus.
+    fn digits_in_space(limits: &Limits) -> u64 {
+        limits.live_bytes.0.saturating_mul(2).saturating_add(2)
+    }
+
+    /// Whether the dialect runs out of space before a number reaches the digit limit.
+    pub(super) fn yields_to(&self, limits: &Limits) -> bool {
+        Self::digits_in_space(limits) < self.digits
+    }
+
+    pub(super) fn own_budget(&self) -> Budget {
+        Budget::new(self.digits, self.memory)
+    }
+
+    pub(super) fn budget(&self, limits: &Limits) -> Budget {
+        Budget::new(self.digits.min(Self::digits_in_space(limits)), self.memory)
+    }
+}
+
+impl Default for Safety {
+    fn default() -> Self {
+        Self::DEFAULT
+    }
+}
+
+/// How far the fast loop may go before some limit needs a closer look.
+pub struct Room {
+    pub stack: usize,
+    pub depth: usize,
+    /// New array elements and covered values.
+    pub stored: usize,
+    pub budget: Budget,
+}
+
+/// What a dialect with small tables has in them.
+#[derive(Default)]
+struct Census {
+    count: usize,
+    bytes: usize,
+    largest: usize,
+}
+
+/// The most values that a run of commands done at once holds on the way.
+const PASSING_VALUES: usize = 2;
+/// The most that a number off the heap takes, at two digits a byte.
+const INLINE_BYTES: usize = 20;
+
+fn cap(limit: Limit) -> usize {
+    usize::try_from(limit.0).unwrap_or(usize::MAX)
+}
+
+impl Machine<'_> {
+    #[inline]
+    fn counts_live_values(&self) -> bool {
+        self.limits.live_values.min(self.limits.live_bytes) != Limit::NONE
+    }
+
+    fn census(&self) -> Census {
+        let size = |value: &Value| match value {
+            Value::Text(text) => text.bytes().len(),
+            Value::Number(number) if number.is_zero() => 0,
+            Value::Number(number) => number.digit_count().div_ceil(2) as usize,
+        };
+        let values =
+            self.stack.values().iter().chain(self.registers.iter().map(|(_, value)| value));
+        let callers = self.frames.callers.iter().skip(1).map(|frame| frame.address);
+        let macros = callers.chain(self.in_macro().then_some(self.frames.next)).map(|address| {
+            let text = self.program.text(&self.program.instructions[address as usize]);
+            text.map_or(0, |text| text.bytes().len())
+        });
+        values.map(size).chain(macros).fold(Census::default(), |census, size| Census {
+            count: census.count + 1,
+            bytes: census.bytes + size,
+            largest: census.largest.max(size),
+        })
+    }
+
+    /// Follows every command that is performed in full.
+    #[inline]
+    pub(super) fn check_limits(&self) -> Outcome {
+        if !self.limits.stack.allows(self.stack.len) {
+            return Err(Fault::StackFull.into());
+        }
+        if self.counts_live_values() {
+            let census = self.census();
+            if !self.limits.live_values.allows(census.count) {
+                return Err(Fault::TooManyValues.into());
+            }
+            if !self.limits.live_bytes.allows(census.bytes) {
+                return Err(Fault::OutOfSpace.into());
+            }
+        }
+        if self.stack.len + self.registers.stored > self.settings.safety.values {
+            return Err(Fault::ValueLimit.into());
+        }
+        Ok(memory::admit(0, self.settings.safety.memory)?)
+    }
+
+    pub(super) fn admit_frame(&mut self) -> Outcome {
+        let depth = self.depth() + 1;
+        if !self.limits.nesting.allows(depth) {
+            return Err(Fault::NestingTooDeep.into());
+        }
+        if depth > self.settings.safety.depth {
+            return Err(Fault::DepthLimit.into());
+        }
+        Ok(self.frames.callers.reserve_for(depth, self.settings.safety.memory)?)
+    }
+
+    #[inline]
+    pub(super) fn room(&self) -> Room {
+        let safety = &self.settings.safety;
+        let unstored = safety.values.saturating_sub(self.registers.stored);
+        let stack = cap(self.limits.stack)
+            .min(unstored)
+            .saturating_sub(PASSING_VALUES)
+            .min(self.stack.cells.len());
+        let mut room = Room {
+            stack,
+            depth: cap(self.limits.nesting).min(safety.depth).min(self.frames.callers.capacity()),
+            stored: unstored.saturating_sub(stack + PASSING_VALUES),
+            budget: self.calculator.budget,
+        };
+        if self.counts_live_values() {
+            // The fast loop then makes nothing larger than what is there, so a count bounds the bytes.
+            let census = self.census();
+            let fitting = cap(self.limits.live_bytes) / census.largest.max(INLINE_BYTES);
+            let spare = fitting
+                .min(cap(self.limits.live_values))
+                .checked_sub(census.count + PASSING_VALUES);
+            room.stack = spare.map_or(0, |spare| room.stack.min(self.stack.len + spare / 2));
+            room.depth = room.depth.min(self.depth() + spare.unwrap_or(0) / 2);
+            (room.stored, room.budget) = (0, Budget::INLINE_ONLY);
+        }
+        room
+    }
+}

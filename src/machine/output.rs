@@ -1,0 +1,195 @@
+//! Buffered output, and the printing commands.
+
+use std::io;
+
+use super::layout::Figures;
+use super::value::{self, Value};
+use super::{Host, Machine, Outcome, Settings, Trap};
+use crate::dialect::{Fault, NumberAsBytes, Stream};
+use crate::number::Number;
+
+const BUFFER_SIZE: usize = 32 << 10;
+
+pub struct Output<'a> {
+    pub(super) host: &'a mut dyn Host,
+    pending: Vec<u8>,
+    flush_at: usize,
+    flushed: u64,
+    values: Option<Vec<u8>>,
+    failure: Option<io::Error>,
+}
+
+impl<'a> Output<'a> {
+    pub fn new(host: &'a mut dyn Host, settings: &Settings) -> Self {
+        let flush_at = if settings.unbuffered { 0 } else { BUFFER_SIZE };
+        let values = settings.keep_values.then(Vec::new);
+        Self { host, pending: Vec::new(), flush_at, flushed: 0, values, failure: None }
+    }
+
+    pub fn values(&self) -> &[u8] {
+        self.values.as_deref().unwrap_or_default()
+    }
+
+    pub fn written(&self) -> u64 {
+        self.flushed + self.pending.len() as u64
+    }
+
+    /// Adds to the output; `value` is the same without the dialect's layout.
+    #[inline]
+    pub(super) fn emit(&mut self, laid_out: &[u8], value: &[u8]) -> Outcome {
+        self.pending.extend_from_slice(laid_out);
+        if let Some(values) = &mut self.values {
+            values.extend_from_slice(value);
+        }
+        if self.pending.len() > self.flush_at { self.flush() } else { Ok(()) }
+    }
+
+    pub(super) fn flush(&mut self) -> Outcome {
+        if self.pending.is_empty() {
+            return Ok(());
+        }
+        let written = self.host.write(Stream::Stdout, &self.pending);
+        self.flushed += self.pending.len() as u64;
+        self.pending.clear();
+        written.map_err(|error| {
+            self.failure = Some(error);
+            Trap::WriteFailed
+        })
+    }
+
+    pub fn take_failure(&mut self) -> io::Error {
+        self.failure.take().unwrap_or_else(|| io::ErrorKind::Other.into())
+    }
+
+    pub(super) fn message(&mut self, stream: Stream, bytes: &[u8]) -> Outcome {
+        if stream == Stream::Stdout {
+            self.pending.extend_from_slice(bytes);
+            return self.flush();
+        }
+        self.flush()?;
+        self.flushed += bytes.len() as u64;
+        match self.host.write(stream, bytes) {
+            Err(error) if error.kind() == io::ErrorKind::BrokenPipe => {
+                self.failure = Some(error);
+                Err(Trap::WriteFailed)
+            }
+            // There is nowhere left to say that a message could not be written.
+            _ => Ok(()),
+        }
+    }
+
+    pub(super) fn shell(&mut self, command: &[u8]) -> Outcome<Option<io::Result<()>>> {
+        self.flush()?;
+        Ok(self.host.shell(command))
+    }
+}
+
+impl Machine<'_> {
+    fn width(&self) -> usize {
+        match self.settings.width.unwrap_or(self.rules.output.width) {
+            0 => usize::MAX,
+            width => width as usize,
+        }
+    }
+
+    fn print_figures(&mut self, figures: &Figures) -> Outcome {
+        let width = self.width();
+        figures.lay_out(&self.rules.output, width, &mut self.output.pending);
+        if let Some(values) = &mut self.output.values {
+            figures.write_plainly(values);
+        }
+        self.output.emit(b"", b"")
+    }
+
+    #[inline]
+    fn print_number(&mut self, number: &Number) -> Outcome {
+        if let (Number::Int(value), Number::Int(10)) = (number, &self.output_base) {
+            let mut buffer = itoa::Buffer::new();
+            let text = buffer.format(*value).as_bytes();
+            if text.len() <= self.width() {
+                if self.rules.output.sign_column && *value >= 0 {
+                    self.output.pending.push(b' ');
+                }
+                return self.output.emit(text, text);
+            }
+        }
+        let budget = self.settings.safety.own_budget();
+        self.print_figures(&Figures::new(
+            number,
+            &self.output_base,
+            self.rules.output.fraction_digits,
+            &budget,
+        )?)
+    }
+
+    #[inline]
+    fn print_value(&mut self, value: &Value) -> Outcome {
+        match value {
+            Value::Number(number) => self.print_number(number),
+            Value::Text(text)
+                if self.rules.arithmetic.strings_are_numbers
+                    && value::looks_like_number(text.bytes()) =>
+            {
+                self.print_number(&value::number_from_pairs(text.bytes(), &self.calculator.budget)?)
+            }
+            Value::Text(text) => self.output.emit(text.bytes(), text.bytes()),
+        }
+    }
+
+    #[inline]
+    fn print_line(&mut self, indent: &[u8], value: &Value) -> Outcome {
+        if !indent.is_empty() {
+            self.output.pending.extend_from_slice(indent);
+        }
+        self.print_value(value)?;
+        self.output.emit(b"\n", b"\n")
+    }
+
+    #[inline]
+    pub(super) fn print_top(&mut self) -> Outcome {
+        let top = self.stack.values().last().ok_or(Fault::StackEmpty)?.clone();
+        self.print_line(self.rules.output.indent.as_bytes(), &top)
+    }
+
+    pub(super) fn print_inline(&mut self) -> Outcome {
+        let top = self.pop()?;
+        self.print_value(&top)
+    }
+
+    pub(super) fn print_bytes(&mut self) -> Outcome {
+        let bytes = match (self.pop()?, self.rules.output.number_as_bytes) {
+            (Value::Text(text), _) => return self.output.emit(text.bytes(), text.bytes()),
+            (Value::Number(number), NumberAsBytes::AllBytes) => number.whole_bytes(),
+            (Value::Number(number), NumberAsBytes::LowByte) => vec![number.low_byte()],
+            (Value::Number(number), NumberAsBytes::DigitPairs) => {
+                let (rule, budget) = (self.rules.output.fraction_digits, self.calculator.budget);
+                return self.print_figures(&Figures::new(
+                    &number.whole(),
+                    &Number::Int(100),
+                    rule,
+                    &budget,
+                )?);
+            }
+        };
+        self.output.emit(&bytes, &bytes)
+    }
+
+    pub(super) fn print_stack(&mut self) -> Outcome {
+        for index in (0..self.stack.len).rev() {
+            self.print_line(
+                self.rules.output.indent.as_bytes(),
+                &self.stack.values()[index].clone(),
+            )?;
+        }
+        if self.rules.output.stack_listing_has_registers {
+            let listed: Vec<_> =
+                self.registers.iter().map(|(slot, value)| (slot, value.clone())).collect();
+            for (slot, value) in listed {
+                let label = [b"\"", &self.registers.name(slot)[..], b"\" "].concat();
+                self.output.emit(&label, &label)?;
+                self.print_line(b"", &value)?;
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,234 @@
+//! The top level: commands are read from a source and performed one at a time. Also `?`.
+
+use std::io::Read;
+
+use super::compile::Written;
+use super::program::Instruction;
+use super::reader::{Feed, Reader, Trouble};
+use super::registers::TYPED;
+use super::value::{Origin, Text, Value};
+use super::{Halt, Machine, Outcome, Trap};
+use crate::dialect::{Fault, Op, Unfinished};
+use crate::syntax::{self, Bytes, Span, Token};
+
+#[derive(Default)]
+pub struct Source<'a> {
+    /// `None` when the script is standard input.
+    reader: Option<Reader<'a>>,
+    /// The whole source is running as one macro.
+    is_macro: bool,
+    is_fresh: bool,
+    is_finished: bool,
+    /// A token that the last source left unfinished.
+    carried: Vec<u8>,
+    /// The script's byte after the call in progress, where `?` reads it too.
+    lookahead: Option<u8>,
+    /// That byte once `?` has had it, for the script to read again.
+    reread: Option<u8>,
+}
+
+impl Source<'_> {
+    pub fn is_macro(&self) -> bool {
+        self.is_macro
+    }
+
+    pub fn is_finished(&self) -> bool {
+        self.is_finished
+    }
+}
+
+impl<'a> Machine<'a> {
+    fn begin(&mut self, reader: Option<Reader<'a>>) {
+        let carried = std::mem::take(&mut self.source.carried);
+        self.source = Source { reader, is_fresh: true, ..Source::default() };
+        self.script_reader_mut().unread(&carried);
+    }
+
+    /// Makes standard input the script.
+    pub fn begin_input(&mut self) {
+        self.begin(None);
+    }
+
+    pub fn begin_file(&mut self, stream: impl Read + 'a) {
+        self.begin(Some(Reader::new(Box::new(stream), self.settings.raw_input)));
+    }
+
+    /// Begins a script that has been decoded already.
+    pub fn begin_decoded(&mut self, script: &'a [u8]) {
+        self.begin(Some(Reader::new(Box::new(script), true)));
+    }
+
+    /// Begins an expression from the command line, which has been decoded already.
+    pub fn begin_expression(&mut self, script: &'a [u8]) -> Result<(), Halt> {
+        if !self.rules.macros.expression_is_macro {
+            self.begin_decoded(script);
+            return Ok(());
+        }
+        self.begin_decoded(b"");
+        (self.source.is_macro, self.current) = (true, Instruction::default());
+        self.call(&Text::new(script.to_vec(), Origin::From(0))).or_else(|trap| self.handle(trap))
+    }
+
+    pub(super) fn script_reader(&self) -> &Reader<'a> {
+        self.source.reader.as_ref().unwrap_or(&self.input)
+    }
+
+    pub(super) fn script_reader_mut(&mut self) -> &mut Reader<'a> {
+        self.source.reader.as_mut().unwrap_or(&mut self.input)
+    }
+
+    /// Where a fetched instruction stands in the script; `None` for code from elsewhere.
+    pub fn position(&self, instruction: &Instruction) -> Option<Span> {
+        match self.program.text(instruction) {
+            Some(text) => {
+                Some(text.origin(instruction.start)?..text.origin(instruction.end - 1)? + 1)
+            }
+            None => {
+                let offset = self.source.reader.as_ref()?.offset;
+                Some(offset + instruction.start..offset + instruction.end)
+            }
+        }
+    }
+
+    fn text_from(&self, instruction: &Instruction) -> &[u8] {
+        let text = self
+            .program
+            .text(instruction)
+            .map_or(&self.script_reader().buffer[..], |text| text.bytes());
+        text.get(instruction.start..).unwrap_or_default()
+    }
+
+    /// The bytes of a fetched instruction.
+    pub fn spelling(&self, instruction: &Instruction) -> &[u8] {
+        self.text_from(instruction).get(..instruction.span().len()).unwrap_or_default()
+    }
+
+    pub(super) fn current_text(&self) -> &[u8] {
+        self.text_from(&self.current)
+    }
+
+    fn trap_for(&mut self, trouble: Trouble) -> Trap {
+        match trouble {
+            Trouble::Trap(trap) => trap,
+            Trouble::Unreadable(error) => {
+                self.report_io(Fault::ReadFailed, b"", &error).err().unwrap_or(Trap::Fatal)
+            }
+        }
+    }
+
+    #[inline]
+    fn next_token(&mut self) -> Outcome<Option<Token>> {
+        let setting = self.lexer_setting(false);
+        let reader = self.source.reader.as_mut().unwrap_or(&mut self.input);
+        if let Some(byte) = self.source.reread.take() {
+            reader.unread(&[byte]);
+        }
+        let mut feed =
+            Feed { reader, output: &mut self.output, memory_cap: self.settings.safety.memory };
+        if std::mem::take(&mut self.source.is_fresh)
+            && !self.settings.raw_input
+            && feed.reader.position == 0
+        {
+            feed.reader.position = syntax::shebang_length(&mut feed);
+        }
+        feed.reader.compact();
+        while feed.get(feed.reader.position).is_some_and(|byte| self.lexer.is_blank(byte)) {
+            feed.reader.position += 1;
+            feed.reader.compact();
+        }
+        let start = feed.reader.position;
+        let token = self.lexer.token(&mut feed, start, setting);
+        if let Some(token) = &token {
+            feed.reader.position = token.span.end;
+        }
+        match feed.reader.trouble.take() {
+            None => Ok(token),
+            Some(trouble) => Err(self.trap_for(trouble)),
+        }
+    }
+
+    /// `None` for a comment, and at the end.
+    #[inline]
+    pub(super) fn next_in_source(&mut self) -> Outcome<Option<Instruction>> {
+        let Some(Token { kind, span, cut_short }) = self.next_token()? else {
+            self.source.is_finished = true;
+            return Ok(None);
+        };
+        let reader = self.script_reader();
+        if cut_short && self.rules.syntax.unfinished_command == Unfinished::Continues {
+            self.source.carried = reader.buffer[span].to_vec();
+            return Ok(None);
+        }
+        let at = Instruction {
+            byte: reader.buffer[span.start],
+            start: span.start,
+            end: span.end,
+            ..Instruction::default()
+        };
+        let origin = self.source.reader.as_ref().map(|reader| reader.offset);
+        let meaning = self.meaning(kind, Written::Source(&reader.buffer, origin));
+        let keep = |machine: &mut Self, value| {
+            machine.registers.slots[TYPED as usize] = Some(value);
+            TYPED
+        };
+        Ok(self.action(meaning, keep).map(|action| Instruction { action, ..at }))
+    }
+
+    /// Precedes each call from the top level.
+    pub(super) fn note_lookahead(&mut self) {
+        let is_conditional = self.current.op().and_then(Op::relation).is_some();
+        let leaks = self.rules.input.lookahead_is_read_twice
+            && (is_conditional || self.source.reader.is_none());
+        if leaks {
+            self.source.lookahead = self.script_reader().waiting().first().copied();
+        }
+    }
+
+    pub(super) fn read_line(&mut self) -> Outcome {
+        let rules = &self.rules.input;
+        let shares_input = self.source.reader.is_none();
+        match self.source.lookahead.take() {
+            Some(byte) if !shares_input => self.input.unread(&[byte]),
+            lookahead if self.in_macro() => self.source.reread = self.source.reread.or(lookahead),
+            _ => {}
+        }
+        let last_read = self.input.position.checked_sub(1).map(|last| self.input.buffer[last]);
+        let mid_line = shares_input
+            && rules.read_line_skips_script_line
+            && last_read.is_some_and(|byte| byte != b'\n');
+        if !mid_line {
+            self.input.compact();
+        }
+        let mut feed = Feed {
+            reader: &mut self.input,
+            output: &mut self.output,
+            memory_cap: self.settings.safety.memory,
+        };
+        let position = feed.reader.position;
+        let start = if mid_line { feed.past_line(position) } else { position };
+        let end = feed.past_line(start);
+        if let Some(trouble) = self.input.trouble.take() {
+            return Err(self.trap_for(trouble));
+        }
+        let mut line = self.input.buffer[start..end].to_vec();
+        if mid_line {
+            // The rest of the script's line moves up over the line taken.
+            self.input.buffer[position - 1..end].rotate_right(line.len());
+        }
+        self.input.position += line.len();
+        if rules.end_of_input_exits && !line.ends_with(b"\n") {
+            return Err(Trap::Quit);
+        }
+        if !rules.read_line_runs {
+            if !line.is_empty() {
+                self.stack.push(Value::text(line));
+            }
+            return Ok(());
+        }
+        // Where a token cannot run on past its text, the newline is only the end of the line.
+        if self.rules.syntax.unfinished_command == Unfinished::Fails {
+            line.pop_if(|last| *last == b'\n');
+        }
+        self.call(&Text::new(line, Origin::Unknown))
+    }
+}

@@ -1,0 +1,179 @@
+//! The four operations and the remainder: inline where the result fits, else on the heap.
+
+use std::borrow::Cow;
+
+use num_bigint::BigUint;
+
+use super::small::Small;
+use super::{Budget, Error, Number, Result, bits_of_digits, checked_scale, natural, tens};
+
+impl Number {
+    #[inline(always)]
+    fn try_small(
+        &mut self,
+        other: &Self,
+        operation: impl FnOnce(Small, Small) -> Option<Small>,
+    ) -> bool {
+        let result = self.small().zip(other.small()).and_then(|(a, b)| operation(a, b));
+        result.map(|result| *self = result.into()).is_some()
+    }
+
+    /// The scale is the larger of the two.
+    #[inline(always)]
+    pub fn add(&mut self, other: &Self, budget: &Budget) -> Result {
+        if self.try_small(other, Small::sum) {
+            return Ok(());
+        }
+        self.add_big(other, other.is_negative(), budget)
+    }
+
+    #[inline(always)]
+    pub fn subtract(&mut self, other: &Self, budget: &Budget) -> Result {
+        if self.try_small(other, |a, b| a.sum(b.negated())) {
+            return Ok(());
+        }
+        self.add_big(other, !other.is_negative(), budget)
+    }
+
+    fn add_big(&mut self, other: &Self, other_negative: bool, budget: &Budget) -> Result {
+        let scale = self.scale().max(other.scale());
+        budget.admit(self.bits_at(scale).max(other.bits_at(scale)))?;
+        let (negative, padding) = (self.is_negative(), scale - self.scale());
+        if negative && other_negative && self.is_zero() && other.is_zero() {
+            *self = Self::negative_zero(scale);
+            return Ok(());
+        }
+        let addend = other.magnitude_at(scale);
+        self.update(scale, |own| {
+            let own = tens::shift_up(own, padding.into());
+            if negative == other_negative {
+                (negative, sum(own, addend))
+            } else if own >= addend {
+                (negative, own.into_owned() - &*addend)
+            } else {
+                (other_negative, addend.into_owned() - &*own)
+            }
+        });
+        Ok(())
+    }
+
+    /// The scale is `min(a + b, max(precision, a, b))` for operand scales `a` and `b`.
+    #[inline(always)]
+    pub fn multiply(&mut self, other: &Self, precision: u32, budget: &Budget) -> Result {
+        let (a, b) = (self.scale(), other.scale());
+        let scale = a.saturating_add(b).min(precision.max(a).max(b));
+        if self.try_small(other, |a, b| a.product(b, scale)) {
+            return Ok(());
+        }
+        self.multiply_big(other, scale, budget)
+    }
+
+    fn multiply_big(&mut self, other: &Self, scale: u32, budget: &Budget) -> Result {
+        let dropped = u64::from(self.scale()) + u64::from(other.scale()) - u64::from(scale);
+        budget.admit((self.bits() + other.bits()).saturating_sub(bits_of_digits(dropped) + 2))?;
+        let negative = self.is_negative() != other.is_negative();
+        let factor = other.magnitude();
+        self.update(scale, |own| {
+            let product = match (natural::as_word(&own), natural::as_word(&factor)) {
+                (_, Some(word)) => natural::times_word(own, word),
+                (Some(word), _) => natural::times_word(factor, word),
+                _ => natural::multiply(&own, &factor),
+            };
+            (negative, tens::shift_down(Cow::Owned(product), dropped))
+        });
+        Ok(())
+    }
+
+    /// The scale is `precision`.
+    #[inline(always)]
+    pub fn divide(&mut self, divisor: &Self, precision: u32, budget: &Budget) -> Result {
+        if divisor.is_zero() {
+            return Err(Error::DivideByZero);
+        }
+        if self.try_small(divisor, |a, b| a.quotient(b, precision)) {
+            return Ok(());
+        }
+        self.divide_big(divisor, precision, budget)
+    }
+
+    fn divide_big(&mut self, divisor: &Self, precision: u32, budget: &Budget) -> Result {
+        let have = u64::from(self.scale());
+        let need = u64::from(precision) + u64::from(divisor.scale());
+        let (padding, dropped) = (need.saturating_sub(have), have.saturating_sub(need));
+        if !self.is_zero() {
+            budget.admit((self.bits() + bits_of_digits(padding)).saturating_sub(divisor.bits()))?;
+        }
+        let negative = self.is_negative() != divisor.is_negative();
+        let divisor = divisor.magnitude();
+        self.update(precision, |own| {
+            let own = match dropped {
+                0 => tens::shift_up(own, padding),
+                _ => Cow::Owned(tens::shift_down(own, dropped)),
+            };
+            (negative, natural::quotient(own, &divisor))
+        });
+        Ok(())
+    }
+
+    /// `x - (x / y) * y` exactly, with the quotient taken to `precision` decimals.
+    #[inline(always)]
+    pub fn remainder(&mut self, divisor: &Self, precision: u32, budget: &Budget) -> Result {
+        if divisor.is_zero() {
+            return Err(Error::DivideByZero);
+        }
+        if self.try_small(divisor, |a, b| a.remainder(b, precision)) {
+            return Ok(());
+        }
+        self.remainder_big(divisor, precision, budget)
+    }
+
+    fn remainder_big(&mut self, divisor: &Self, precision: u32, budget: &Budget) -> Result {
+        // What is left is less than the divisor times the quotient's last place.
+        let step_scale = checked_scale(u64::from(precision) + u64::from(divisor.scale()))?;
+        let scale = self.scale().max(step_scale);
+        let step_padding = u64::from(scale - step_scale);
+        budget.admit(self.bits_at(scale).max(divisor.bits() + bits_of_digits(step_padding)))?;
+        let (negative, padding) = (self.is_negative(), scale - self.scale());
+        if negative && self.is_zero() {
+            *self = Self::negative_zero(scale);
+            return Ok(());
+        }
+        let step = tens::shift_up(divisor.magnitude(), step_padding);
+        self.update(scale, |own| {
+            (negative, natural::remainder(tens::shift_up(own, padding.into()), &step))
+        });
+        Ok(())
+    }
+
+    /// The root to exactly `scale` decimals. The sign is ignored.
+    pub fn square_root(&mut self, scale: u32, budget: &Budget) -> Result {
+        let (have, need) = (u64::from(self.scale()), 2 * u64::from(scale));
+        let (padding, dropped) = (need.saturating_sub(have), have.saturating_sub(need));
+        if let Some(root) = self.small().and_then(|small| small.square_root(scale)) {
+            *self = root.into();
+            return Ok(());
+        }
+        if !self.is_zero() {
+            budget.admit((self.bits() + bits_of_digits(padding)) / 2)?;
+        }
+        self.update(scale, |own| {
+            let square = tens::shift_down(tens::shift_up(own, padding), dropped);
+            (false, natural::square_root(&square))
+        });
+        Ok(())
+    }
+}
+
+fn sum(a: Cow<BigUint>, b: Cow<BigUint>) -> BigUint {
+    match (a, b) {
+        (Cow::Owned(a), Cow::Owned(b)) => a + b,
+        (Cow::Owned(owned), Cow::Borrowed(other)) | (Cow::Borrowed(other), Cow::Owned(owned)) => {
+            if natural::as_word(&owned).is_some() {
+                other + &owned
+            } else {
+                owned + other
+            }
+        }
+        (Cow::Borrowed(a), Cow::Borrowed(b)) => a + b,
+    }
+}

@@ -1,0 +1,177 @@
+//! From a number to its digits, in any base.
+
+use std::borrow::Cow;
+
+use num_bigint::BigUint;
+use num_traits::{ToPrimitive, Zero};
+
+use super::{Budget, Number, Result, bits_of_digits, natural, tens};
+
+/// The digits of a number's size as text, `width` characters to a digit: one up to base 16, else a
+/// zero-padded decimal field. Zero is the single character `0`, whatever the width.
+#[derive(Debug, PartialEq, Eq)]
+pub struct Digits {
+    pub width: usize,
+    /// Empty for a size between 0 and 1.
+    pub whole: Vec<u8>,
+    pub fraction: Vec<u8>,
+}
+
+impl Digits {
+    fn zero() -> Self {
+        Self { width: 1, whole: vec![b'0'], fraction: Vec::new() }
+    }
+}
+
+impl Number {
+    /// The digits in a base of size 2 or more. The fraction gets one digit for each decimal, or
+    /// else the fewest that are as fine as the decimals.
+    pub fn digits(&self, base: &Self, one_per_decimal: bool, budget: &Budget) -> Result<Digits> {
+        if self.is_zero() {
+            return Ok(Digits::zero());
+        }
+        let scale = u64::from(self.scale());
+        budget.admit(bits_of_digits(scale))?;
+        if let Self::Int(10) = base {
+            return Ok(self.decimal_digits());
+        }
+        let base = base.magnitude();
+        let width = match base.to_u64() {
+            Some(..=16) => 1,
+            _ => tens::digit_count(&(&*base - 1u8)) as usize,
+        };
+        if scale == 0 {
+            let whole = spell(&self.magnitude(), &base, width, 0);
+            return Ok(Digits { width, whole, fraction: Vec::new() });
+        }
+        let (whole, fraction) = tens::power(scale).div_rem(&self.magnitude());
+        let (count, unit) = if one_per_decimal {
+            budget.admit((tens::log2(&base) * scale as f64) as u64)?;
+            (scale, natural::power(&base, scale))
+        } else {
+            first_power_reaching(&base, scale)
+        };
+        let fraction = tens::shift_down(Cow::Owned(natural::multiply(&fraction, &unit)), scale);
+        let fraction = spell(&fraction, &base, width, count as usize);
+        Ok(Digits { width, whole: spell(&whole, &base, width, 0), fraction })
+    }
+
+    /// The integer part's size as that many ones.
+    pub fn tally(&self, budget: &Budget) -> Result<Digits> {
+        let count = self.saturating_i64().unsigned_abs();
+        budget.admit(bits_of_digits(count.min(1 << 60)))?;
+        let ones = || Digits { width: 1, whole: vec![b'1'; count as usize], fraction: Vec::new() };
+        Ok(if count == 0 { Digits::zero() } else { ones() })
+    }
+
+    /// The integer part in a base below -1, as decimal fields that each have their own sign.
+    pub fn signed_digits(&self, base: &Self, budget: &Budget) -> Result<Digits> {
+        let mut digits = self.whole().digits(base, false, budget)?;
+        if digits == Digits::zero() {
+            return Ok(digits);
+        }
+        let fields = digits.whole.rchunks(digits.width).enumerate().rev().map(|(place, field)| {
+            let size = match field {
+                [letter @ b'A'..=b'F'] => (letter - b'A' + 10).to_string(),
+                _ => String::from_utf8_lossy(field).trim_start_matches('0').to_owned(),
+            };
+            let is_negative = self.is_negative() != (place % 2 == 1) && !size.is_empty();
+            (if is_negative { "-" } else { "" }, size)
+        });
+        let fields: Vec<_> = fields.collect();
+        let longest = fields.iter().map(|(sign, size)| sign.len() + size.len()).max();
+        digits.width = longest.unwrap_or(0).max(digits.width).max(2);
+        let padded = |(sign, size): &(&str, String)| {
+            format!("{sign}{}{size}", "0".repeat(digits.width - sign.len() - size.len()))
+        };
+        digits.whole = fields.iter().flat_map(|field| padded(field).into_bytes()).collect();
+        Ok(digits)
+    }
+
+    pub(super) fn decimal_digits(&self) -> Digits {
+        if self.is_zero() {
+            return Digits::zero();
+        }
+        let scale = self.scale() as usize;
+        let mut whole = match self.small() {
+            Some(small) => {
+                let mut buffer = itoa::Buffer::new();
+                let text = buffer.format(small.magnitude()).as_bytes();
+                let mut padded = vec![b'0'; scale.saturating_sub(text.len())];
+                padded.extend_from_slice(text);
+                padded
+            }
+            None => spell(&self.magnitude(), &BigUint::from(10u8), 1, scale),
+        };
+        let fraction = whole.split_off(whole.len() - scale);
+        Digits { width: 1, whole, fraction }
+    }
+}
+
+/// The least `n` with `base^n >= 10^scale`, and that power.
+fn first_power_reaching(base: &BigUint, scale: u64) -> (u64, BigUint) {
+    let goal = tens::power(scale);
+    let estimate = scale as f64 * std::f64::consts::LOG2_10 / tens::log2(base);
+    let mut count = (estimate - 1e-3).ceil().max(0.0) as u64;
+    let mut power = natural::power(base, count);
+    while &power >> scale < *goal.odd_part() {
+        power *= base;
+        count += 1;
+    }
+    (count, power)
+}
+
+/// At least `least` digits of `width` characters, and no other leading zeros.
+fn spell(value: &BigUint, base: &BigUint, width: usize, least: usize) -> Vec<u8> {
+    let mut text = match base.to_u64() {
+        Some(10) => spell_in_words(value, 10, 1),
+        Some(base @ ..=16) if base.is_power_of_two() => {
+            let digits = value.to_radix_be(base as u32);
+            digits.into_iter().map(|digit| SYMBOLS[usize::from(digit & 15)]).collect()
+        }
+        Some(base) => spell_in_words(value, base, width),
+        None => {
+            let mut fields = Vec::new();
+            let mut rest = value.clone();
+            while !rest.is_zero() {
+                let (higher, digit) = natural::div_rem(&rest, base);
+                fields.push(spell(&digit, &BigUint::from(10u8), 1, width));
+                rest = higher;
+            }
+            fields.into_iter().rev().flatten().collect()
+        }
+    };
+    let zeros = text.iter().take_while(|&&symbol| symbol == b'0').count();
+    let length = (text.len() - zeros).next_multiple_of(width).max(least * width);
+    if length <= text.len() {
+        text.drain(..text.len() - length);
+    } else {
+        text.splice(..0, std::iter::repeat_n(b'0', length - text.len()));
+    }
+    text
+}
+
+const SYMBOLS: &[u8; 16] = b"0123456789ABCDEF";
+
+/// Inlined so that base 10 divides by a constant.
+#[inline(always)]
+fn spell_in_words(value: &BigUint, base: u64, width: usize) -> Vec<u8> {
+    let per_word = u64::MAX.ilog(base);
+    let words = natural::split(value, base.pow(per_word));
+    let word_width = per_word as usize * width;
+    let mut text = vec![b'0'; words.len() * word_width];
+    for (mut word, place) in words.into_iter().zip(text.rchunks_exact_mut(word_width)) {
+        for field in place.rchunks_exact_mut(width) {
+            let digit = word % base;
+            word /= base;
+            if base <= 16 {
+                field[0] = SYMBOLS[digit as usize];
+            } else {
+                let mut buffer = itoa::Buffer::new();
+                let decimal = buffer.format(digit).as_bytes();
+                field[width - decimal.len()..].copy_from_slice(decimal);
+            }
+        }
+    }
+    text
+}

@@ -1,0 +1,227 @@
+//! Division: by a word, by halves, and by a remembered reciprocal.
+
+use std::borrow::Cow;
+use std::cell::{Cell, OnceCell};
+
+use num_bigint::BigUint;
+use num_integer::Integer;
+use num_traits::One;
+
+use super::{as_word, low_bits, multiply, word_count};
+
+/// Up to this many words in the divisor, num-bigint's long division is the fastest.
+const LONG_DIVISION_WORDS: usize = 64;
+/// From this many bits in both divisor and quotient, a reciprocal pays for a single division.
+const RECIPROCAL_BITS: u64 = 1500 * 64;
+/// Extra bits that keep an estimated quotient within one of the true one.
+const GUARD_BITS: u64 = 64;
+
+#[inline]
+pub fn over_word(value: Cow<BigUint>, word: u64) -> BigUint {
+    if word.is_power_of_two() {
+        value.into_owned() >> word.trailing_zeros()
+    } else {
+        value.into_owned() / word
+    }
+}
+
+pub fn quotient(value: Cow<BigUint>, divisor: &BigUint) -> BigUint {
+    match as_word(divisor) {
+        Some(word) => over_word(value, word),
+        None => div_rem(&value, divisor).0,
+    }
+}
+
+pub fn remainder(value: Cow<BigUint>, divisor: &BigUint) -> BigUint {
+    let bits = divisor.bits();
+    if divisor.trailing_zeros() == Some(bits - 1) {
+        low_bits(&value, bits - 1)
+    } else if let Some(word) = as_word(divisor) {
+        &*value % word
+    } else if divisor.trailing_ones() == bits && value.bits() <= 4 * bits {
+        // Modulo 2^n - 1, the n-bit pieces of a number add up to it.
+        let mut value = value.into_owned();
+        while value.bits() > bits {
+            value = low_bits(&value, bits) + (value >> bits);
+        }
+        if value == *divisor { BigUint::ZERO } else { value }
+    } else {
+        div_rem(&value, divisor).1
+    }
+}
+
+pub fn div_rem(value: &BigUint, divisor: &BigUint) -> (BigUint, BigUint) {
+    if word_count(divisor) <= LONG_DIVISION_WORDS || word_count(value) <= 2 * LONG_DIVISION_WORDS {
+        return value.div_rem(divisor);
+    }
+    if value < divisor {
+        return (BigUint::ZERO, value.clone());
+    }
+    let quotient_bits = value.bits() - divisor.bits() + 1;
+    if quotient_bits + 2 * GUARD_BITS < divisor.bits() {
+        // The divisor's low bits can only lower the quotient, and by one at most.
+        let dropped = (divisor.bits() - quotient_bits - GUARD_BITS) / 64 * 64;
+        let (mut quotient, left) = div_rem(&(value >> dropped), &(divisor >> dropped));
+        let mut left = (left << dropped) + low_bits(value, dropped);
+        let owed = multiply(&quotient, &low_bits(divisor, dropped));
+        if left < owed {
+            quotient -= 1u8;
+            left += divisor;
+        }
+        return (quotient, left - owed);
+    }
+    if divisor.bits() >= RECIPROCAL_BITS {
+        // Two half-length steps cost less than one, since the reciprocal is half as long.
+        let steps = quotient_bits.div_ceil(divisor.bits()).max(2);
+        return Reciprocal::new(divisor, quotient_bits.div_ceil(steps)).div_rem(value, divisor);
+    }
+    in_halves(value, quotient_bits, |part| div_rem(part, divisor))
+}
+
+/// Finds the high half of a quotient, then the low half.
+fn in_halves(
+    value: &BigUint,
+    quotient_bits: u64,
+    divide: impl Fn(&BigUint) -> (BigUint, BigUint),
+) -> (BigUint, BigUint) {
+    let half = quotient_bits / 2;
+    let (high, left) = divide(&(value >> half));
+    let (low, left) = divide(&((left << half) + low_bits(value, half)));
+    ((high << half) + low, left)
+}
+
+/// `2^(n + precision) / divisor` for a divisor of `n` bits, to within a few units.
+struct Reciprocal {
+    value: BigUint,
+    precision: u64,
+}
+
+impl Reciprocal {
+    /// Good for quotients of up to `quotient_bits` in one step.
+    fn new(divisor: &BigUint, quotient_bits: u64) -> Self {
+        let precision = quotient_bits + GUARD_BITS;
+        Self { value: Self::newton(divisor, precision), precision }
+    }
+
+    fn newton(divisor: &BigUint, precision: u64) -> BigUint {
+        let top = divisor >> divisor.bits().saturating_sub(precision + GUARD_BITS);
+        if precision + GUARD_BITS < RECIPROCAL_BITS {
+            return div_rem(&(BigUint::one() << (top.bits() + precision)), &top).0;
+        }
+        let half = precision / 2 + GUARD_BITS;
+        let rough = Self::newton(&top, half);
+        let one = BigUint::one() << (top.bits() + half);
+        let product = multiply(&top, &rough);
+        let too_small = product <= one;
+        let error = if too_small { one - product } else { product - one };
+        let dropped = top.bits().saturating_sub(precision - half + GUARD_BITS);
+        let step =
+            multiply(&rough, &(error >> dropped)) >> (top.bits() + 2 * half - precision - dropped);
+        let rough = rough << (precision - half);
+        if too_small { rough + step } else { rough - step }
+    }
+
+    fn covers(&self, quotient_bits: u64) -> bool {
+        quotient_bits + GUARD_BITS / 2 <= self.precision
+    }
+
+    /// The quotient with `GUARD_BITS / 4` bits of fraction, wrong by less than two in the last.
+    fn estimate(&self, value: &BigUint, divisor: &BigUint) -> BigUint {
+        let dropped = divisor.bits().saturating_sub(GUARD_BITS);
+        let unused = self.precision.saturating_sub(value.bits().saturating_sub(dropped));
+        let product = multiply(&(value >> dropped), &(&self.value >> unused));
+        product >> (divisor.bits() + self.precision - dropped - unused - GUARD_BITS / 4)
+    }
+
+    fn div_rem(&self, value: &BigUint, divisor: &BigUint) -> (BigUint, BigUint) {
+        let quotient_bits = value.bits().saturating_sub(divisor.bits());
+        if !self.covers(quotient_bits) {
+            return in_halves(value, quotient_bits, |part| self.div_rem(part, divisor));
+        }
+        let mut quotient = self.estimate(value, divisor) >> (GUARD_BITS / 4);
+        let mut product = multiply(&quotient, divisor);
+        while product > *value {
+            quotient -= 1u8;
+            product -= divisor;
+        }
+        let mut left = value - product;
+        while left >= *divisor {
+            quotient += 1u8;
+            left -= divisor;
+        }
+        (quotient, left)
+    }
+
+    /// Saves the second product unless the estimate is too near a whole number to trust.
+    fn quotient(&self, value: &BigUint, divisor: &BigUint) -> BigUint {
+        if self.covers(value.bits().saturating_sub(divisor.bits())) {
+            let estimate = self.estimate(value, divisor);
+            let fraction = estimate.iter_u32_digits().next().unwrap_or(0) as u16;
+            if (4..u16::MAX - 4).contains(&fraction) {
+                return estimate >> (GUARD_BITS / 4);
+            }
+        }
+        self.div_rem(value, divisor).0
+    }
+}
+
+/// A divisor that is used again and again. Its twos become a shift, and from the second long
+/// division on, its odd part divides through a remembered reciprocal.
+pub struct Divisor {
+    odd: BigUint,
+    twos: u64,
+    used: Cell<bool>,
+    reciprocal: OnceCell<Reciprocal>,
+}
+
+impl Divisor {
+    pub fn new(value: &BigUint) -> Self {
+        let twos = value.trailing_zeros().unwrap_or(0);
+        Self::from_odd_part(value >> twos, twos)
+    }
+
+    pub fn from_odd_part(odd: BigUint, twos: u64) -> Self {
+        Self { odd, twos, used: Cell::new(false), reciprocal: OnceCell::new() }
+    }
+
+    pub fn odd_part(&self) -> &BigUint {
+        &self.odd
+    }
+
+    pub fn bits(&self) -> u64 {
+        self.odd.bits() + self.twos
+    }
+
+    pub fn squared(&self) -> Self {
+        Self::from_odd_part(multiply(&self.odd, &self.odd), 2 * self.twos)
+    }
+
+    pub fn times(&self, factor: &BigUint) -> BigUint {
+        multiply(factor, &self.odd) << self.twos
+    }
+
+    fn reciprocal(&self, least_words: usize) -> Option<&Reciprocal> {
+        (word_count(&self.odd) >= least_words && self.used.replace(true)).then(|| {
+            self.reciprocal.get_or_init(|| Reciprocal::new(&self.odd, self.bits() + GUARD_BITS))
+        })
+    }
+
+    pub fn quotient(&self, value: &BigUint) -> BigUint {
+        let high = value >> self.twos;
+        match self.reciprocal(2) {
+            Some(reciprocal) if high.bits() <= 3 * self.bits() => {
+                reciprocal.quotient(&high, &self.odd)
+            }
+            _ => quotient(Cow::Owned(high), &self.odd),
+        }
+    }
+
+    pub fn div_rem(&self, value: &BigUint) -> (BigUint, BigUint) {
+        let high = value >> self.twos;
+        let (quotient, left) = match self.reciprocal(4 * LONG_DIVISION_WORDS) {
+            Some(reciprocal) => reciprocal.div_rem(&high, &self.odd),
+            None => div_rem(&high, &self.odd),
+        };
+        (quotient, (left << self.twos) + low_bits(value, self.twos))
+    }
+}

@@ -1,0 +1,144 @@
+//! From typed digits to a number, in any base.
+
+use std::borrow::Cow;
+
+use num_bigint::BigUint;
+use num_traits::{ToPrimitive, Zero};
+
+use super::small::Small;
+use super::{Budget, Number, Result, checked_scale, natural, tens};
+
+/// A hexadecimal digit of either case keeps its worth whatever the base.
+#[inline]
+fn worth(digit: u8) -> u8 {
+    (digit & 0xf) + if digit > b'9' { 9 } else { 0 }
+}
+
+fn split_at_point(text: &[u8]) -> (&[u8], &[u8]) {
+    match text.iter().position(|&byte| byte == b'.') {
+        Some(point) => (&text[..point], &text[point + 1..]),
+        None => (text, &[]),
+    }
+}
+
+impl Number {
+    /// Reads hexadecimal digits with at most one point. The fraction is cut to as many decimals as
+    /// it has digits. The base is any integer.
+    #[inline]
+    pub fn parse(text: &[u8], base: &Self, budget: &Budget) -> Result<Self> {
+        if let Self::Int(10) = base
+            && text.len() <= 18
+        {
+            let (mut value, mut scale) = (0i64, 0);
+            for (index, &byte) in text.iter().enumerate() {
+                match byte {
+                    b'.' => scale = (text.len() - index - 1) as u32,
+                    digit => value = value * 10 + i64::from(worth(digit)),
+                }
+            }
+            return Ok(Small { value: value.into(), scale }.into());
+        }
+        let (_, fraction) = split_at_point(text);
+        Self::parse_to_scale(text, base, checked_scale(fraction.len() as u64)?, budget)
+    }
+
+    /// As [`Number::parse`], but with as many more decimals as make the fraction exact, if any do.
+    pub fn parse_exactly(text: &[u8], base: &Self, budget: &Budget) -> Result<Self> {
+        let typed = split_at_point(text).1.len() as u64;
+        if typed == 0 || matches!(base, Self::Int(10 | -1..=1)) {
+            return Self::parse(text, base, budget);
+        }
+        // The denominator has fewer twos, and fewer fives, than bits.
+        let enough = checked_scale(typed * base.bits())?;
+        let mut number = Self::parse_to_scale(text, base, enough, budget)?;
+        let (numerator, denominator) = Self::parse_ratio(text, base, budget)?;
+        let mut product = number.clone();
+        product.multiply(&denominator, enough, budget)?;
+        let (mut too_few, mut scale) = (typed as u32 - 1, enough);
+        if product.compare(&numerator).is_ne() {
+            scale = typed as u32;
+        }
+        while scale - too_few > 1 {
+            let middle = too_few.midpoint(scale);
+            let mut cut = number.clone();
+            cut.truncate(middle);
+            *if cut.compare(&number).is_eq() { &mut scale } else { &mut too_few } = middle;
+        }
+        number.truncate(scale);
+        Ok(number)
+    }
+
+    fn parse_to_scale(text: &[u8], base: &Self, scale: u32, budget: &Budget) -> Result<Self> {
+        let (whole, fraction) = split_at_point(text);
+        if fraction.is_empty() || base.is_zero() {
+            return Self::from_digits(
+                whole.iter().map(|&digit| worth(digit)).collect(),
+                base,
+                budget,
+            );
+        }
+        if let Self::Int(10) = base {
+            let digits = whole.iter().chain(fraction).map(|&digit| worth(digit));
+            let mut number = Self::from_digits(digits.collect(), base, budget)?;
+            number.place_point(scale);
+            return Ok(number);
+        }
+        let (mut number, denominator) = Self::parse_ratio(text, base, budget)?;
+        number.divide(&denominator, scale, budget)?;
+        Ok(number)
+    }
+
+    fn parse_ratio(text: &[u8], base: &Self, budget: &Budget) -> Result<(Self, Self)> {
+        let (whole, fraction) = split_at_point(text);
+        let digits = whole.iter().chain(fraction).map(|&digit| worth(digit));
+        let numerator = Self::from_digits(digits.collect(), base, budget)?;
+        Ok((numerator, base.power(&Self::Int(fraction.len() as i64), 0, budget)?))
+    }
+
+    /// The integer with these digits, highest first. A digit may be larger than the base.
+    pub fn from_digits(mut digits: Vec<u8>, base: &Self, budget: &Budget) -> Result<Self> {
+        let size = base.magnitude();
+        let significant = digits.iter().skip_while(|&&digit| digit == 0).count();
+        if !size.is_zero() {
+            budget.admit((tens::log2(&size) * significant.saturating_sub(1) as f64) as u64)?;
+        }
+        digits.drain(..digits.len() - significant);
+        if !base.is_negative() {
+            return Ok(Self::from_parts(false, evaluate(&digits, &size), 0));
+        }
+        let mut odd_places = vec![0; digits.len()];
+        for place in (0..digits.len()).rev().skip(1).step_by(2) {
+            odd_places[place] = std::mem::take(&mut digits[place]);
+        }
+        let mut number = Self::from_parts(false, evaluate(&digits, &size), 0);
+        number.subtract(&Self::from_parts(false, evaluate(&odd_places, &size), 0), budget)?;
+        Ok(number)
+    }
+}
+
+/// Gathers the digits into words, the words into short runs, then joins neighbours pairwise.
+fn evaluate(digits: &[u8], base: &BigUint) -> BigUint {
+    const WORDS_PER_RUN: usize = 16;
+    // Leaves room in a word for digits of up to 255.
+    const WORD_LIMIT: u64 = 1 << 55;
+    let Some(small_base) = base.to_u64().filter(|&base| base <= WORD_LIMIT) else {
+        return natural::join(
+            digits.iter().rev().map(|&digit| digit.into()).collect(),
+            base.clone(),
+        );
+    };
+    let per_word = WORD_LIMIT.ilog(small_base.max(2));
+    let radix = small_base.pow(per_word);
+    let run_value = |run: &[u8]| {
+        run.rchunks(per_word as usize).rev().fold(BigUint::ZERO, |value, chunk| {
+            let word = chunk.iter().fold(0, |word, &digit| word * small_base + u64::from(digit));
+            natural::times_word(Cow::Owned(value), radix) + word
+        })
+    };
+    let run_length = per_word as usize * WORDS_PER_RUN;
+    if digits.len() <= run_length {
+        return run_value(digits);
+    }
+    let runs = digits.rchunks(run_length).map(run_value).collect();
+    natural::join(runs, BigUint::from(radix).pow(WORDS_PER_RUN as u32))
+}

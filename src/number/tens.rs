@@ -1,0 +1,89 @@
+//! Scaling by powers of ten, with the large powers remembered.
+
+use std::borrow::Cow;
+use std::cell::RefCell;
+use std::rc::Rc;
+
+use num_bigint::BigUint;
+use num_traits::{ToPrimitive, Zero};
+
+use super::natural::{self, Divisor};
+use super::{bits_of_digits, small};
+
+/// A script works at a few scales at a time, and one entry can be as large as a number.
+const REMEMBERED: usize = 12;
+
+thread_local! {
+    /// The most recently used comes first.
+    static POWERS: RefCell<Vec<(u64, Rc<Divisor>)>> = const { RefCell::new(Vec::new()) };
+}
+
+pub fn power(exponent: u64) -> Rc<Divisor> {
+    POWERS.with_borrow_mut(|powers| {
+        if let Some(index) = powers.iter().position(|(known, _)| *known == exponent) {
+            powers[..=index].rotate_right(1);
+        } else {
+            // A scale that creeps up is served from its neighbour in linear time.
+            let near =
+                powers.iter().find(|(known, _)| (1..200).contains(&exponent.wrapping_sub(*known)));
+            let five = BigUint::from(5u8);
+            let odd = match near {
+                Some((known, power)) => power.odd_part() * natural::power(&five, exponent - known),
+                None => natural::power(&five, exponent),
+            };
+            powers.truncate(REMEMBERED - 1);
+            powers.insert(0, (exponent, Rc::new(Divisor::from_odd_part(odd, exponent))));
+        }
+        Rc::clone(&powers[0].1)
+    })
+}
+
+fn word_power(exponent: u64) -> Option<u64> {
+    small::ten_to(exponent)?.try_into().ok()
+}
+
+/// `value * 10^digits`.
+#[inline]
+pub fn shift_up(value: Cow<BigUint>, digits: u64) -> Cow<BigUint> {
+    if digits == 0 || value.is_zero() {
+        return value;
+    }
+    Cow::Owned(match word_power(digits) {
+        Some(unit) => natural::times_word(value, unit),
+        None => natural::multiply(&value, power(digits).odd_part()) << digits,
+    })
+}
+
+/// `value / 10^digits`.
+#[inline]
+pub fn shift_down(value: Cow<BigUint>, digits: u64) -> BigUint {
+    if digits == 0 {
+        value.into_owned()
+    } else if value.bits() <= bits_of_digits(digits) {
+        BigUint::ZERO
+    } else if let Some(unit) = word_power(digits) {
+        natural::over_word(value, unit)
+    } else {
+        power(digits).quotient(&value)
+    }
+}
+
+/// The base-2 logarithm, good to a part in 2^50.
+pub fn log2(value: &BigUint) -> f64 {
+    let dropped = value.bits().saturating_sub(64);
+    (value >> dropped).to_f64().unwrap_or(1.0).log2() + dropped as f64
+}
+
+pub fn digit_count(value: &BigUint) -> u64 {
+    if value.is_zero() {
+        return 1;
+    }
+    let log = log2(value) * std::f64::consts::LOG10_2;
+    let nearest = log.round();
+    if (log - nearest).abs() > 1e-4 {
+        return log as u64 + 1;
+    }
+    // Too close to a power of ten for the logarithm to tell.
+    let exponent = nearest as u64;
+    exponent + u64::from(value >> exponent >= *power(exponent).odd_part())
+}

@@ -1,0 +1,14 @@
+//! The shell that `!` hands its commands to.
+
+use std::ffi::OsStr;
+use std::os::unix::ffi::OsStrExt;
+use std::os::unix::process::CommandExt;
+use std::process::Command;
+
+/// The command ends at a NUL, as it would for the C library.
+pub fn command(text: &[u8]) -> Command {
+    let text = text.split(|&byte| byte == 0).next().unwrap_or_default();
+    let mut shell = Command::new("/bin/sh");
+    shell.arg0("sh").arg("-c").arg("--").arg(OsStr::from_bytes(text));
+    shell
+}
