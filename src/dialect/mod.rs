@@ -12,6 +12,9 @@ pub use load::{ProfileError, built_in_names};
 pub use message::{Fault, Placeholder, Stream};
 pub use rules::*;
 
+/// The built-in profiles as the build script parsed them, in the order of their names.
+const PREPARED: [&[u8]; 6] = include!(concat!(env!("OUT_DIR"), "/profiles.rs"));
+
 /// A dialect of dc: its commands, arithmetic, layout, limits and messages.
 #[derive(Clone, Debug)]
 pub struct Profile {
@@ -28,7 +31,12 @@ impl Profile {
     /// The name is unknown, or the file cannot be read or is not a valid profile.
     pub fn load(name_or_path: impl AsRef<std::ffi::OsStr>) -> Result<Self, ProfileError> {
         let name = name_or_path.as_ref();
-        Ok(Self { name: name.to_string_lossy().into_owned(), rules: load::rules(name)? })
+        let prepared = built_in_names().into_iter().zip(PREPARED).find(|(known, _)| name == *known);
+        let rules = match prepared.and_then(|(_, bytes)| postcard::from_bytes(bytes).ok()) {
+            Some(rules) => rules,
+            None => load::rules(name)?,
+        };
+        Ok(Self { name: name.to_string_lossy().into_owned(), rules })
     }
 
     /// The name or path that the profile was loaded by.

@@ -1,6 +1,8 @@
 //! The fast loop. Each step either does exactly what its commands would, or changes nothing and
 //! returns `None`: errors, limits, output and compiling are all left to the full commands.
 
+use std::cmp::Ordering;
+use std::hint::cold_path;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use seq_macro::seq;
@@ -10,6 +12,7 @@ use super::arguments::most;
 use super::calculate::{BINARY, Calculator};
 use super::control::Frame;
 use super::fuse::{Fast, Operands, Target, arithmetic_parts, code};
+use super::output::WordPrinter;
 use super::program::{Key, Program};
 use super::registers::{Depths, Level, Slot};
 use super::stack::{fill, vacate};
@@ -42,6 +45,7 @@ struct Warm<'m> {
     spare: usize,
     max_index: u64,
     memory_cap: usize,
+    printer: Option<WordPrinter<'m>>,
 }
 
 impl Machine<'_> {
@@ -70,6 +74,7 @@ impl Machine<'_> {
             spare: room.stored,
             max_index: most(self.limits.array_index) as u64,
             memory_cap: self.settings.safety.memory,
+            printer: self.output.word_printer(&self.rules.output, &self.output_base),
         };
         let (cells, slots) = (&mut self.stack.cells[..room.stack], &mut self.registers.slots[..]);
         let (len, next) = run(cells, self.stack.len, slots, self.frames.next as usize, &mut warm);
@@ -97,10 +102,10 @@ fn run(
                 77 => hot.compare::<77>(step, warm),
                 78 => hot.compare::<78>(step, warm),
                 79 => hot.compare::<79>(step, warm),
-                code::LOAD => slot(hot.slots, step.register).map(copy).and_then(|value| hot.push(value, 1)),
+                code::LOAD => hot.load(step.register),
                 code::STORE => hot.store(step.register, false),
                 code::COPY_TO => hot.store(step.register, true),
-                code::DUPLICATE => hot.top().map(copy).and_then(|value| hot.push(value, 1)),
+                code::DUPLICATE => hot.duplicate(),
                 code::SWAP => hot.swap(),
                 code::DEPTH => hot.push(Value::int(hot.len as i64), 1),
                 code::CALL_SLOT => hot.call_slot(step, warm),
@@ -112,6 +117,7 @@ fn run(
                 code::STORE_ELEMENT_AT_SLOT => hot.store_element(step, true, warm),
                 code::PUSH_REGISTER => hot.push_register(step.register, warm),
                 code::POP_REGISTER => hot.pop_register(step.register, warm),
+                code::PRINT => hot.print(warm),
                 _ => None,
             }
         });
@@ -132,10 +138,24 @@ fn number_mut(value: &mut Value) -> Option<&mut Number> {
     if let Value::Number(number) = value { Some(number) } else { None }
 }
 
-/// Copies a word without the jump table that a general clone needs.
+/// Out of line, so that the loop's own path for words stays short.
+#[inline(never)]
+fn copy_into(vacant: &mut Value, value: &Value) {
+    fill(vacant, value.clone());
+}
+
+#[inline(never)]
+fn move_into(place: &mut Value, cell: &mut Value, keeps: bool) {
+    *place = if keeps { cell.clone() } else { vacate(cell) };
+}
+
+/// Stores the value in `cell`, which is vacant afterwards unless it `keeps` a copy.
 #[inline(always)]
-fn copy(value: &Value) -> Value {
-    word(value).map_or_else(|| value.clone(), Value::int)
+fn assign(place: &mut Value, cell: &mut Value, keeps: bool) {
+    match (place, cell) {
+        (Value::Number(Number::Int(old)), Value::Number(Number::Int(new))) => *old = *new,
+        (place, cell) => move_into(place, cell, keeps),
+    }
 }
 
 #[inline(always)]
@@ -147,14 +167,6 @@ fn slot(slots: &[Option<Value>], slot: Slot) -> Option<&Value> {
 #[inline(always)]
 fn slot_mut(slots: &mut [Option<Value>], slot: Slot) -> Option<&mut Value> {
     slots.get_mut(slot as usize)?.as_mut()
-}
-
-#[inline(always)]
-fn assign_word(place: &mut Value, value: i64) {
-    match place {
-        Value::Number(Number::Int(old)) => *old = value,
-        other => *other = Value::int(value),
-    }
 }
 
 #[inline(always)]
@@ -249,15 +261,22 @@ fn general_arithmetic<const CODE: u8>(
 }
 
 #[inline(never)]
-fn general_comparison(second: &Value, top: &Value) -> Option<std::cmp::Ordering> {
+fn general_comparison(second: &Value, top: &Value) -> Option<Ordering> {
     Some(top.as_number()?.compare(second.as_number()?))
 }
 
 impl Warm<'_> {
+    #[inline(always)]
+    fn call(&mut self, slots: &[Option<Value>], step: &Fast, after: usize) -> Option<usize> {
+        let Some(Some(Value::Text(callee))) = slots.get(step.register as usize) else {
+            return None;
+        };
+        self.enter(callee, step.is_tail, after)
+    }
+
     /// Enters `callee` from the step that ends before `after`. Returns where its code starts.
     #[inline(always)]
-    fn call(&mut self, callee: &Value, is_tail: bool, after: usize) -> Option<usize> {
-        let Value::Text(callee) = callee else { return None };
+    fn enter(&mut self, callee: &Text, is_tail: bool, after: usize) -> Option<usize> {
         let entry = callee.entry.get();
         if entry.key != self.key || self.interrupt.load(Relaxed) {
             return None;
@@ -271,6 +290,14 @@ impl Warm<'_> {
             return None;
         }
         Some(entry.address as usize)
+    }
+
+    /// Ends the running macro. Returns where its caller goes on.
+    #[inline(always)]
+    fn leave(&mut self) -> Option<usize> {
+        let caller = self.callers.pop_if(|caller| caller.key == self.key)?;
+        self.links = caller.links;
+        Some(caller.address as usize)
     }
 
     #[inline(always)]
@@ -307,62 +334,120 @@ impl Hot<'_> {
     }
 
     #[inline(always)]
-    fn arithmetic<const CODE: u8>(&mut self, step: &Fast, warm: &Warm) -> Option<()> {
+    fn words(&self, form: Operands, step: &Fast) -> Option<(i64, i64)> {
+        let down = |depth: usize| word(self.cells.get(self.len.wrapping_sub(depth))?);
+        let held = |slot: Slot| match self.slots.get(slot as usize) {
+            Some(Some(Value::Number(Number::Int(word)))) => Some(*word),
+            _ => None,
+        };
+        Some(match form {
+            Operands::Stack => (down(2)?, down(1)?),
+            Operands::StackAndSlot | Operands::CopyAndSlot => (down(1)?, held(step.right)?),
+            Operands::Slots => (held(step.left)?, held(step.right)?),
+            Operands::TopTwice => (down(1)?, down(1)?),
+        })
+    }
+
+    /// Succeeds only if the operands, the result and what it replaces are all words.
+    #[inline(always)]
+    fn word_arithmetic<const CODE: u8>(&mut self, step: &Fast, warm: &Warm) -> Option<usize> {
         let (op, form, target) = const { arithmetic_parts(CODE) };
-        let (left, right) = operands(form, step, self.cells, self.len, self.slots)?;
-        if let (Some(left), Some(right)) = (word(left), word(right))
-            && let Some(result) = word_result(op, left, right, &warm.is_plain)
-        {
-            let base = self.len - form.popped();
-            match target {
-                Target::Stack => fill(self.cells.get_mut(base)?, Value::int(result)),
-                Target::Register => assign_word(slot_mut(self.slots, step.register)?, result),
-                Target::Both => {
-                    let cell = self.cells.get_mut(base)?;
-                    assign_word(slot_mut(self.slots, step.register)?, result);
-                    fill(cell, Value::int(result));
-                }
-            }
-            self.len = base + usize::from(target != Target::Register);
-        } else {
-            self.len = general_arithmetic::<CODE>(
-                step,
-                self.cells,
-                self.len,
-                self.slots,
-                &warm.calculator,
-            )?;
+        let (left, right) = self.words(form, step)?;
+        let result = word_result(op, left, right, &warm.is_plain)?;
+        let base = self.len - form.popped();
+        if target == Target::Stack {
+            fill(self.cells.get_mut(base)?, Value::int(result));
+            return Some(base + 1);
         }
+        let Some(Some(Value::Number(Number::Int(old)))) =
+            self.slots.get_mut(step.register as usize)
+        else {
+            return None;
+        };
+        if target == Target::Both {
+            fill(self.cells.get_mut(base)?, Value::int(result));
+        }
+        *old = result;
+        Some(base + usize::from(target == Target::Both))
+    }
+
+    #[inline(always)]
+    fn arithmetic<const CODE: u8>(&mut self, step: &Fast, warm: &Warm) -> Option<()> {
+        let (_, form, target) = const { arithmetic_parts(CODE) };
+        self.len = match self.word_arithmetic::<CODE>(step, warm) {
+            Some(len) => len,
+            None => {
+                cold_path();
+                general_arithmetic::<CODE>(
+                    step,
+                    self.cells,
+                    self.len,
+                    self.slots,
+                    &warm.calculator,
+                )?
+            }
+        };
         self.advance(form.length() + 1 + target as usize)
     }
 
     #[inline(always)]
     fn compare<const CODE: u8>(&mut self, step: &Fast, warm: &mut Warm) -> Option<()> {
         let form = const { Operands::ALL[(CODE - code::COMPARE) as usize] };
-        let (second, top) = operands(form, step, self.cells, self.len, self.slots)?;
-        let (base, after) = (self.len - form.popped(), self.next + form.length() + 1);
-        let mut branch = |ordering| match step.relation.holds(ordering) {
-            true => warm.call(slot(self.slots, step.register)?, step.is_tail, after),
-            false => Some(after),
-        };
-        if let (Some(second), Some(top)) = (word(second), word(top)) {
-            self.next = branch(top.cmp(&second))?;
+        if let Some((second, top)) = self.words(form, step) {
+            self.branch(top.cmp(&second), form, step, warm)?;
         } else {
-            self.next = branch(general_comparison(second, top)?)?;
-            self.cells[base..self.len].fill(Value::ZERO);
+            cold_path();
+            let (second, top) = operands(form, step, self.cells, self.len, self.slots)?;
+            self.branch(general_comparison(second, top)?, form, step, warm)?;
+            self.cells[self.len - form.popped()..self.len].fill(Value::ZERO);
         }
-        self.len = base;
+        self.len -= form.popped();
         Some(())
+    }
+
+    #[inline(always)]
+    fn branch(
+        &mut self,
+        ordering: Ordering,
+        form: Operands,
+        step: &Fast,
+        warm: &mut Warm,
+    ) -> Option<()> {
+        let after = self.next + form.length() + 1;
+        self.next = match step.relation.holds(ordering) {
+            true => warm.call(self.slots, step, after)?,
+            false if step.is_tail => warm.leave().unwrap_or(after),
+            false => after,
+        };
+        Some(())
+    }
+
+    #[inline(always)]
+    fn load(&mut self, register: Slot) -> Option<()> {
+        let cell = self.cells.get_mut(self.len)?;
+        match self.slots.get(register as usize)? {
+            Some(Value::Number(Number::Int(word))) => fill(cell, Value::int(*word)),
+            other => copy_into(cell, other.as_ref()?),
+        }
+        self.len += 1;
+        self.advance(1)
+    }
+
+    #[inline(always)]
+    fn duplicate(&mut self) -> Option<()> {
+        let [top, cell] = self.cells.get_mut(self.len.checked_sub(1)?..)?.first_chunk_mut()?;
+        match word(top) {
+            Some(word) => fill(cell, Value::int(word)),
+            None => copy_into(cell, top),
+        }
+        self.len += 1;
+        self.advance(1)
     }
 
     #[inline(always)]
     fn store(&mut self, register: Slot, keeps: bool) -> Option<()> {
         let top = self.cells.get_mut(self.len.wrapping_sub(1))?;
-        let place = slot_mut(self.slots, register)?;
-        match word(top) {
-            Some(value) => assign_word(place, value),
-            None => *place = if keeps { top.clone() } else { vacate(top) },
-        }
+        assign(slot_mut(self.slots, register)?, top, keeps);
         self.len -= usize::from(!keeps);
         self.advance(1 + usize::from(keeps))
     }
@@ -379,14 +464,21 @@ impl Hot<'_> {
     }
 
     #[inline(always)]
+    fn print(&mut self, warm: &mut Warm) -> Option<()> {
+        warm.printer.as_mut()?.print(word(self.top()?)?)?;
+        self.advance(1)
+    }
+
+    #[inline(always)]
     fn call_slot(&mut self, step: &Fast, warm: &mut Warm) -> Option<()> {
-        self.next = warm.call(slot(self.slots, step.register)?, step.is_tail, self.next + 2)?;
+        self.next = warm.call(self.slots, step, self.next + 2)?;
         Some(())
     }
 
     #[inline(always)]
     fn call_top(&mut self, step: &Fast, warm: &mut Warm) -> Option<()> {
-        self.next = warm.call(self.top()?, step.is_tail, self.next + 1)?;
+        let Value::Text(callee) = self.top()? else { return None };
+        self.next = warm.enter(callee, step.is_tail, self.next + 1)?;
         self.len -= 1;
         self.cells[self.len] = Value::ZERO;
         Some(())
@@ -394,8 +486,7 @@ impl Hot<'_> {
 
     #[inline(always)]
     fn return_to_caller(&mut self, warm: &mut Warm) -> Option<()> {
-        let caller = warm.callers.pop_if(|caller| caller.key == warm.key)?;
-        (self.next, warm.links) = (caller.address as usize, caller.links);
+        self.next = warm.leave()?;
         Some(())
     }
 
@@ -404,9 +495,15 @@ impl Hot<'_> {
         let index =
             warm.index(if at_slot { slot(self.slots, step.right)? } else { self.top()? })?;
         let array = warm.depths.get(step.register as usize)?.array.as_ref();
-        let element = array.and_then(|array| array.get(index)).map_or(Value::ZERO, copy);
-        self.len -= usize::from(!at_slot);
-        self.push(element, 1 + usize::from(at_slot))
+        let base = self.len - usize::from(!at_slot);
+        let cell = self.cells.get_mut(base)?;
+        match array.and_then(|array| array.get(index)) {
+            None => fill(cell, Value::ZERO),
+            Some(Value::Number(Number::Int(word))) => fill(cell, Value::int(*word)),
+            Some(other) => copy_into(cell, other),
+        }
+        self.len = base + 1;
+        self.advance(1 + usize::from(at_slot))
     }
 
     #[inline(always)]
@@ -417,10 +514,7 @@ impl Hot<'_> {
         let value = self.cells.get_mut(base).filter(|_| warm.spare > 0)?;
         let array = warm.depths.get_mut(step.register as usize)?.array.as_mut()?;
         let (element, is_new) = array.entry(index, warm.memory_cap).ok()?;
-        match word(value) {
-            Some(value) => assign_word(element, value),
-            None => *element = vacate(value),
-        }
+        assign(element, value, false);
         warm.spare -= usize::from(is_new);
         self.len = base;
         self.advance(1 + usize::from(at_slot))

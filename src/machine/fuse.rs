@@ -76,7 +76,8 @@ pub mod code {
     pub const STORE_ELEMENT_AT_SLOT: u8 = 92;
     pub const PUSH_REGISTER: u8 = 93;
     pub const POP_REGISTER: u8 = 94;
-    pub const IN_FULL: u8 = 95;
+    pub const PRINT: u8 = 95;
+    pub const IN_FULL: u8 = 96;
 }
 
 /// The parts of an arithmetic step's code.
@@ -183,6 +184,7 @@ fn single(block: &[Instruction]) -> Fast {
             Action::Command(Op::Depth) => (code::DEPTH, 0),
             Action::Register(Op::PushRegister, slot) => (code::PUSH_REGISTER, slot),
             Action::Register(Op::PopRegister, slot) => (code::POP_REGISTER, slot),
+            Action::Command(Op::Print) => (code::PRINT, 0),
             Action::Return => (code::RETURN, 0),
             _ => (code::IN_FULL, 0),
         },

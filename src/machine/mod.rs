@@ -177,7 +177,7 @@ impl<'a> Machine<'a> {
             current: Instruction::default(),
             input: Reader::new(Box::new(input), settings.raw_input),
             source: source::Source::default(),
-            output: Output::new(host, &settings),
+            output: Output::new(host, &rules.output, &settings),
             had_error: false,
             settings,
         }

@@ -5,13 +5,16 @@ use std::io;
 use super::layout::Figures;
 use super::value::{self, Value};
 use super::{Host, Machine, Outcome, Settings, Trap};
-use crate::dialect::{Fault, NumberAsBytes, Stream};
+use crate::dialect::{Fault, Layout, NumberAsBytes, Stream};
 use crate::number::Number;
 
 const BUFFER_SIZE: usize = 32 << 10;
+/// The most characters in a word, with its sign.
+const WORD_WIDTH: usize = 20;
 
 pub struct Output<'a> {
     pub(super) host: &'a mut dyn Host,
+    width: usize,
     pending: Vec<u8>,
     flush_at: usize,
     flushed: u64,
@@ -20,10 +23,30 @@ pub struct Output<'a> {
 }
 
 impl<'a> Output<'a> {
-    pub fn new(host: &'a mut dyn Host, settings: &Settings) -> Self {
+    pub fn new(host: &'a mut dyn Host, layout: &Layout, settings: &Settings) -> Self {
+        let width = match settings.width.unwrap_or(layout.width) {
+            0 => usize::MAX,
+            width => width as usize,
+        };
         let flush_at = if settings.unbuffered { 0 } else { BUFFER_SIZE };
         let values = settings.keep_values.then(Vec::new);
-        Self { host, pending: Vec::new(), flush_at, flushed: 0, values, failure: None }
+        Self { host, width, pending: Vec::new(), flush_at, flushed: 0, values, failure: None }
+    }
+
+    /// A short way to print words, if each is one line of decimal digits.
+    #[inline]
+    pub fn word_printer<'p>(
+        &'p mut self,
+        layout: &'p Layout,
+        base: &Number,
+    ) -> Option<WordPrinter<'p>> {
+        let is_plain =
+            matches!(base, Number::Int(10)) && self.width >= WORD_WIDTH && self.values.is_none();
+        is_plain.then_some(WordPrinter {
+            pending: &mut self.pending,
+            flush_at: self.flush_at,
+            layout,
+        })
     }
 
     pub fn values(&self) -> &[u8] {
@@ -84,17 +107,34 @@ impl<'a> Output<'a> {
     }
 }
 
-impl Machine<'_> {
-    fn width(&self) -> usize {
-        match self.settings.width.unwrap_or(self.rules.output.width) {
-            0 => usize::MAX,
-            width => width as usize,
-        }
-    }
+pub struct WordPrinter<'p> {
+    pending: &'p mut Vec<u8>,
+    flush_at: usize,
+    layout: &'p Layout,
+}
 
+impl WordPrinter<'_> {
+    /// Does what `p` does, unless the output is due to be flushed.
+    #[inline(never)]
+    pub fn print(&mut self, word: i64) -> Option<()> {
+        if self.pending.len() >= self.flush_at {
+            return None;
+        }
+        if !self.layout.indent.is_empty() {
+            self.pending.extend_from_slice(self.layout.indent.as_bytes());
+        }
+        if self.layout.sign_column && word >= 0 {
+            self.pending.push(b' ');
+        }
+        self.pending.extend_from_slice(itoa::Buffer::new().format(word).as_bytes());
+        self.pending.push(b'\n');
+        Some(())
+    }
+}
+
+impl Machine<'_> {
     fn print_figures(&mut self, figures: &Figures) -> Outcome {
-        let width = self.width();
-        figures.lay_out(&self.rules.output, width, &mut self.output.pending);
+        figures.lay_out(&self.rules.output, self.output.width, &mut self.output.pending);
         if let Some(values) = &mut self.output.values {
             figures.write_plainly(values);
         }
@@ -103,16 +143,6 @@ impl Machine<'_> {
 
     #[inline]
     fn print_number(&mut self, number: &Number) -> Outcome {
-        if let (Number::Int(value), Number::Int(10)) = (number, &self.output_base) {
-            let mut buffer = itoa::Buffer::new();
-            let text = buffer.format(*value).as_bytes();
-            if text.len() <= self.width() {
-                if self.rules.output.sign_column && *value >= 0 {
-                    self.output.pending.push(b' ');
-                }
-                return self.output.emit(text, text);
-            }
-        }
         let budget = self.settings.safety.own_budget();
         self.print_figures(&Figures::new(
             number,

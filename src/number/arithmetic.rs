@@ -1,6 +1,7 @@
 //! The four operations and the remainder: inline where the result fits, else on the heap.
 
 use std::borrow::Cow;
+use std::rc::Rc;
 
 use num_bigint::BigUint;
 
@@ -14,8 +15,14 @@ impl Number {
         other: &Self,
         operation: impl FnOnce(Small, Small) -> Option<Small>,
     ) -> bool {
-        let result = self.small().zip(other.small()).and_then(|(a, b)| operation(a, b));
-        result.map(|result| *self = result.into()).is_some()
+        if let (Some(a), Some(b)) = (self.small(), other.small())
+            && let Some(result) = operation(a, b)
+        {
+            // What it replaces is not on the heap, so there is nothing to drop.
+            std::mem::forget(std::mem::replace(self, result.into()));
+            return true;
+        }
+        false
     }
 
     /// The scale is the larger of the two.
@@ -29,7 +36,11 @@ impl Number {
 
     #[inline(always)]
     pub fn subtract(&mut self, other: &Self, budget: &Budget) -> Result {
-        if self.try_small(other, |a, b| a.sum(b.negated())) {
+        if self.try_small(
+            other,
+            #[inline(always)]
+            |a, b| a.sum(b.negated()),
+        ) {
             return Ok(());
         }
         self.add_big(other, !other.is_negative(), budget)
@@ -62,7 +73,11 @@ impl Number {
     pub fn multiply(&mut self, other: &Self, precision: u32, budget: &Budget) -> Result {
         let (a, b) = (self.scale(), other.scale());
         let scale = a.saturating_add(b).min(precision.max(a).max(b));
-        if self.try_small(other, |a, b| a.product(b, scale)) {
+        if self.try_small(
+            other,
+            #[inline(always)]
+            |a, b| a.product(b, scale),
+        ) {
             return Ok(());
         }
         self.multiply_big(other, scale, budget)
@@ -70,8 +85,18 @@ impl Number {
 
     fn multiply_big(&mut self, other: &Self, scale: u32, budget: &Budget) -> Result {
         let dropped = u64::from(self.scale()) + u64::from(other.scale()) - u64::from(scale);
-        budget.admit((self.bits() + other.bits()).saturating_sub(bits_of_digits(dropped) + 2))?;
         let negative = self.is_negative() != other.is_negative();
+        if let Some(word @ 1..) =
+            other.small().and_then(|small| u64::try_from(small.magnitude()).ok())
+            && let Self::Big(shared) = self
+            && let Some(big) = Rc::get_mut(shared).filter(|big| dropped == 0 && !big.is_zero())
+        {
+            budget.admit(big.least_bits() + u64::from(word.ilog2()))?;
+            big.multiply_by_word(word);
+            (big.negative, big.scale) = (negative, scale);
+            return Ok(());
+        }
+        budget.admit((self.bits() + other.bits()).saturating_sub(bits_of_digits(dropped) + 2))?;
         let factor = other.magnitude();
         self.update(scale, |own| {
             let product = match (natural::as_word(&own), natural::as_word(&factor)) {
@@ -90,7 +115,11 @@ impl Number {
         if divisor.is_zero() {
             return Err(Error::DivideByZero);
         }
-        if self.try_small(divisor, |a, b| a.quotient(b, precision)) {
+        if self.try_small(
+            divisor,
+            #[inline(always)]
+            |a, b| a.quotient(b, precision),
+        ) {
             return Ok(());
         }
         self.divide_big(divisor, precision, budget)
@@ -121,7 +150,11 @@ impl Number {
         if divisor.is_zero() {
             return Err(Error::DivideByZero);
         }
-        if self.try_small(divisor, |a, b| a.remainder(b, precision)) {
+        if self.try_small(
+            divisor,
+            #[inline(always)]
+            |a, b| a.remainder(b, precision),
+        ) {
             return Ok(());
         }
         self.remainder_big(divisor, precision, budget)

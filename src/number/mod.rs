@@ -2,6 +2,7 @@
 //! user of num-bigint.
 
 mod arithmetic;
+mod big;
 mod digits;
 mod natural;
 mod parse;
@@ -17,9 +18,10 @@ use std::fmt;
 use std::rc::Rc;
 
 use num_bigint::BigUint;
-use num_traits::{ToPrimitive, Zero};
+use num_traits::ToPrimitive;
 
-use crate::memory::{self, Charge, OutOfMemory};
+use crate::memory::{self, OutOfMemory};
+use big::Big;
 pub use digits::Digits;
 use small::Small;
 
@@ -35,14 +37,6 @@ pub enum Number {
     Wide { scale: u32, low: u64, high: i64 },
     /// Shared, and updated in place when unshared. Negative zero also takes this form.
     Big(Rc<Big>),
-}
-
-#[derive(Debug)]
-pub struct Big {
-    magnitude: BigUint,
-    negative: bool,
-    scale: u32,
-    charge: Charge,
 }
 
 /// Why an operation has no result.
@@ -99,11 +93,6 @@ fn checked_scale(scale: u64) -> Result<u32> {
     u32::try_from(scale).map_err(|_| Error::TooManyDigits)
 }
 
-fn heap_bytes(magnitude: &BigUint) -> usize {
-    const BOX_AND_ALLOCATOR_HEADERS: usize = 96;
-    magnitude.iter_u64_digits().len() * 8 + BOX_AND_ALLOCATOR_HEADERS
-}
-
 impl From<i64> for Number {
     fn from(value: i64) -> Self {
         Self::Int(value)
@@ -122,8 +111,7 @@ impl Number {
     }
 
     fn boxed(negative: bool, magnitude: BigUint, scale: u32) -> Self {
-        let charge = Charge::new(heap_bytes(&magnitude));
-        Self::Big(Rc::new(Big { magnitude, negative, scale, charge }))
+        Self::Big(Rc::new(Big::new(negative, magnitude, scale)))
     }
 
     /// A zero that prints with a sign and compares below zero.
@@ -145,7 +133,7 @@ impl Number {
     #[inline]
     fn magnitude(&self) -> Cow<'_, BigUint> {
         match self {
-            Self::Big(big) => Cow::Borrowed(&big.magnitude),
+            Self::Big(big) => Cow::Borrowed(big.magnitude()),
             Self::Int(value) => Cow::Owned(value.unsigned_abs().into()),
             wide => Cow::Owned(wide.small().map_or(0, Small::magnitude).into()),
         }
@@ -157,12 +145,11 @@ impl Number {
         if let Self::Big(shared) = self
             && let Some(big) = Rc::get_mut(shared)
         {
-            let (negative, magnitude) = change(Cow::Owned(std::mem::take(&mut big.magnitude)));
+            let (negative, magnitude) = change(Cow::Owned(big.take()));
             if let Some(small) = Small::from_magnitude(negative, &magnitude, scale) {
                 *self = small.into();
             } else {
-                big.charge.set(heap_bytes(&magnitude));
-                (big.negative, big.magnitude, big.scale) = (negative, magnitude, scale);
+                big.put(negative, magnitude, scale);
             }
         } else {
             let (negative, magnitude) = change(self.magnitude());
@@ -192,7 +179,7 @@ impl Number {
         match self {
             Self::Int(value) => *value == 0,
             Self::Wide { low, high, .. } => *low == 0 && *high == 0,
-            Self::Big(big) => big.magnitude.is_zero(),
+            Self::Big(big) => big.is_zero(),
         }
     }
 
@@ -206,7 +193,7 @@ impl Number {
     #[inline]
     pub fn bits(&self) -> u64 {
         match self {
-            Self::Big(big) => big.magnitude.bits(),
+            Self::Big(big) => big.magnitude().bits(),
             small => u64::from(128 - small.small().map_or(0, Small::magnitude).leading_zeros()),
         }
     }

@@ -12,7 +12,7 @@ use super::{as_word, low_bits, multiply, word_count};
 /// Up to this many words in the divisor, num-bigint's long division is the fastest.
 const LONG_DIVISION_WORDS: usize = 64;
 /// From this many bits in both divisor and quotient, a reciprocal pays for a single division.
-const RECIPROCAL_BITS: u64 = 1500 * 64;
+const RECIPROCAL_BITS: u64 = 400 * 64;
 /// Extra bits that keep an estimated quotient within one of the true one.
 const GUARD_BITS: u64 = 64;
 
@@ -218,7 +218,7 @@ impl Divisor {
 
     pub fn div_rem(&self, value: &BigUint) -> (BigUint, BigUint) {
         let high = value >> self.twos;
-        let (quotient, left) = match self.reciprocal(4 * LONG_DIVISION_WORDS) {
+        let (quotient, left) = match self.reciprocal(LONG_DIVISION_WORDS) {
             Some(reciprocal) => reciprocal.div_rem(&high, &self.odd),
             None => div_rem(&high, &self.odd),
         };

@@ -1,8 +1,10 @@
 //! Algorithms on natural numbers, layered over num-bigint where it does not scale.
 
 mod divide;
+mod fourier;
 mod modular;
 mod multiply;
+mod product;
 mod radix;
 mod root;
 
@@ -11,6 +13,7 @@ use num_bigint::BigUint;
 pub use divide::{Divisor, div_rem, over_word, quotient, remainder};
 pub use modular::modular_power;
 pub use multiply::{multiply, power, times_word};
+pub use product::Product;
 pub use radix::{join, split};
 pub use root::square_root;
 
@@ -26,7 +29,12 @@ pub fn as_word(value: &BigUint) -> Option<u64> {
 
 /// `value mod 2^bits`.
 fn low_bits(value: &BigUint, bits: u64) -> BigUint {
-    let mut halves: Vec<u32> = value.iter_u32_digits().take(bits.div_ceil(32) as usize).collect();
+    let words = word_count(value).min(bits.div_ceil(64) as usize);
+    let mut halves = vec![0; 2 * words];
+    for (pair, word) in halves.as_chunks_mut().0.iter_mut().zip(value.iter_u64_digits()) {
+        *pair = [word as u32, (word >> 32) as u32];
+    }
+    halves.truncate(bits.div_ceil(32) as usize);
     if let Some(partial) = halves.get_mut((bits / 32) as usize) {
         *partial &= (1 << (bits % 32)) - 1;
     }

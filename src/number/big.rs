@@ -1,0 +1,113 @@
+//! A number on the heap.
+
+use std::cell::{Cell, OnceCell};
+use std::fmt;
+
+use num_bigint::BigUint;
+use num_traits::Zero;
+
+use super::natural::Product;
+use crate::memory::Charge;
+
+/// Shorter numbers multiply by a word faster than the multiplication can be put off.
+const DEFERRED_BITS: u64 = 64 * 64;
+
+pub struct Big {
+    /// Unset exactly while `deferred` is set.
+    magnitude: OnceCell<BigUint>,
+    deferred: Cell<Option<Box<Product>>>,
+    pub(super) negative: bool,
+    pub(super) scale: u32,
+    /// Multiplications by a word since any other change. Deferring pays only in a run of them.
+    word_products: u8,
+    charge: Charge,
+}
+
+fn heap_bytes(bits: u64) -> usize {
+    const BOX_AND_ALLOCATOR_HEADERS: usize = 112;
+    (bits / 8) as usize + BOX_AND_ALLOCATOR_HEADERS
+}
+
+impl Big {
+    #[inline]
+    pub(super) fn new(negative: bool, magnitude: BigUint, scale: u32) -> Self {
+        let charge = Charge::new(heap_bytes(magnitude.bits()));
+        Self {
+            magnitude: magnitude.into(),
+            deferred: Cell::new(None),
+            negative,
+            scale,
+            word_products: 0,
+            charge,
+        }
+    }
+
+    #[inline]
+    pub(super) fn magnitude(&self) -> &BigUint {
+        self.magnitude.get_or_init(|| {
+            self.deferred.take().map_or(BigUint::ZERO, |product| product.evaluate())
+        })
+    }
+
+    #[inline]
+    pub(super) fn is_zero(&self) -> bool {
+        self.magnitude.get().is_some_and(BigUint::is_zero)
+    }
+
+    /// To be followed by [`Big::put`].
+    #[inline]
+    pub(super) fn take(&mut self) -> BigUint {
+        self.magnitude();
+        self.magnitude.take().unwrap_or_default()
+    }
+
+    #[inline]
+    pub(super) fn put(&mut self, negative: bool, magnitude: BigUint, scale: u32) {
+        self.charge.set(heap_bytes(magnitude.bits()));
+        (self.negative, self.magnitude, self.scale, self.word_products) =
+            (negative, magnitude.into(), scale, 0);
+    }
+
+    /// The size from below, without finishing a deferred product.
+    #[inline]
+    pub(super) fn least_bits(&mut self) -> u64 {
+        self.deferred
+            .get_mut()
+            .as_ref()
+            .map_or_else(|| self.magnitude.get().map_or(0, BigUint::bits), |product| product.bits())
+    }
+
+    /// The factor is not zero.
+    #[inline]
+    pub(super) fn multiply_by_word(&mut self, factor: u64) {
+        if let Some(product) = self.deferred.get_mut() {
+            product.include(factor);
+        } else if let Some(magnitude) = self.magnitude.get_mut() {
+            if factor > 1 {
+                *magnitude *= factor;
+            }
+            self.word_products += 1;
+            if self.word_products == 4 {
+                self.word_products = 0;
+                if magnitude.bits() >= DEFERRED_BITS {
+                    self.deferred
+                        .set(self.magnitude.take().map(|first| Box::new(Product::new(first))));
+                }
+            }
+        }
+        let bits = self.least_bits();
+        self.charge.set(heap_bytes(bits));
+    }
+}
+
+impl fmt::Debug for Big {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        write!(
+            formatter,
+            "{}{}e-{}",
+            if self.negative { "-" } else { "" },
+            self.magnitude(),
+            self.scale
+        )
+    }
+}
