@@ -25,8 +25,12 @@ mod memory;
 mod number;
 mod runner;
 mod shell;
+#[cfg(test)]
+#[path = "../tests/support/mod.rs"]
+mod support;
 mod syntax;
 mod text;
+mod toolkit;
 
 pub use dialect::{Profile, ProfileError};
 pub use runner::Runner;

@@ -96,10 +96,6 @@ impl<O: Write, E: Write> Host for Streams<O, E> {
     }
 
     fn shell(&mut self, command: &[u8]) -> Option<io::Result<()>> {
-        self.allow_shell.then(|| {
-            let output = crate::shell::command(command).output()?;
-            self.write(Stream::Stdout, &output.stdout)?;
-            self.write(Stream::Stderr, &output.stderr)
-        })
+        self.allow_shell.then(|| crate::shell::run_into(command, self))
     }
 }

@@ -3,14 +3,15 @@
 use std::env;
 use std::ffi::{OsStr, OsString};
 use std::fs::File;
-use std::io::{self, IsTerminal};
+use std::io::{self, IsTerminal, Read};
 use std::path::Path;
 use std::process::ExitCode;
 
 use super::options::{Options, Source};
 use super::system::{self, System};
+use super::terminal::{self, Keyboard, OpenLine, Screen};
 use crate::dialect::{self, Invocation, Profile};
-use crate::machine::{Halt, Machine, Settings};
+use crate::machine::{Halt, Host, Machine, Settings};
 use crate::text;
 
 /// Runs `dc` on the process's arguments and streams.
@@ -50,7 +51,8 @@ fn choose_profile(options: &Options, program: &OsStr) -> Result<Profile, String>
 
 fn run(profile: &Profile, options: Options, program: &OsStr) -> u8 {
     let invocation = &profile.rules.invocation;
-    let settings = Settings {
+    let is_interactive = terminal::is_interactive();
+    let mut settings = Settings {
         extended_names: options.extended_names,
         no_limits: options.no_limits,
         raw_input: options.raw_input || profile.rules.input.raw,
@@ -60,13 +62,30 @@ fn run(profile: &Profile, options: Options, program: &OsStr) -> u8 {
         unbuffered: io::stdout().is_terminal(),
         ..Settings::default()
     };
-    let mut host = System { allow_shell: !options.no_shell };
+    let (system, open_line) = (System { allow_shell: !options.no_shell }, OpenLine::default());
+    let mut host: Box<dyn Host> = match is_interactive {
+        true => Box::new(Screen {
+            system,
+            profile,
+            limits_lifted: options.no_limits,
+            open_line: &open_line,
+            last_hint: None,
+        }),
+        false => Box::new(system),
+    };
+    let input: Box<dyn Read> = match is_interactive && !options.raw_input {
+        true => Box::new(Keyboard::new(&open_line, settings.interrupt.clone())),
+        false => Box::new(io::stdin().lock()),
+    };
     let scripts: Vec<Script> = sources(options, invocation)
         .map(|source| Script::new(source, settings.raw_input))
         .collect();
-    let mut machine = Machine::new(&profile.rules, settings, io::stdin().lock(), &mut host);
-    let ending = run_startup_file(&mut machine, invocation)
-        .and_then(|()| run_scripts(&mut machine, &scripts));
+    // With no typed input to return to, Ctrl-C and the safety limits end the program as usual.
+    settings.survive_limits = is_interactive
+        && scripts.iter().any(|script| script.0 == Source::Input)
+        && terminal::catch_interrupts(&settings.interrupt).is_ok();
+    let mut machine = Machine::new(&profile.rules, settings, input, &mut *host);
+    let ending = run_scripts(&mut machine, invocation, &scripts);
     let status = machine.finish(ending).unwrap_or_else(|error| {
         system::end_on_closed_pipe(&error);
         machine.report_write_failure(&error);
@@ -118,22 +137,36 @@ fn run_startup_file(machine: &mut Machine, invocation: &Invocation) -> Result<()
     }
 }
 
-fn run_scripts<'a>(machine: &mut Machine<'a>, scripts: &'a [Script]) -> Result<(), Halt> {
-    for Script(source, text) in scripts {
-        match source {
-            Source::Input => machine.begin_input(),
-            Source::Expression(_) => machine.begin_expression(text)?,
-            Source::File(path) => match open(path) {
-                Ok(file) => machine.begin_file(file),
-                Err(error) => {
-                    machine.report_unreadable(path.as_os_str().as_encoded_bytes(), &error)?;
-                    continue;
-                }
-            },
+/// An interrupt passes over every script up to standard input, and that it only restarts.
+fn run_scripts<'a>(
+    machine: &mut Machine<'a>,
+    invocation: &Invocation,
+    scripts: &'a [Script],
+) -> Result<(), Halt> {
+    let mut ending = run_startup_file(machine, invocation);
+    for script in scripts {
+        if ending.is_ok() {
+            ending = run_script(machine, script);
         }
-        machine.run()?;
+        while matches!(ending, Err(Halt::Interrupted)) && script.0 == Source::Input {
+            ending = run_script(machine, script);
+        }
     }
-    Ok(())
+    ending
+}
+
+fn run_script<'a>(machine: &mut Machine<'a>, Script(source, text): &'a Script) -> Result<(), Halt> {
+    match source {
+        Source::Input => machine.begin_input(),
+        Source::Expression(_) => machine.begin_expression(text)?,
+        Source::File(path) => match open(path) {
+            Ok(file) => machine.begin_file(file),
+            Err(error) => {
+                return machine.report_unreadable(path.as_os_str().as_encoded_bytes(), &error);
+            }
+        },
+    }
+    machine.run()
 }
 
 /// The variable gives the whole line's length, backslash included, as a C integer constant.

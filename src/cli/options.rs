@@ -15,7 +15,7 @@ use crate::machine::Safety;
     version = concat!("(dckit) ", env!("CARGO_PKG_VERSION")),
     infer_long_args = true,
     args_override_self = true,
-    after_help = "Example: dc -e '2 3 + p'\nThe language is in dc(1), which `dckit man` writes out."
+    after_help = "Example: dc -e '2 3 + p'\nThe language is in dc(1), which `dckit man dc` writes out."
 )]
 pub struct Options {
     /// Run SCRIPT; standard input is then not read as a script

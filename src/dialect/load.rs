@@ -92,6 +92,12 @@ impl Place {
     }
 }
 
+/// Loads a profile that is not in a file.
+#[cfg(any(test, fuzzing))]
+pub fn rules_from_text(text: &str) -> Result<Rules, ProfileError> {
+    Ok(resolve(text, &[&Place::BuiltIn("text", "")]).map_err(ProfileError)?.1)
+}
+
 pub fn rules(name: &OsStr) -> Result<Rules, ProfileError> {
     let place = Place::find(name, Path::new("")).map_err(ProfileError)?;
     let text = place.text().map_err(ProfileError)?;

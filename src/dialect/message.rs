@@ -4,6 +4,8 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
+use super::rules::Reporting;
+
 /// Everything that draws a message. The names are the keys of a profile's `[messages]`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Deserialize, Serialize)]
 #[serde(rename_all = "snake_case")]
@@ -173,7 +175,7 @@ const PLACEHOLDERS: [(&str, Placeholder); 8] = [
 /// Message text whose placeholders are all known.
 #[derive(Clone, Debug, PartialEq, Eq, Deserialize, Serialize)]
 #[serde(try_from = "String")]
-pub struct Template(String);
+pub struct Template(pub String);
 
 impl TryFrom<String> for Template {
     type Error = String;
@@ -203,20 +205,6 @@ fn expand<'a>(
     }
     out.extend_from_slice(text.as_bytes());
     None
-}
-
-/// How messages start and where they go.
-#[derive(Clone, Debug, Deserialize, Serialize)]
-#[serde(deny_unknown_fields)]
-pub struct Reporting {
-    /// `p` on an empty stack: `dc: stack empty` with `"dc: "`, `( p) ?` with `""`.
-    pub prefix: Template,
-    /// `p` on an empty stack complains on this stream.
-    pub stream: Stream,
-    /// These start with no prefix. `2 .5^`: `Runtime warning: ...`, not `dc: Runtime warning: ...`.
-    pub unprefixed: Vec<Fault>,
-    /// These send all but the prefix to stdout. `g`: `dc: ` on stderr, the rest on stdout.
-    pub body_on_stdout: Vec<Fault>,
 }
 
 impl Reporting {

@@ -39,6 +39,21 @@ impl Profile {
         Ok(Self { name: name.to_string_lossy().into_owned(), rules })
     }
 
+    #[cfg(any(test, fuzzing))]
+    pub(crate) fn from_text(text: &str) -> Result<Self, ProfileError> {
+        Ok(Self { name: "text".to_owned(), rules: load::rules_from_text(text)? })
+    }
+
+    /// The built-in dialects, the main four first.
+    pub(crate) fn built_in() -> Vec<Self> {
+        built_in_names().into_iter().filter_map(|name| Self::load(name).ok()).collect()
+    }
+
+    /// The four that are not pinned to one program's quirks.
+    pub(crate) fn main_four() -> Vec<Self> {
+        Self::built_in().into_iter().take(4).collect()
+    }
+
     /// The name or path that the profile was loaded by.
     pub fn name(&self) -> &str {
         &self.name

@@ -7,23 +7,37 @@ use serde::de::{self, Deserializer, Visitor};
 use serde::{Deserialize, Serialize, Serializer};
 
 use super::command::{Op, Spelling};
-use super::message::{Fault, Reporting, Template};
+use super::message::{Fault, Stream, Template};
 
-/// Declares profile sections: every key is required, and no other is allowed.
+/// Declares the profile's sections: every key is required, and no other is allowed. The doc
+/// comments are kept, so that reports and manuals explain a key in the same words.
 macro_rules! sections {
-    ($($section:item)*) => {
-        $(#[derive(Clone, Debug, Deserialize, Serialize)] #[serde(deny_unknown_fields)] $section)*
+    ($($(#[$about:meta])* pub struct $section:ident {
+        $($(#[doc = $doc:literal])* pub $key:ident: $kind:ty,)*
+    })*) => {
+        $(
+            $(#[$about])*
+            #[derive(Clone, Debug, Deserialize, Serialize)]
+            #[serde(deny_unknown_fields)]
+            pub struct $section { $($(#[doc = $doc])* pub $key: $kind,)* }
+        )*
+        /// Each key's section, name, type and doc comment.
+        pub const KEY_DOCS: &[[&str; 4]] =
+            &[$($([stringify!($section), stringify!($key), stringify!($kind), concat!($($doc),*)],)*)*];
     };
 }
 
-/// Declares the choices for a key, spelled in kebab case.
+/// Declares the choices for keys, spelled in kebab case.
 macro_rules! choices {
-    ($($choice:item)*) => {
+    ($(pub enum $kind:ident { $($(#[doc = $doc:literal])* $choice:ident,)* })*) => {
         $(
             #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize)]
             #[serde(rename_all = "kebab-case")]
-            $choice
+            pub enum $kind { $($(#[doc = $doc])* $choice,)* }
         )*
+        /// Each choice's type, name and doc comment.
+        pub const CHOICE_DOCS: &[[&str; 3]] =
+            &[$($([stringify!($kind), stringify!($choice), concat!($($doc),*)],)*)*];
     };
 }
 
@@ -62,28 +76,28 @@ sections! {
         pub lines_in_macros: bool,
         /// `-i` is accepted. `dc -i -e '5s"sum" l"sum"p'`: `5` if true, refused if false.
         pub extended_names: bool,
-        /// A command that the end of its text cuts short. `[5s]xa lap`.
+        /// A command that the end of its text cuts short. `[5s]xa lap`:
         pub unfinished_command: Unfinished,
     }
 
     pub struct Arithmetic {
-        /// `2k 1 3/p`.
+        /// What `k` means. `2k 1 3/p`:
         pub precision: Precision,
-        /// `16i .Fp 1.0p`.
+        /// How a typed fraction is read. `16i .Fp 1.0p`:
         pub typed_fractions: TypedFractions,
         /// `0.00 Xp`: `2` if true, `0` if false.
         pub zero_keeps_scale: bool,
         /// A negative power cut to zero keeps its sign. `_.1 3^p`: `-0` if true, `0` if false.
         pub negative_zero: bool,
-        /// `3k 1.07 10^p`.
+        /// How a power is cut to its scale. `3k 1.07 10^p`:
         pub power: Power,
-        /// `2k 2 _1^p _1 _2^p`.
+        /// What a negative exponent gives. `2k 2 _1^p _1 _2^p`:
         pub negative_exponent: NegativeExponent,
         /// `0 _1^p`: an error if true, `0` if false.
         pub zero_reciprocal_fails: bool,
         /// `2 2.0^p`: an error if true, `4` if false.
         pub exponent_must_be_whole: bool,
-        /// `2.25vp 3k 1vp`.
+        /// The scale of a square root. `2.25vp 3k 1vp`:
         pub root_scale: RootScale,
         /// Both are base-100 digits, lowest first. `[abc]p`: `999897` if true, `abc` if false.
         pub strings_are_numbers: bool,
@@ -91,7 +105,7 @@ sections! {
 
     /// The values that `i o k Q R a : ;` and the exponent of `^` take as counts.
     pub struct Arguments {
-        /// `.5k Kp`.
+        /// How a value becomes a count. `.5k Kp`:
         pub conversion: Conversion,
         /// `[a]k`: the message for a bad precision if true, for a non-number if false.
         pub string_is_minus_one: bool,
@@ -110,7 +124,7 @@ sections! {
         pub width: u32,
         /// What a break is made of. `2 300^p`: a backslash and a newline, or a newline and spaces.
         pub line_break: String,
-        /// Where a line of digit fields breaks. `1000o 2 300^p`.
+        /// Where a line of digit fields breaks. `1000o 2 300^p`:
         pub wrap: Wrap,
         /// Printed before each value. `[xyz]p`: `xyz` with `""`, indented with `"    "`.
         pub indent: String,
@@ -118,9 +132,9 @@ sections! {
         pub sign_column: bool,
         /// `100o 1234p`: ` 12 34` if true, `12 34` if false.
         pub space_before_first_field: bool,
-        /// `2o .5p`.
+        /// The digits of a fraction in another base. `2o .5p`:
         pub fraction_digits: FractionDigits,
-        /// `16706P`.
+        /// What `P` makes of a number. `16706P`:
         pub number_as_bytes: NumberAsBytes,
         /// `1sa f`: `"a" 1` if true, nothing if false.
         pub stack_listing_has_registers: bool,
@@ -129,9 +143,9 @@ sections! {
     }
 
     pub struct Macros {
-        /// What may follow a call that ends its macro, and so shares its frame. `[[q]x ]x 2p`.
+        /// What may follow a call that ends its macro, and so shares its frame. `[[q]x ]x 2p`:
         pub tail_position: TailPosition,
-        /// Whether such a call is one more level for `q` and `Q`. `[[[q]x]x 1p]x`.
+        /// Whether such a call is one more level for `q` and `Q`. `[[[q]x]x 1p]x`:
         pub tail_call_is_level: TailLevel,
         /// A calling chain of tail calls counts each of them. `[[[[3Q]x 1p]x]x 2p]x`: `2` if true,
         /// nothing if false.
@@ -160,15 +174,15 @@ sections! {
         pub short_stack_is_silent: Vec<Op>,
         /// A string operand goes, with what lay above it. `1[a]2+f`: `1` if true, `2 a 1` if false.
         pub string_operand_is_lost: bool,
-        /// `1 0/f`.
+        /// The operands of failed arithmetic. `1 0/f`:
         pub failed_arithmetic: Operands,
-        /// `_4vf`.
+        /// The operand of a failed root. `_4vf`:
         pub failed_root: Operands,
         /// `_1k f`: nothing if true, `-1` if false.
         pub bad_argument_is_lost: bool,
         /// `5 _1:a f`, where a bad argument is lost: nothing if true, `5` if false.
         pub bad_index_loses_value: bool,
-        /// `[1p]sa 5=a`.
+        /// What follows a comparison that fails. `[1p]sa 5=a`:
         pub failed_comparison: FailedComparison,
         /// `1 0:a lap`: an error if true, `0` if false.
         pub array_hides_register: bool,
@@ -231,6 +245,18 @@ sections! {
         pub after_error: u8,
         /// `q` in a file or on standard input ends with this status: 0, or 1.
         pub after_quit: u8,
+    }
+
+    /// How messages start and where they go.
+    pub struct Reporting {
+        /// `p` on an empty stack: `dc: stack empty` with `"dc: "`, `( p) ?` with `""`.
+        pub prefix: Template,
+        /// `p` on an empty stack complains on this stream.
+        pub stream: Stream,
+        /// These start with no prefix. `2 .5^`: `Runtime warning: ...`, not `dc: Runtime warning: ...`.
+        pub unprefixed: Vec<Fault>,
+        /// These send all but the prefix to stdout. `g`: `dc: ` on stderr, the rest on stdout.
+        pub body_on_stdout: Vec<Fault>,
     }
 }
 
@@ -354,6 +380,17 @@ choices! {
 }
 
 impl Rules {
+    /// The first spelling of `op`, lower case before capitals.
+    pub fn spelling(&self, op: Op) -> Option<Spelling> {
+        let spellings =
+            self.commands().filter(|&(_, known)| known == op).map(|(spelling, _)| spelling);
+        spellings.min_by_key(|spelling| spelling.first.is_ascii_uppercase())
+    }
+
+    pub fn has(&self, op: Op) -> bool {
+        self.spelling(op).is_some()
+    }
+
     /// The commands, without those that an extending profile took away.
     pub fn commands(&self) -> impl Iterator<Item = (Spelling, Op)> {
         self.commands

@@ -44,7 +44,7 @@ pub use program::{Action, Instruction};
 use reader::Reader;
 use registers::Registers;
 use stack::Stack;
-pub use value::{Text, Value};
+pub use value::{Value, looks_like_number, number_from_pairs};
 
 /// The machine's way out to the world.
 pub trait Host {
@@ -152,6 +152,7 @@ pub struct Machine<'a> {
     source: source::Source<'a>,
     output: Output<'a>,
     had_error: bool,
+    last_fault: Option<Fault>,
 }
 
 impl<'a> Machine<'a> {
@@ -179,6 +180,7 @@ impl<'a> Machine<'a> {
             source: source::Source::default(),
             output: Output::new(host, &rules.output, &settings),
             had_error: false,
+            last_fault: None,
             settings,
         }
     }
@@ -250,8 +252,15 @@ impl<'a> Machine<'a> {
         self.depth() > 0
     }
 
-    pub fn precision(&self) -> u32 {
-        self.calculator.precision
+    /// What a fetched instruction's register holds.
+    pub fn register(&self, instruction: &Instruction) -> Option<&Value> {
+        let Action::Register(_, slot) = instruction.action else { return None };
+        self.registers.get(slot)
+    }
+
+    /// The latest error since this was last asked.
+    pub fn take_fault(&mut self) -> Option<Fault> {
+        self.last_fault.take()
     }
 
     /// Everything printed so far, laid out alike in all dialects. See [`Settings::keep_values`].

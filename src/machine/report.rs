@@ -122,7 +122,9 @@ impl Machine<'_> {
     }
 
     fn say(&mut self, fault: Fault, name: &[u8], reason: &str) -> Outcome {
-        self.had_error |= !fault.is_warning();
+        if !fault.is_warning() {
+            (self.had_error, self.last_fault) = (true, Some(fault));
+        }
         let first = name.first().copied().unwrap_or(0);
         let fill = |placeholder, out: &mut Vec<u8>| match placeholder {
             Placeholder::Program => out.extend(self.settings.program.as_deref().unwrap_or(b"dc")),

@@ -66,6 +66,15 @@ pub enum Kind {
 }
 
 impl Kind {
+    pub fn op(&self) -> Option<Op> {
+        match self {
+            Self::Command(op) | Self::Register(op, _) | Self::MissingName(op) => Some(*op),
+            Self::Shell { .. } => Some(Op::Shell),
+            Self::Comment => Some(Op::Comment),
+            _ => None,
+        }
+    }
+
     pub fn may_follow_tail_call(&self, position: TailPosition) -> bool {
         match self {
             Self::Blank => position != TailPosition::LastByte,

@@ -1,0 +1,220 @@
+//! The command line of `dckit`.
+
+use std::ffi::OsString;
+use std::path::PathBuf;
+
+use clap::{Args, Parser, Subcommand, ValueEnum};
+use clap_complete::Shell;
+
+use super::options::parse_size;
+use crate::toolkit::run::Conditions;
+
+/// Compare, check, port, trace and snapshot-test dc scripts
+#[derive(Debug, Parser)]
+#[command(
+    name = "dckit",
+    version,
+    after_help = "A dialect is gnu, sysv, v4, sbase, gnu-1.4.1, sbase-2026 or a FILE.toml.\n\
+                  Exit status: 0 for the same or clean, 1 for differences or findings, 2 for trouble."
+)]
+pub struct Tools {
+    #[command(subcommand)]
+    pub tool: Tool,
+}
+
+#[derive(Debug, Subcommand)]
+pub enum Tool {
+    /// Run a script under several dialects, and show where they differ and why
+    Compare(Compare),
+    /// Report what will not carry over to another dialect, without running anything
+    Check(Check),
+    /// Rewrite a script for another dialect, and verify that it prints the same values
+    Port(Port),
+    /// Pin scripts' output in snapshot files, and test against them
+    #[command(subcommand)]
+    Snap(Snap),
+    /// Show each command with its position, macro depth and the stack after it
+    Trace(Trace),
+    /// Print the dialects' commands, limits and messages; given two, only what differs
+    Dialects {
+        /// Dialects to show [default: gnu sysv v4 sbase]
+        #[arg(value_name = "NAME")]
+        names: Vec<OsString>,
+        /// Explain every key of a profile instead
+        #[arg(long, conflicts_with = "names")]
+        keys: bool,
+    },
+    /// Write out a manual page
+    Man {
+        /// Whose page to write
+        #[arg(default_value = "dckit")]
+        program: Program,
+        /// Write both pages into this folder instead
+        #[arg(short, long, value_name = "FOLDER", conflicts_with = "program")]
+        output: Option<PathBuf>,
+    },
+    /// Write out shell completions
+    Completions {
+        /// The shell to write them for
+        shell: Shell,
+        /// Whose completions to write
+        #[arg(default_value = "dckit")]
+        program: Program,
+    },
+}
+
+#[derive(Clone, Copy, Debug, ValueEnum)]
+pub enum Program {
+    Dc,
+    Dckit,
+}
+
+#[derive(Debug, Args)]
+#[group(required = true, multiple = false)]
+pub struct OneScript {
+    /// The script's file; - is standard input
+    pub script: Option<PathBuf>,
+    /// The script itself
+    #[arg(short, long, value_name = "SCRIPT", allow_hyphen_values = true)]
+    pub expression: Option<OsString>,
+}
+
+#[derive(Debug, Args)]
+pub struct Running {
+    /// Allow extended register names, in the dialects that have them (sbase)
+    #[arg(short = 'i')]
+    pub extended_names: bool,
+    /// Run the script's ! commands
+    #[arg(long)]
+    allow_shell: bool,
+    /// Stop a run after this many commands; one on long numbers counts as many
+    #[arg(long, value_name = "N", default_value_t = Conditions::DEFAULT.max_steps)]
+    max_steps: u64,
+    /// Stop a run after this many bytes of output; K, M or G may follow
+    #[arg(long, value_name = "SIZE", default_value_t = Conditions::DEFAULT.max_output, value_parser = parse_size)]
+    max_output: usize,
+}
+
+impl Running {
+    pub fn conditions<'a>(&self, input: &'a [u8]) -> Conditions<'a> {
+        let Self { extended_names, allow_shell, max_steps, max_output } = *self;
+        Conditions { input, extended_names, allow_shell, max_steps, max_output }
+    }
+}
+
+#[derive(Debug, Args)]
+pub struct Compare {
+    #[command(flatten)]
+    pub script: OneScript,
+    /// Dialects to run under; the first is the reference [default: gnu,sysv,v4,sbase]
+    #[arg(short, long, alias = "dialect", value_name = "NAMES", value_delimiter = ',')]
+    pub dialects: Vec<OsString>,
+    /// What ? reads; - is standard input
+    #[arg(long, value_name = "FILE")]
+    pub input: Option<PathBuf>,
+    /// Count only differences of value, not of layout, wording or status
+    #[arg(long)]
+    pub values: bool,
+    /// Also run a real dc, as COMMAND FILE
+    #[arg(long, value_name = "COMMAND")]
+    pub with: Vec<String>,
+    /// Stop a real dc after this many seconds
+    #[arg(long, value_name = "SECONDS", default_value_t = 5)]
+    pub timeout: u64,
+    /// Report as JSON
+    #[arg(long)]
+    pub json: bool,
+    #[command(flatten)]
+    pub running: Running,
+}
+
+#[derive(Debug, Args)]
+pub struct Check {
+    /// The scripts' files; - is standard input
+    #[arg(value_name = "SCRIPT", required_unless_present = "expression")]
+    pub scripts: Vec<PathBuf>,
+    /// A script itself
+    #[arg(short, long, value_name = "SCRIPT", allow_hyphen_values = true)]
+    pub expression: Option<OsString>,
+    /// The dialect that the scripts are written in
+    #[arg(long, value_name = "NAME", default_value = "gnu")]
+    pub from: OsString,
+    /// The dialects to check against; without it, list those in which each script is safe
+    #[arg(long, value_name = "NAMES", value_delimiter = ',')]
+    pub to: Vec<OsString>,
+    /// Allow extended register names (sbase)
+    #[arg(short = 'i')]
+    pub extended_names: bool,
+    /// Report as JSON
+    #[arg(long)]
+    pub json: bool,
+}
+
+#[derive(Debug, Args)]
+pub struct Port {
+    #[command(flatten)]
+    pub script: OneScript,
+    /// The dialect that the script is written in
+    #[arg(long, value_name = "NAME")]
+    pub from: OsString,
+    /// The dialect to rewrite it for
+    #[arg(long, value_name = "NAME")]
+    pub to: OsString,
+    /// Write the result here, not to standard output
+    #[arg(short, long, value_name = "FILE")]
+    pub output: Option<PathBuf>,
+    /// Emulate every difference that depends on values, even if no run shows it
+    #[arg(long)]
+    pub exact: bool,
+    /// What ? reads while verifying; give it once for each run
+    #[arg(long, value_name = "FILE")]
+    pub input: Vec<PathBuf>,
+    #[command(flatten)]
+    pub running: Running,
+}
+
+#[derive(Debug, Subcommand)]
+pub enum Snap {
+    /// Write NAME.dc.snap beside each script, showing what changes
+    Record(Snapshots),
+    /// Run each script against its snapshot
+    Test {
+        #[command(flatten)]
+        snapshots: Snapshots,
+        /// Report as JSON
+        #[arg(long)]
+        json: bool,
+    },
+}
+
+#[derive(Debug, Args)]
+pub struct Snapshots {
+    /// Scripts, or folders to search for .dc files; ? reads NAME.in or NAME.dc.in beside NAME.dc
+    #[arg(value_name = "PATH", required = true)]
+    pub paths: Vec<PathBuf>,
+    /// Dialects to run under [default: those in the snapshot, or gnu]
+    #[arg(short, long, alias = "dialect", value_name = "NAMES", value_delimiter = ',')]
+    pub dialects: Vec<OsString>,
+    /// Run a real dc, as COMMAND FILE, in place of the dialect
+    #[arg(long, value_name = "COMMAND")]
+    pub with: Option<String>,
+    /// Stop a real dc after this many seconds
+    #[arg(long, value_name = "SECONDS", default_value_t = 5)]
+    pub timeout: u64,
+    #[command(flatten)]
+    pub running: Running,
+}
+
+#[derive(Debug, Args)]
+pub struct Trace {
+    #[command(flatten)]
+    pub script: OneScript,
+    /// The dialect to run under
+    #[arg(short, long, value_name = "NAME", default_value = "gnu")]
+    pub dialect: OsString,
+    /// What ? reads; - is standard input
+    #[arg(long, value_name = "FILE")]
+    pub input: Option<PathBuf>,
+    #[command(flatten)]
+    pub running: Running,
+}

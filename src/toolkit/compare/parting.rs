@@ -1,0 +1,287 @@
+//! Finds the command at which two runs part, and the rule that makes them.
+//!
+//! The runs go in step. A value that differs carries the command that first made it differ, so a
+//! difference that never reaches the output or the flow of control is not blamed.
+
+use std::cell::RefCell;
+use std::collections::HashMap;
+use std::rc::Rc;
+
+use crate::dialect::{Op, Rules};
+use crate::machine::{Action, Instruction, Value};
+use crate::syntax::Span;
+use crate::toolkit::keys::{self, Key, Settings};
+use crate::toolkit::run::{Conditions, Recorder, Session};
+use crate::toolkit::script::{Listing, Place, Script};
+use crate::toolkit::show;
+
+#[derive(Clone, Debug)]
+pub struct Parting {
+    /// The nearest command that is in the script: code read by `?` is charged to the `?`.
+    pub place: Place,
+    pub span: Span,
+    /// The run whose reading of the script `span` is in.
+    pub side: usize,
+    pub command: String,
+    /// Each run's stack after it.
+    pub stacks: [Vec<String>; 2],
+}
+
+pub struct Rule {
+    pub key: Key,
+    pub settings: [String; 2],
+    pub explanation: Option<String>,
+}
+
+struct Side<'a> {
+    session: Session<'a>,
+    listing: &'a Listing,
+    next: Option<Instruction>,
+    /// Where `next` is, if it is in the script.
+    span: Option<Span>,
+}
+
+impl Side<'_> {
+    fn advance(&mut self) {
+        self.next = self.session.fetch();
+        self.span = self.next.and_then(|next| self.session.machine.position(&next));
+    }
+
+    fn perform(&mut self) -> bool {
+        self.next.is_some_and(|next| self.session.perform(next))
+    }
+
+    fn stack(&self) -> &[Value] {
+        self.session.machine.stack()
+    }
+
+    fn is_about_to_fail(&self) -> bool {
+        self.next.is_some_and(|next| matches!(next.action, Action::Fail(_)))
+    }
+}
+
+type Cause = Option<Rc<Parting>>;
+
+struct Lockstep<'a> {
+    sides: [Side<'a>; 2],
+    /// For each value on the stack, why it differs.
+    causes: Vec<Cause>,
+    /// By the register's name.
+    stored: HashMap<Vec<u8>, Rc<Parting>>,
+    /// The last command that was in the script, and the side it is from.
+    last: (usize, Span),
+    /// How much of the printed values is known to agree.
+    agreed: usize,
+}
+
+pub fn find(rules: [&Rules; 2], script: &Script, conditions: Conditions) -> Option<Parting> {
+    let outcomes = [RefCell::default(), RefCell::default()];
+    let [mut first, mut second] =
+        outcomes.each_ref().map(|outcome| Recorder::new(outcome, conditions));
+    let sides = [(rules[0], &mut first), (rules[1], &mut second)].map(|(rules, recorder)| Side {
+        session: Session::new(rules, script, recorder),
+        listing: script.listing(rules),
+        next: None,
+        span: None,
+    });
+    let mut lockstep =
+        Lockstep { sides, causes: Vec::new(), stored: HashMap::new(), last: (0, 0..0), agreed: 0 };
+    lockstep.run().map(Rc::unwrap_or_clone)
+}
+
+fn same(a: &Value, b: &Value) -> bool {
+    match (a, b) {
+        (Value::Number(a), Value::Number(b)) => a == b,
+        (Value::Text(a), Value::Text(b)) => a.bytes() == b.bytes(),
+        _ => false,
+    }
+}
+
+/// How many values a command looks at.
+fn reach(op: Option<Op>) -> usize {
+    match op {
+        None
+        | Some(
+            Op::Load
+            | Op::PopRegister
+            | Op::Depth
+            | Op::InputBase
+            | Op::OutputBase
+            | Op::Precision
+            | Op::Quit
+            | Op::ReadLine
+            | Op::Shell,
+        ) => 0,
+        Some(Op::PrintStack | Op::Rotate | Op::Clear) => usize::MAX,
+        Some(Op::ModularPower) => 3,
+        Some(
+            Op::Add
+            | Op::Subtract
+            | Op::Multiply
+            | Op::Divide
+            | Op::Remainder
+            | Op::DivideWithRemainder
+            | Op::Power
+            | Op::Swap
+            | Op::StoreElement,
+        ) => 2,
+        Some(op) => 1 + usize::from(op.relation().is_some()),
+    }
+}
+
+impl Lockstep<'_> {
+    fn here(&self) -> Rc<Parting> {
+        let (side, span) = &self.last;
+        let listing = self.sides[*side].listing;
+        Rc::new(Parting {
+            place: listing.place(span.start),
+            span: span.clone(),
+            side: *side,
+            command: show::excerpt(listing.text.get(span.clone()).unwrap_or_default(), 24),
+            stacks: self.sides.each_ref().map(|side| show::stack(side.stack())),
+        })
+    }
+
+    fn note_position(&mut self, side: usize) {
+        if let Some(span) = self.sides[side].span.clone() {
+            self.last = (side, span);
+        }
+    }
+
+    fn places(&self) -> [Option<Option<Place>>; 2] {
+        self.sides.each_ref().map(|side| {
+            side.next.map(|_| side.span.as_ref().map(|span| side.listing.place(span.start)))
+        })
+    }
+
+    fn is_aligned(&self) -> bool {
+        let [a, b] = &self.sides;
+        std::ptr::eq(a.listing, b.listing) && a.span.is_some() && a.span == b.span
+            || self.places()[0] == self.places()[1]
+    }
+
+    fn run(&mut self) -> Cause {
+        // What to blame if the runs go on to different commands.
+        let mut suspect: Cause = None;
+        let mut may_have_jumped = false;
+        loop {
+            self.sides.iter_mut().for_each(Side::advance);
+            if !self.is_aligned() {
+                if let Some(cause) = self.realign(suspect, may_have_jumped) {
+                    return Some(cause);
+                }
+            }
+            let instruction = self.sides[0].next?;
+            self.note_position(0);
+            let [a, b] = &self.sides;
+            if a.span.as_ref().map(Span::len) != b.span.as_ref().map(Span::len)
+                && std::ptr::eq(a.listing, b.listing)
+            {
+                self.sides.iter_mut().for_each(|side| _ = side.perform());
+                return Some(self.here());
+            }
+            let (parted, failed, cause) = self.step(instruction);
+            if parted {
+                return cause.or_else(|| Some(self.here()));
+            }
+            let op = instruction.op();
+            may_have_jumped = failed
+                || op.is_some_and(|op| op.calls() || matches!(op, Op::Quit | Op::QuitLevels));
+            suspect = cause.filter(|_| may_have_jumped);
+        }
+    }
+
+    /// Passes over commands that only one dialect trips on. Returns the cause if the runs do not meet again.
+    fn realign(&mut self, suspect: Cause, may_have_jumped: bool) -> Cause {
+        let jump = may_have_jumped.then(|| suspect.unwrap_or_else(|| self.here()));
+        let mut tripped: Cause = None;
+        while !self.is_aligned() {
+            let places = self.places();
+            let earlier =
+                usize::from(places[0].is_none() || places[1].is_some() && places[1] < places[0]);
+            let trips = self.sides[earlier].is_about_to_fail();
+            if !trips && let Some(cause) = tripped.clone().or(jump.clone()) {
+                return Some(cause);
+            }
+            self.note_position(earlier);
+            self.sides[earlier].perform();
+            tripped = tripped.or_else(|| Some(self.here()));
+            if !trips {
+                return tripped;
+            }
+            self.sides[earlier].advance();
+        }
+        None
+    }
+
+    /// Performs a command on both sides. Returns whether the runs have parted for good, whether it
+    /// failed, and why its operands differed.
+    fn step(&mut self, instruction: Instruction) -> (bool, bool, Cause) {
+        let op = instruction.op();
+        let kept = self.causes.len().saturating_sub(reach(op));
+        let name = || {
+            self.sides[0]
+                .session
+                .machine
+                .spelling(&instruction)
+                .get(1..)
+                .unwrap_or_default()
+                .to_vec()
+        };
+        let mut cause = self.causes.drain(kept..).flatten().next();
+        match (op, &cause) {
+            (Some(Op::Store | Op::PushRegister | Op::StoreElement), Some(cause)) => {
+                drop(self.stored.insert(name(), Rc::clone(cause)))
+            }
+            (Some(Op::Load | Op::PopRegister | Op::LoadElement), None)
+                if !self.stored.is_empty() =>
+            {
+                cause = self.stored.get(&name()).cloned()
+            }
+            _ => {}
+        }
+        let failed = self.sides.each_mut().map(Side::perform);
+        let [a, b] = &self.sides;
+        let printed = [a, b].map(|side| &side.session.machine.values()[self.agreed..]);
+        if printed[0] != printed[1] || a.stack().len() != b.stack().len() {
+            // A command that fails on one side only is its own cause.
+            return (true, true, cause.filter(|_| failed[0] == failed[1]));
+        }
+        self.agreed += printed[0].len();
+        self.causes.truncate(a.stack().len());
+        for index in self.causes.len()..a.stack().len() {
+            let differs = !same(&a.stack()[index], &b.stack()[index]);
+            let why = differs.then(|| cause.clone().unwrap_or_else(|| self.here()));
+            self.causes.push(why);
+        }
+        (false, failed[0] || failed[1], cause)
+    }
+}
+
+/// Gives the first dialect more and more of the second's keys, to find the one that moves the parting.
+pub fn responsible_rule(
+    rules: [&Rules; 2],
+    script: &Script,
+    conditions: Conditions,
+    parting: &Parting,
+) -> Option<Rule> {
+    let [first, second] = rules.map(Settings::of);
+    let mut differing = keys::all(&[&first, &second]);
+    differing.retain(|key| first.get(key) != second.get(key) && key.section != "messages");
+    // What an error leaves behind matters only because something else made it an error.
+    differing.sort_by_key(|key| key.section != "errors");
+    let still_parts = |count: usize| {
+        let mut patched = first.clone();
+        differing[..count].iter().for_each(|key| patched.copy(key, &second));
+        let found =
+            patched.rules().and_then(|patched| find([&patched, rules[1]], script, conditions));
+        found.is_some_and(|found| found.place == parting.place)
+    };
+    let counts: Vec<usize> = (1..=differing.len()).collect();
+    let key = differing.get(counts.partition_point(|&count| still_parts(count)))?.clone();
+    Some(Rule {
+        settings: [first.show(&key), second.show(&key)],
+        explanation: keys::explanation(&key),
+        key,
+    })
+}

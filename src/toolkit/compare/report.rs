@@ -1,0 +1,126 @@
+//! A comparison as text and as JSON.
+
+use annotate_snippets::Level;
+use serde_json::{Value, json};
+
+use super::{Comparison, Group, Kind};
+use crate::toolkit::finding::pointing_at;
+use crate::toolkit::script::Listing;
+use crate::toolkit::show::{self, BAD, GOOD, STRONG, styled};
+use crate::toolkit::{Verdict, diff};
+
+impl Comparison<'_> {
+    pub fn text(&self) -> String {
+        let mut text = String::new();
+        if let Some((reference, others)) = self.groups.split_first() {
+            let subject = if self.values_only { " on every value" } else { "" };
+            let said = if reference.names.len() > 1 {
+                format!("agree{subject}")
+            } else {
+                "is the reference".to_owned()
+            };
+            text +=
+                &format!("{} {}\n", styled(STRONG, reference.names.join(", ")), styled(GOOD, said));
+            others.iter().for_each(|group| text += &self.difference(reference, group));
+        }
+        for (name, stop) in &self.stopped {
+            text += &format!("{} {}\n", styled(STRONG, name), styled(BAD, stop));
+        }
+        if self.skipped_shell {
+            text += "note: `!` commands were not run; --allow-shell runs them\n";
+        }
+        text
+    }
+
+    fn listing(&self, reference: &Group, group: &Group, side: usize) -> &Listing {
+        let profile = [reference, group][side].first.profile.as_ref();
+        profile.map_or(&self.script.clean, |profile| self.script.listing(&profile.rules))
+    }
+
+    fn difference(&self, reference: &Group, group: &Group) -> String {
+        let names = [&reference.first.name, &group.first.name];
+        let verb = if group.names.len() > 1 { "differ" } else { "differs" };
+        let how = if group.kind == Some(Kind::Value) {
+            styled(BAD, "in value")
+        } else {
+            "only in layout or wording".to_owned()
+        };
+        let mut text = format!(
+            "\n{} {verb} from {} {how}\n",
+            styled(STRONG, group.names.join(", ")),
+            names[0]
+        );
+        text += &diff::coloured(&group.diff);
+        let Some((parting, rule)) = &group.parting else { return text };
+        let stack =
+            |side: usize| format!("{}: {}", names[side], show::stack_line(&parting.stacks[side]));
+        let mut footers: Vec<_> =
+            (0..2).map(|side| Level::NOTE.with_name("stack").message(stack(side))).collect();
+        if let Some(rule) = rule {
+            let [first, second] = &rule.settings;
+            let described = |setting: &str| {
+                if setting == "-" { "absent".to_owned() } else { setting.to_owned() }
+            };
+            let said = format!(
+                "{} is {} in {} and {} in {}",
+                rule.key,
+                described(first),
+                names[0],
+                described(second),
+                names[1]
+            );
+            footers.push(Level::NOTE.with_name("rule").message(said));
+            footers.extend(
+                rule.explanation
+                    .iter()
+                    .map(|meaning| Level::NOTE.message(meaning.replace(" `\"", "\n`\""))),
+            );
+        }
+        let title = annotate_snippets::Group::with_title(
+            Level::NOTE.primary_title(format!("the runs part at `{}`", parting.command)),
+        );
+        text + &pointing_at(
+            title,
+            &self.script.name,
+            self.listing(reference, group, parting.side),
+            parting.span.clone(),
+            footers,
+        )
+    }
+
+    pub fn json(&self) -> Value {
+        let group = |group: &Group| {
+            let outcome = &group.first.outcome;
+            let parting = group.parting.as_ref().map(|(parting, rule)| {
+                let listing = self.listing(&self.groups[0], group, parting.side);
+                json!({
+                    "file": self.script.name,
+                    "line": parting.place.line,
+                    "column": parting.place.column,
+                    "command": parting.command,
+                    "source_line": listing.visible_line(parting.place.line),
+                    "reference_stack": parting.stacks[0],
+                    "stack": parting.stacks[1],
+                    "rule": rule.as_ref().map(|rule| rule.key.to_string()),
+                })
+            });
+            json!({
+                "dialects": group.names,
+                "stdout": show::escape_lines(&outcome.transcript.stdout),
+                "stderr": show::escape_lines(&outcome.transcript.stderr),
+                "status": outcome.transcript.status,
+                "difference": group.kind,
+                "diff": group.diff,
+                "parting": parting,
+            })
+        };
+        json!({
+            "script": self.script.name,
+            "same": self.verdict() == Verdict::Clean,
+            "groups": self.groups.iter().map(group).collect::<Vec<_>>(),
+            "stopped": self.stopped.iter().map(|(name, stop)| json!({ "dialect": name, "reason": stop.to_string() })).collect::<Vec<_>>(),
+            "shell_skipped": self.skipped_shell,
+            "problems": self.problems,
+        })
+    }
+}

@@ -1,0 +1,64 @@
+//! A line of help after a message, for someone at a terminal.
+
+use crate::dialect::{Fault, Op, Profile, Rules};
+use crate::syntax::{Lexer, Setting};
+
+/// How to write an operation where it is missing, using registers `a` and `b`.
+pub fn portable_spelling(op: Op, target: &Rules) -> Option<&'static str> {
+    let has_stacks = target.has(Op::PushRegister) && target.has(Op::PopRegister);
+    Some(match op {
+        Op::Swap if has_stacks => "SaSbLaLb",
+        Op::Swap => "sasblalb",
+        Op::DivideWithRemainder if has_stacks => "SaSb lbla/ LbLa%",
+        Op::DivideWithRemainder => "sasb lbla/ lbla%",
+        Op::ModularPower if has_stacks => "Sa^La%",
+        Op::ModularPower => "sa^la%",
+        Op::Comment => "[text]sa",
+        Op::IfNotLess => "1+>r",
+        Op::IfNotGreater => "1-<r",
+        Op::IfNotEqual => "-d*0<r",
+        _ => return None,
+    })
+}
+
+/// `text` starts at the command that drew `fault`.
+pub fn hint(profile: &Profile, limits_lifted: bool, fault: Fault, text: &[u8]) -> Option<String> {
+    let rules = &profile.rules;
+    match (fault, text) {
+        (Fault::UnknownCommand, _) => missing_command(profile, text),
+        (Fault::StackEmpty, [b'-', rest @ ..]) if rest.first().is_some_and(u8::is_ascii_digit) => {
+            let digits: String = rest
+                .iter()
+                .take_while(|byte| byte.is_ascii_digit())
+                .map(|&digit| char::from(digit))
+                .collect();
+            Some(format!("`-` subtracts; a negative number is written `_{digits}`"))
+        }
+        (Fault::StrayPoint, _) => Some(format!("{} has only integers", profile.name())),
+        _ if limits_lifted => None,
+        _ => rules.limits.behind(fault).map(|limit| {
+            format!("{}'s limit here is {}; --no-limits lifts it", profile.name(), limit.0)
+        }),
+    }
+}
+
+fn missing_command(profile: &Profile, text: &[u8]) -> Option<String> {
+    let meaning = |other: &Profile| {
+        Lexer::new(&other.rules, false).token(&mut &*text, 0, Setting::default())?.kind.op()
+    };
+    let others: Vec<(Profile, Op)> = Profile::main_four()
+        .into_iter()
+        .filter_map(|other| meaning(&other).map(|op| (other, op)))
+        .collect();
+    let names: Vec<&str> = others.iter().map(|(other, _)| other.name()).collect();
+    let homes = match names.split_last()? {
+        (last, []) => (*last).to_owned(),
+        (last, rest) => format!("{} and {last}", rest.join(", ")),
+    };
+    let mut hint =
+        format!("`{}` is not in {} but is in {homes}", char::from(text[0]), profile.name());
+    if let Some(spelling) = portable_spelling(others[0].1, &profile.rules) {
+        hint += &format!(", and can be written `{spelling}`");
+    }
+    Some(hint)
+}

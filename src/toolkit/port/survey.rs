@@ -1,0 +1,88 @@
+//! Facts about a whole script that its rewriting depends on.
+
+use std::collections::BTreeSet;
+
+use crate::dialect::{Op, Profile};
+use crate::syntax::{Kind, Name};
+use crate::toolkit::analysis::Item;
+use crate::toolkit::check::rules::Crossing;
+
+/// A dialect and the programs pinned to it, all of which a port should run on.
+pub fn with_pinned(profile: &Profile) -> Vec<Profile> {
+    let is_pinned = |other: &Profile| {
+        other.name().strip_prefix(profile.name()).is_some_and(|rest| rest.starts_with('-'))
+    };
+    [profile.clone()].into_iter().chain(Profile::built_in().into_iter().filter(is_pinned)).collect()
+}
+
+pub struct Survey {
+    ops: BTreeSet<Op>,
+    pub stored: BTreeSet<Name>,
+    /// Registers that some `f` may find set or unset.
+    pub flagged: BTreeSet<Name>,
+    /// Registers whose stacks can grow without a bound.
+    pub unbounded: BTreeSet<Name>,
+    /// Registers with an array that may be loaded before they are set.
+    pub read_early: BTreeSet<Name>,
+    pub may_have_precision: bool,
+    /// A `?` can be handed the byte that follows a top-level conditional.
+    pub guards_lookahead: bool,
+}
+
+impl Survey {
+    pub fn new(crossing: &Crossing, to: &Profile) -> Self {
+        let analysis = crossing.analysis;
+        let with = |op: Op| analysis.items().filter(move |item| item.op() == Some(op));
+        let name = |item: Item| {
+            if let Kind::Register(_, name) = &item.token().kind { Some(name.clone()) } else { None }
+        };
+        let stored: BTreeSet<Name> = with(Op::Store).filter_map(name).collect();
+        let arrays: BTreeSet<Name> = with(Op::StoreElement).filter_map(name).collect();
+        let is_unsure = |name: &Name, listing: Item| {
+            let site = analysis.site(listing);
+            site.registers.get(name).map_or(site.in_library, |value| value.unset)
+        };
+        let lists = crossing.from.output.stack_listing_has_registers
+            && !crossing.to.output.stack_listing_has_registers;
+        let listings: Vec<Item> = with(Op::PrintStack).filter(|_| lists).collect();
+        let repeats = |item: &Item| {
+            let count = |op| {
+                item.code
+                    .items()
+                    .filter(|other| other.op() == Some(op) && name(*other) == name(*item))
+                    .count()
+            };
+            item.code.body.id.is_some_and(|id| {
+                count(Op::PushRegister) != count(Op::PopRegister)
+                    || analysis.reachable_from(Some(id)).contains(&id)
+            })
+        };
+        Self {
+            ops: analysis.items().filter_map(Item::op).collect(),
+            flagged: stored
+                .iter()
+                .filter(|name| listings.iter().any(|&listing| is_unsure(name, listing)))
+                .cloned()
+                .collect(),
+            stored,
+            unbounded: with(Op::PushRegister)
+                .filter(|_| !crossing.to.has(Op::PushRegister))
+                .filter(repeats)
+                .filter_map(name)
+                .collect(),
+            read_early: with(Op::Load)
+                .filter(|&item| analysis.site(item).register.unset)
+                .filter_map(name)
+                .filter(|name| arrays.contains(name))
+                .collect(),
+            may_have_precision: with(Op::SetPrecision)
+                .any(|item| !analysis.site(item).top.always(|precision| precision == 0)),
+            guards_lookahead: analysis.uses(Op::ReadLine)
+                && with_pinned(to).iter().any(|target| target.rules.input.lookahead_is_read_twice),
+        }
+    }
+
+    pub fn uses(&self, op: Op) -> bool {
+        self.ops.contains(&op)
+    }
+}

@@ -1,0 +1,282 @@
+//! Measures `port` on the conformance cases and on random scripts. Results are compared from what
+//! the runs really print, not through the record of values that `port` checks itself with.
+
+use std::path::PathBuf;
+
+use super::{Request, port};
+use crate::dialect::Profile;
+use crate::support::programs::{Programs, Vocabulary};
+use crate::support::{self, MAIN_DIALECTS, cases};
+use crate::toolkit::run::{self, Conditions, Outcome};
+use crate::toolkit::script::Script;
+use crate::toolkit::tables;
+
+/// The printed text without the layout of either dialect.
+fn words(stdout: &str, dialects: [&str; 2]) -> Vec<String> {
+    let mut text = stdout.replace("\\\n", "");
+    if dialects.contains(&"v4") {
+        // One of its full lines may or may not go on in the next.
+        text.retain(|character| !character.is_ascii_whitespace());
+    } else if dialects.contains(&"sysv") {
+        // It has no space before a first field.
+        text.retain(|character| character != ' ');
+    }
+    text.split_ascii_whitespace().map(str::to_owned).collect()
+}
+
+struct Direction {
+    from: Profile,
+    to: Profile,
+    real_gnu: Option<PathBuf>,
+}
+
+impl Direction {
+    fn new(from: &str, to: &str) -> Self {
+        let real_gnu =
+            (to == "gnu").then(|| support::gnu_dc("running ports on the real program")).flatten();
+        Self { from: Profile::load(from).unwrap(), to: Profile::load(to).unwrap(), real_gnu }
+    }
+
+    fn all() -> impl Iterator<Item = Self> {
+        let pairs = MAIN_DIALECTS.into_iter().flat_map(|from| MAIN_DIALECTS.map(|to| (from, to)));
+        pairs.filter(|(from, to)| from != to).map(|(from, to)| Self::new(from, to))
+    }
+
+    fn original(&self, text: &[u8], extended_names: bool) -> Outcome {
+        run::run(
+            &self.from.rules,
+            &Script::new("original", text.to_vec()),
+            Conditions { extended_names, ..Conditions::DEFAULT },
+        )
+    }
+
+    fn port(&self, text: &[u8], extended_names: bool, exact: bool) -> Result<Vec<u8>, String> {
+        let conditions = Conditions { extended_names, ..Conditions::DEFAULT };
+        let script = Script::new("script", text.to_vec());
+        let ported = port(
+            &script,
+            &Request { from: &self.from, to: &self.to, exact, inputs: &[], conditions },
+        );
+        ported.text.ok_or_else(|| {
+            ported
+                .findings
+                .iter()
+                .filter(|finding| !finding.code.is_note())
+                .map(|finding| finding.message.clone())
+                .next()
+                .unwrap()
+        })
+    }
+
+    #[track_caller]
+    fn assert_same(&self, original: &[u8], expected: &Outcome, ported: &[u8]) {
+        let (from, to) = (self.from.name(), self.to.name());
+        let context = format!(
+            "{from} to {to}:\n{}\nbecame\n{}",
+            support::latin1(original),
+            support::latin1(ported)
+        );
+        let expected = words(&support::latin1(&expected.transcript.stdout), [from, to]);
+        let outcome =
+            run::run(&self.to.rules, &Script::new("port", ported.to_vec()), Conditions::DEFAULT);
+        assert!(outcome.stopped.is_none() && !outcome.had_error, "{context}");
+        assert_eq!(
+            words(&support::latin1(&outcome.transcript.stdout), [from, to]),
+            expected,
+            "{context}"
+        );
+        if let Some(dc) = &self.real_gnu {
+            let ran = support::run(&mut support::isolated(dc, support::repository()), ported);
+            assert_eq!(
+                (words(&ran.stdout, [from, to]), &*ran.stderr),
+                (expected, ""),
+                "on the real program, {context}"
+            );
+        }
+    }
+
+    /// Whether the script was ported; `None` if it is not an error-free one.
+    fn measure(&self, text: &[u8], extended_names: bool, exact: bool) -> Option<bool> {
+        let original = self.original(text, extended_names);
+        let is_clean = !original.had_error && original.stopped.is_none() && !original.skipped_shell;
+        if !is_clean || support::latin1(&original.transcript.stdout).contains("not in switch") {
+            return None;
+        }
+        let ported = self.port(text, extended_names, exact);
+        if let Err(reason) = &ported
+            && std::env::var_os("DCKIT_SHOW_REFUSALS").is_some()
+        {
+            println!(
+                "REFUSED {} {} | {reason} | {:?}",
+                self.from.name(),
+                self.to.name(),
+                support::latin1(text)
+            );
+        }
+        Some(ported.inspect(|ported| self.assert_same(text, &original, ported)).is_ok())
+    }
+
+    /// Ports `library` alone, then calls it as `port` never saw it called.
+    #[track_caller]
+    fn assert_library(&self, library: &str, exact: bool, calls: &str) {
+        let ported = self
+            .port(library.as_bytes(), true, exact)
+            .unwrap_or_else(|reason| panic!("{library}: {reason}"));
+        let whole = format!("{library}\n{calls}\n");
+        let expected = self.original(whole.as_bytes(), true);
+        assert!(!expected.had_error && !expected.values.is_empty(), "{whole}");
+        self.assert_same(
+            whole.as_bytes(),
+            &expected,
+            &[&ported, &b"\n"[..], calls.as_bytes(), b"\n"].concat(),
+        );
+    }
+}
+
+#[test]
+fn conformance_scripts_port_and_print_the_same_values() {
+    let mut rows =
+        vec![["from", "to", "error-free scripts", "ported", "share"].map(str::to_owned).to_vec()];
+    for direction in Direction::all() {
+        let (from, to) = (direction.from.name(), direction.to.name());
+        let results: Vec<bool> = cases::under(from)
+            .iter()
+            .filter(|case| case.files.is_empty() && case.env.is_empty())
+            .filter_map(|case| match case.args.iter().map(String::as_str).collect::<Vec<_>>()[..] {
+                [] | ["-i"] => Some((case.stdin.as_str(), !case.args.is_empty())),
+                ["-e", script] => Some((script, false)),
+                _ => None,
+            })
+            .filter(|(script, _)| !script.contains('?'))
+            .filter_map(|(script, extended_names)| {
+                direction.measure(&support::bytes(script), extended_names, false)
+            })
+            .collect();
+        let ported = results.iter().filter(|&&ported| ported).count();
+        let share = ported * 100 / results.len();
+        if to == "gnu" || (from, to) == ("gnu", "sysv") {
+            assert!(share >= 80, "{from} to {to}: only {ported} of {}", results.len());
+        }
+        rows.push(vec![
+            from.to_owned(),
+            to.to_owned(),
+            results.len().to_string(),
+            ported.to_string(),
+            format!("{share}%"),
+        ]);
+    }
+    support::assert_document_has("docs/porting.md", "measured", &tables::table(&rows));
+}
+
+#[test]
+fn random_scripts_are_refused_or_print_the_same_values() {
+    for (seed, direction) in Direction::all().enumerate() {
+        let vocabulary = Vocabulary::of(direction.from.name());
+        let vocabulary = if direction.to.rules.syntax.fractions {
+            vocabulary
+        } else {
+            vocabulary.integers_only()
+        };
+        let mut programs = Programs::new(seed as u64, vocabulary);
+        let results: Vec<bool> = (0..400)
+            .filter_map(|round| {
+                direction.measure(programs.program().as_bytes(), false, round % 2 == 0)
+            })
+            .collect();
+        let ported = results.iter().filter(|&&ported| ported).count();
+        assert!(
+            ported * 2 > results.len() && ported > 50,
+            "{} to {}: {ported} of {}",
+            direction.from.name(),
+            direction.to.name(),
+            results.len()
+        );
+    }
+}
+
+#[test]
+fn libraries_work_on_arguments_that_port_never_saw() {
+    let settings = ["", "F 1+i", "2i", "7k", "3k F 1+o", "2k F 2+o"];
+    let everywhere = |direction: &Direction, library: &str, exact: bool, calls: &str| {
+        settings.iter().for_each(|setting| {
+            direction.assert_library(library, exact, &format!("{setting} {calls}"))
+        });
+    };
+    let to_sysv = Direction::new("gnu", "sysv");
+    everywhere(&to_sysv, "[r~]sf [|]sg", false, "7 101 lfx f c _11 1101 111 lgx p");
+    everywhere(&to_sysv, "[R]sf", false, "1 2 3 4 3 lfx f _3 lfx f 9 lfx f 0 lfx f");
+    everywhere(&to_sysv, "[n[, ]n]sf", false, "[<]P _101.11 lfx 0 lfx 1 3/ lfx 2 111^ lfx");
+    everywhere(
+        &to_sysv,
+        "[^]sf [v]sg",
+        true,
+        "1.1 _11 lfx p 0 _1 lfx p 1.00 lgx p 0.00 lgx Xp 11 lgx p",
+    );
+    everywhere(&to_sysv, "[1+P]sf", false, "4 4^ 3^ 3/ lfx");
+    let from_sysv = Direction::new("sysv", "gnu");
+    everywhere(
+        &from_sysv,
+        "[P]sf",
+        false,
+        "[text] lfx [x] lfx [] lfx 4 4^ 8 8*+ 1+ lfx _1 lfx 7 8 9* lfx p",
+    );
+    everywhere(&from_sysv, "[v]sf", true, "1 lfx p 1.00 lfx p 0.00 lfx Xp 11.1 lfx p");
+    let from_sbase = Direction::new("sbase", "gnu");
+    for setting in ["", "3k", "9k 8i"] {
+        let calls = format!("{setting} 1.07 10 lfx p 1.07 _3 lfx p 2.25 lgx p 1.25 lhx Xp 3 ljx p");
+        from_sbase.assert_library(
+            r#"[s"exponent" l"exponent"^]sf [v]sg [d-]sh [.11*]sj"#,
+            true,
+            &calls.replace("8i 1.07", "1.07").replace("3 ljx", "8i 3 ljx"),
+        );
+    }
+    let to_v4 = Direction::new("gnu", "v4");
+    for setting in ["", "2i", "F 1+i"] {
+        to_v4.assert_library(
+            "[d0=z dSn 1-lfx Ln*]sg [d0!=g d0=y]sf []sz [1+]sy",
+            false,
+            &format!("{setting} 9 lfx p"),
+        );
+        to_v4.assert_library(
+            "[r~]sf [|]sg [Z]sh",
+            false,
+            &format!("{setting} 7 101 lfx p 11 1101 111 lgx p _1001 lhx p 0 lhx p"),
+        );
+    }
+    Direction::new("v4", "gnu").assert_library(
+        "[K]sk [*]sm [/]sd [V]sr [^]sp",
+        true,
+        "2 lkx 1 3 ldx p 150 d lmx p 2 lrx p _1 _2 lpx p 5 _1 lpx p",
+    );
+}
+
+#[test]
+fn quits_leave_the_same_macros_however_they_are_reached() {
+    // The same quit is reached by a call, by a tail call, from a loop and from the top level.
+    let scripts = [
+        "[q 1p]sq [lqx 2p]sa [3p lqx]sb [lax 4p lbx 5p]x lbx 6p lax 7p",
+        "[q]sq [1+p d3=q lLx]sL [0 lLx 7p]x [0 lLx]x 8p",
+        "[1p q]sq 1 2=q 2p 1 1=q 3p\n4p",
+        "[[[q]x]x]x 1p [[[[q]x 2p]x]x 3p]x 4p",
+    ];
+    for direction in Direction::all() {
+        let with_counts = (direction.from.name() != "v4")
+            .then_some("[lnQ 1p]sq [lqx 2p]sa [lax]sb [lbx 3p]sc 1sn lcx 2sn lcx 3sn [lcx 4p]x 5p");
+        for script in scripts.into_iter().chain(with_counts) {
+            assert_eq!(
+                direction.measure(script.as_bytes(), false, false),
+                Some(true),
+                "{} to {}: {script}",
+                direction.from.name(),
+                direction.to.name()
+            );
+        }
+    }
+}
+
+#[test]
+fn a_rewritten_loop_is_still_a_tail_call() {
+    // v4 nests only 49 deep, so any growth is fatal.
+    let script = b"0 [1+ r r d 5000!=l # round again\n]sl 0 r llx p";
+    assert_eq!(Direction::new("gnu", "v4").measure(script, false, true), Some(true));
+}

@@ -1,0 +1,264 @@
+//! `dckit snap`: regression tests for a user's own scripts.
+
+pub mod format;
+
+use std::path::{Path, PathBuf};
+
+use serde::Serialize;
+use walkdir::WalkDir;
+
+use super::external::External;
+use super::run::{self, Conditions, Transcript};
+use super::script::Script;
+use super::show::{self, BAD, GOOD, styled};
+use super::{Verdict, diff, files};
+use crate::dialect::{Profile, built_in_names};
+use format::Snapshot;
+
+pub struct Snap<'a> {
+    /// Empty means those in each snapshot, or `gnu` for a new one.
+    pub profiles: &'a [Profile],
+    pub program: Option<&'a External>,
+    pub conditions: Conditions<'a>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum State {
+    Passed,
+    Changed,
+    Missing,
+    Trouble,
+    Created,
+    Updated,
+    Unchanged,
+}
+
+impl State {
+    pub fn word(self) -> String {
+        format!("{self:?}").to_lowercase()
+    }
+
+    pub fn verdict(self) -> Verdict {
+        match self {
+            Self::Changed | Self::Missing => Verdict::Findings,
+            Self::Trouble => Verdict::Trouble,
+            _ => Verdict::Clean,
+        }
+    }
+}
+
+#[derive(Serialize)]
+pub struct Report {
+    pub script: String,
+    pub state: State,
+    /// The diff, or the cause of the trouble.
+    pub detail: String,
+}
+
+impl Report {
+    pub fn text(&self) -> String {
+        let style = if self.state.verdict() == Verdict::Clean { GOOD } else { BAD };
+        let detail =
+            if self.state == State::Trouble { String::new() } else { diff::coloured(&self.detail) };
+        format!("{} {}\n{detail}", styled(style, format!("{:9}", self.state.word())), self.script)
+    }
+}
+
+/// The scripts that a path stands for: itself, or every `.dc` file under it. An error comes with
+/// the path that caused it.
+pub fn scripts_in(path: &Path) -> Vec<Result<PathBuf, (PathBuf, String)>> {
+    let fail =
+        |problem: &str| vec![Err((path.to_owned(), format!("{}: {problem}", show::path(path))))];
+    if path == Path::new("-") {
+        return fail("a snapshot lives beside its script, so standard input cannot have one");
+    }
+    if !path.is_dir() {
+        let is_snapshot = path.extension().is_some_and(|ending| ending == "snap");
+        return vec![Ok(if is_snapshot { path.with_extension("") } else { path.to_owned() })];
+    }
+    let is_script = |entry: &walkdir::DirEntry| {
+        !entry.file_type().is_dir()
+            && entry.path().extension().is_some_and(|ending| ending.eq_ignore_ascii_case("dc"))
+    };
+    let found =
+        WalkDir::new(path).sort_by_file_name().into_iter().filter_map(|entry| match entry {
+            Ok(entry) => is_script(&entry).then(|| Ok(entry.into_path())),
+            Err(error) => {
+                let place = error.path().unwrap_or(path).to_owned();
+                let problem = files::problem(&place, &error.into_io_error()?);
+                Some(Err((place, problem)))
+            }
+        });
+    let found: Vec<_> = found.collect();
+    if found.is_empty() { fail("no .dc scripts in this folder") } else { found }
+}
+
+/// A script with the files beside it.
+struct Case {
+    script: Script,
+    input: Vec<u8>,
+    folder: PathBuf,
+    snapshot_path: PathBuf,
+    snapshot: Option<Snapshot>,
+}
+
+impl Case {
+    fn open(path: &Path) -> Result<Self, String> {
+        let script = files::read_script(path)?;
+        let inputs = [path.with_added_extension("in"), path.with_extension("in")];
+        let input = inputs
+            .iter()
+            .find(|input| *input != path && input.exists())
+            .map(|input| files::read(input))
+            .transpose()?;
+        let snapshot_path = path.with_added_extension("snap");
+        let damaged =
+            |cause| format!("{}: cannot use this snapshot: {cause}", show::path(&snapshot_path));
+        let snapshot = match snapshot_path.exists() {
+            true => Some(Snapshot::read(&files::read(&snapshot_path)?).map_err(damaged)?),
+            false => None,
+        };
+        let folder = path
+            .parent()
+            .filter(|folder| *folder != Path::new(""))
+            .unwrap_or(Path::new("."))
+            .to_owned();
+        Ok(Self { script, input: input.unwrap_or_default(), folder, snapshot_path, snapshot })
+    }
+
+    /// How the snapshot names a profile, so that it is found from any working folder.
+    fn label(&self, profile: &Profile) -> String {
+        let relative = || {
+            pathdiff::diff_paths(
+                Path::new(profile.name()).canonicalize().ok()?,
+                self.folder.canonicalize().ok()?,
+            )
+        };
+        let path = (!built_in_names().contains(&profile.name())).then(relative).flatten();
+        path.map_or_else(|| profile.name().to_owned(), |path| path.to_string_lossy().into_owned())
+    }
+
+    fn profile(&self, label: &str) -> Result<Profile, String> {
+        let name = if label.to_ascii_lowercase().ends_with(".toml") {
+            self.folder.join(label)
+        } else {
+            label.into()
+        };
+        Profile::load(name).map_err(|error| {
+            format!(
+                "{}: {}",
+                show::path(&self.snapshot_path),
+                show::escape_lines(error.to_string().as_bytes())
+            )
+        })
+    }
+
+    fn recorded(&self, label: &str) -> Option<&Transcript> {
+        self.snapshot
+            .iter()
+            .flat_map(|snapshot| &snapshot.runs)
+            .find(|(known, _)| known == label)
+            .map(|(_, transcript)| transcript)
+    }
+}
+
+impl Snap<'_> {
+    fn labels(&self, case: &Case) -> Result<Vec<String>, String> {
+        let mut labels: Vec<String> = match (self.profiles, &case.snapshot) {
+            ([], Some(snapshot)) => snapshot.runs.iter().map(|(label, _)| label.clone()).collect(),
+            ([], None) => vec![built_in_names()[0].to_owned()],
+            (chosen, _) => chosen.iter().map(|profile| case.label(profile)).collect(),
+        };
+        labels.dedup();
+        if self.program.is_some() && labels.len() > 1 {
+            return Err(format!(
+                "{}: --with stands for one dialect; choose it with -d ({})",
+                case.script.name,
+                show::escape(labels.join(", ").as_bytes())
+            ));
+        }
+        Ok(labels)
+    }
+
+    fn extended_names(&self, case: &Case) -> bool {
+        self.conditions.extended_names
+            || case.snapshot.as_ref().is_some_and(|snapshot| snapshot.extended_names)
+    }
+
+    fn run(&self, case: &Case, label: &str) -> Result<Transcript, String> {
+        let conditions = Conditions {
+            input: &case.input,
+            extended_names: self.extended_names(case),
+            ..self.conditions
+        };
+        let outcome = match self.program {
+            Some(program) => program.run(&case.script, conditions)?,
+            None => run::run(&case.profile(label)?.rules, &case.script, conditions),
+        };
+        let place = format!("{} under {}", case.script.name, show::escape(label.as_bytes()));
+        match outcome.stopped {
+            Some(stop) => Err(format!("{place}: {stop}")),
+            None if outcome.skipped_shell => {
+                Err(format!("{place}: it has a `!` command, which needs --allow-shell"))
+            }
+            None => Ok(outcome.transcript),
+        }
+    }
+
+    pub fn record(&self, path: &Path) -> Result<(State, String), String> {
+        let case = Case::open(path)?;
+        let run = |label: String| self.run(&case, &label).map(|transcript| (label, transcript));
+        let snapshot = Snapshot {
+            extended_names: self.extended_names(&case),
+            recorded_from: self.program.map(|program| program.command.clone()),
+            runs: self.labels(&case)?.into_iter().map(run).collect::<Result<_, _>>()?,
+        };
+        let old = case.snapshot.as_ref();
+        if old.is_some_and(|old| {
+            old.runs == snapshot.runs && old.extended_names == snapshot.extended_names
+        }) {
+            return Ok((State::Unchanged, String::new()));
+        }
+        let mut detail = String::new();
+        for (label, transcript) in &snapshot.runs {
+            detail +=
+                &changes(label, case.recorded(label).unwrap_or(&Transcript::default()), transcript);
+        }
+        for (label, _) in old
+            .iter()
+            .flat_map(|old| &old.runs)
+            .filter(|(label, _)| !snapshot.runs.iter().any(|(kept, _)| kept == label))
+        {
+            detail += &format!("the run under {} is removed\n", show::escape(label.as_bytes()));
+        }
+        files::write_atomically(&case.snapshot_path, snapshot.write()?.as_bytes())?;
+        Ok((if old.is_some() { State::Updated } else { State::Created }, detail))
+    }
+
+    pub fn test(&self, path: &Path) -> Result<(State, String), String> {
+        let case = Case::open(path)?;
+        let (mut state, mut detail) = (State::Passed, String::new());
+        for label in self.labels(&case)? {
+            let Some(recorded) = case.recorded(&label) else {
+                detail += &format!(
+                    "no snapshot under {}; `dckit snap record` writes one\n",
+                    show::escape(label.as_bytes())
+                );
+                state = if state == State::Passed { State::Missing } else { state };
+                continue;
+            };
+            let now = self.run(&case, &label)?;
+            if now != *recorded {
+                state = State::Changed;
+                detail += &changes(&label, recorded, &now);
+            }
+        }
+        Ok((state, detail))
+    }
+}
+
+fn changes(label: &str, old: &Transcript, new: &Transcript) -> String {
+    let label = show::escape(label.as_bytes());
+    diff::transcripts((&format!("{label}, recorded"), old), (&format!("{label}, now"), new))
+}
