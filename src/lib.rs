@@ -20,6 +20,10 @@
 #[doc(hidden)]
 pub mod cli;
 mod dialect;
+/// What the fuzz targets call. Not part of the API.
+#[cfg(any(test, fuzzing))]
+#[doc(hidden)]
+pub mod fuzzing;
 mod machine;
 mod memory;
 mod number;

@@ -1,1 +1,29 @@
+use super::{Profile, built_in_names, load};
+use crate::support;
 
+#[test]
+fn the_prepared_profiles_are_those_in_the_files() {
+    for name in built_in_names() {
+        let (prepared, parsed) =
+            (Profile::load(name).unwrap().rules, load::rules(name.as_ref()).unwrap());
+        assert_eq!(format!("{prepared:?}"), format!("{parsed:?}"));
+    }
+}
+
+#[test]
+fn the_engine_names_no_dialect() {
+    for folder in ["number", "syntax", "machine"] {
+        for entry in walkdir::WalkDir::new(support::repository().join("src").join(folder)) {
+            let path = entry.unwrap().into_path();
+            if path.is_file() && !path.ends_with("tests.rs") {
+                let code = std::fs::read_to_string(&path).unwrap().to_lowercase();
+                assert_eq!(
+                    support::MAIN_DIALECTS.iter().find(|name| code.contains(*name)),
+                    None,
+                    "in {}",
+                    path.display()
+                );
+            }
+        }
+    }
+}

@@ -1,1 +1,123 @@
+//! The fast loop against the full commands, and the parts that only long runs reach.
 
+use fastrand::Rng;
+
+use crate::fuzzing::run_both_ways;
+use crate::support::MAIN_DIALECTS;
+use crate::support::programs::{Programs, Vocabulary};
+use crate::toolkit::run::Conditions;
+use crate::{Profile, Runner};
+
+fn stdout(dialect: &str, script: &str) -> String {
+    let (mut stdout, mut stderr) = (Vec::new(), Vec::new());
+    Runner::new(&Profile::load(dialect).unwrap())
+        .no_limits(true)
+        .run(script.as_bytes(), &b""[..], &mut stdout, &mut stderr)
+        .unwrap();
+    assert_eq!(String::from_utf8_lossy(&stderr), "");
+    String::from_utf8(stdout).unwrap()
+}
+
+#[test]
+fn random_loops_run_the_same_fused_and_in_full() {
+    for (seed, dialect) in MAIN_DIALECTS.into_iter().enumerate() {
+        let (profile, mut vocabulary) = (Profile::load(dialect).unwrap(), Vocabulary::of(dialect));
+        vocabulary.mistakes = true;
+        let mut programs = Programs::new(seed as u64, vocabulary);
+        // A macro takes the fast loop once it is compiled and its registers are set, so it must repeat.
+        let mut run = || {
+            run_both_ways(
+                &profile,
+                format!("3sc [{} lc1-dsc0<z]dszx f", programs.program()).as_bytes(),
+                Conditions::DEFAULT,
+            )
+        };
+        assert!((0..1500).filter(|_| run()).count() > 1400);
+    }
+}
+
+#[test]
+fn every_fused_form_agrees_at_the_edges_of_a_word() {
+    let values = [
+        "0",
+        "1",
+        "_1",
+        "7",
+        "9223372036854775807",
+        "_9223372036854775808",
+        "4294967296",
+        "1.5",
+        "2 127^",
+        "2 200^",
+        "[text]",
+    ];
+    let rng = &mut Rng::with_seed(1);
+    for dialect in MAIN_DIALECTS {
+        let profile = Profile::load(dialect).unwrap();
+        for operands in
+            ["la z sc lb z sc", "la z sc lb", "la lb", "la la", "la d", "la z sc d lb", "la z sc d"]
+        {
+            for command in ["+", "-", "*", "/", "%", "<t", "=t", ">t", ":c", ";c", "Sc Lc", "r"] {
+                for target in ["", "sa", "dsa", "sb", "dsc"] {
+                    for _ in 0..6 {
+                        let [a, b] = [(); 2].map(|()| rng.choice(values).unwrap());
+                        let precision = rng.choice([0, 0, 3]).unwrap();
+                        let script = format!(
+                            "{precision}k {a}sa {b}sb 0sc [1p]st [{operands}{command}{target} f c]sm lmx lmx lmx lap lbp lcp"
+                        );
+                        assert!(run_both_ways(&profile, script.as_bytes(), Conditions::DEFAULT));
+                    }
+                }
+            }
+        }
+    }
+}
+
+#[test]
+fn small_tables_fill_at_the_same_command_fused_and_in_full() {
+    let profile = Profile::load("v4").unwrap();
+    for script in [
+        "0[1+p d lxx]dsxx",
+        "0[1+p lxx ]dsxx",
+        "0[1+p d lxx ]dsxx",
+        "9 400^[zp sz d lxx]dsxx",
+        "1[zp sz 99999999* lxx]dsxx",
+    ] {
+        assert!(run_both_ways(&profile, script.as_bytes(), Conditions::DEFAULT));
+    }
+}
+
+#[test]
+fn callers_resume_after_the_code_table_is_emptied() {
+    // Each new base compiles the macro afresh, which fills the table while two callers wait.
+    let filler = "0sz".repeat(300);
+    let script = format!("0si [li1+dsi F+i {filler} Ai li 2000>l]sl [[llx 11p]x 12p]x");
+    assert_eq!(stdout("v4", &script), "     11\n     12\n");
+}
+
+#[test]
+fn a_caller_reads_on_in_the_base_that_its_callee_set() {
+    assert_eq!(stdout("sbase", "[16i]sh [5d*p lhx 5d p Ai]sm lmx lmx"), "25\n93\n25\n93\n");
+}
+
+#[test]
+fn arrays_keep_their_elements_as_they_turn_dense() {
+    let fill_downward = "3000si [li d:a li1-dsi 0<l]dslx 7 2000000000:a";
+    assert_eq!(
+        stdout("gnu", &format!("{fill_downward} 0 1si [li;a+ li1+dsi 4000>l]dslx p 2000000000;ap")),
+        "4501500\n7\n"
+    );
+}
+
+#[test]
+fn deep_things_work_and_are_dropped_without_recursion() {
+    assert_eq!(stdout("gnu", "[1-d0<f1+]sf 3000000 lfxp"), "3000000\n");
+    assert_eq!(
+        stdout("gnu", &format!("{}{}Zp", "[".repeat(1_000_000), "]".repeat(1_000_000))),
+        "1999998\n"
+    );
+    assert_eq!(
+        stdout("gnu", &format!("{}0{}p", "[".repeat(200_000), "]x1+".repeat(200_000))),
+        "200000\n"
+    );
+}

@@ -1,1 +1,307 @@
+//! Every operation against the plain `BigInt` computation, on seeded operands at the edges: of a
+//! word, of the inline forms, and of each algorithm's range.
 
+use fastrand::Rng;
+use num_bigint::{BigInt, BigUint, Sign};
+use num_traits::{One, Signed, Zero};
+
+use super::{Budget, Error, Number, natural};
+
+const FREE: &Budget = &Budget::UNLIMITED;
+
+#[derive(Clone, Debug)]
+struct Plain(BigInt, u32);
+
+fn ten(exponent: u32) -> BigInt {
+    BigInt::from(10).pow(exponent)
+}
+
+impl Plain {
+    fn at(&self, scale: u32) -> BigInt {
+        &self.0 * ten(scale.saturating_sub(self.1)) / ten(self.1.saturating_sub(scale))
+    }
+
+    fn cut(&self, scale: u32) -> Self {
+        Self(self.at(scale), scale)
+    }
+
+    fn times(&self, other: &Self, precision: u32) -> Self {
+        Self(&self.0 * &other.0, self.1 + other.1)
+            .cut((self.1 + other.1).min(precision.max(self.1).max(other.1)))
+    }
+
+    fn over(&self, other: &Self, precision: u32) -> Self {
+        Self(&self.0 * ten(precision + other.1) / (&other.0 * ten(self.1)), precision)
+    }
+
+    fn modulo(&self, other: &Self, precision: u32) -> Self {
+        let scale = self.1.max(precision + other.1);
+        Self(
+            self.at(scale)
+                - Self(self.over(other, precision).0 * &other.0, precision + other.1).at(scale),
+            scale,
+        )
+    }
+
+    fn number(&self) -> Number {
+        Number::from_parts(self.0.is_negative(), self.0.magnitude().clone(), self.1)
+    }
+}
+
+#[track_caller]
+fn assert_is(number: &Number, expected: &Plain) {
+    let sign = if number.is_negative() { Sign::Minus } else { Sign::Plus };
+    assert_eq!(
+        (BigInt::from_biguint(sign, number.magnitude().into_owned()), number.scale()),
+        (expected.0.clone(), expected.1)
+    );
+    assert_eq!(
+        std::mem::discriminant(number),
+        std::mem::discriminant(&expected.number()),
+        "not in its smallest form"
+    );
+}
+
+fn natural_of(rng: &mut Rng, bits: u64) -> BigUint {
+    let edge = BigUint::one() << bits;
+    let bytes =
+        |byte: &mut dyn FnMut() -> u8| (0..bits.div_ceil(8)).map(|_| byte()).collect::<Vec<u8>>();
+    match rng.u8(..9) {
+        0 => edge + rng.u8(..2),
+        1 => edge - 1u8,
+        2 => BigUint::from(10u8).pow((bits * 3 / 10) as u32) - rng.u8(..2),
+        // Runs of zeros and ones make long carries and misleading estimates.
+        3 => {
+            BigUint::from_bytes_le(&bytes(&mut || {
+                if rng.u8(..40) == 0 { rng.u8(..) } else { 0xff }
+            })) % edge
+        }
+        4 => {
+            BigUint::from_bytes_le(&bytes(&mut || if rng.u8(..40) == 0 { rng.u8(..) } else { 0 }))
+                + edge
+        }
+        _ => BigUint::from_bytes_le(&bytes(&mut || rng.u8(..))) % edge,
+    }
+}
+
+fn operand(rng: &mut Rng) -> Plain {
+    let bits = rng
+        .choice([0, 1, 3, 10, 31, 32, 62, 63, 64, 65, 100, 126, 127, 128, 129, 200, 256, 900])
+        .unwrap();
+    let sign = if rng.bool() { Sign::Minus } else { Sign::Plus };
+    Plain(BigInt::from_biguint(sign, natural_of(rng, bits)), scale(rng))
+}
+
+fn scale(rng: &mut Rng) -> u32 {
+    rng.choice([0, 0, 0, 0, 1, 2, 9, 18, 19, 20, 37, 38, 39, 40, 120]).unwrap()
+}
+
+/// Word counts on both sides of each change of algorithm.
+fn long_natural(rng: &mut Rng) -> BigUint {
+    let words = rng
+        .choice([
+            1, 2, 11, 12, 13, 24, 25, 63, 64, 65, 111, 112, 113, 127, 128, 129, 191, 192, 399, 400,
+            401, 800, 1900,
+        ])
+        .unwrap();
+    let bits = words * 64 - rng.choice([0, 0, 1, 33, 63]).unwrap();
+    natural_of(rng, bits)
+}
+
+#[test]
+fn arithmetic_matches_plain_integers() {
+    let rng = &mut Rng::with_seed(1);
+    for _ in 0..30_000 {
+        let (a, b, precision) = (operand(rng), operand(rng), scale(rng));
+        let (other, is_shared) = (b.number(), rng.bool());
+        let check = |operation: &dyn Fn(&mut Number) -> super::Result, expected: Plain| {
+            let mut number = a.number();
+            let sharer = is_shared.then(|| number.clone());
+            operation(&mut number).unwrap();
+            assert_is(&number, &expected);
+            sharer.inspect(|sharer| assert_is(sharer, &a));
+        };
+        let wider = a.1.max(b.1);
+        check(&|a| a.add(&other, FREE), Plain(a.at(wider) + b.at(wider), wider));
+        check(&|a| a.subtract(&other, FREE), Plain(a.at(wider) - b.at(wider), wider));
+        check(&|a| a.multiply(&other, precision, FREE), a.times(&b, precision));
+        check(
+            &|a| a.square_root(precision, FREE),
+            Plain(a.at(2 * precision).abs().sqrt(), precision),
+        );
+        if b.0.is_zero() {
+            assert_eq!(a.number().divide(&other, precision, FREE), Err(Error::DivideByZero));
+        } else {
+            check(&|a| a.divide(&other, precision, FREE), a.over(&b, precision));
+            check(&|a| a.remainder(&other, precision, FREE), a.modulo(&b, precision));
+        }
+        assert_eq!(a.number().compare(&other), a.at(wider).cmp(&b.at(wider)));
+        assert_eq!(a.number().digit_count(), a.0.magnitude().to_string().len() as u64);
+    }
+}
+
+#[test]
+fn powers_match_repeated_products() {
+    let rng = &mut Rng::with_seed(2);
+    for _ in 0..4000 {
+        let (base, exponent, precision) = (operand(rng), rng.u32(1..9), scale(rng));
+        let exact = Plain(base.0.pow(exponent), base.1 * exponent);
+        let power = |exponent: i64| base.number().power(&exponent.into(), precision, FREE);
+        assert_is(&power(exponent.into()).unwrap(), &exact.cut(exact.1.min(precision.max(base.1))));
+        if !base.0.is_zero() {
+            assert_is(
+                &power(-i64::from(exponent)).unwrap(),
+                &Plain(1.into(), 0).over(&exact, precision),
+            );
+        }
+        let square = base.times(&base, precision);
+        let fifth = base.times(&square.times(&square, precision), precision);
+        assert_is(&base.number().stepwise_power(&5.into(), precision, FREE).unwrap(), &fifth);
+    }
+}
+
+#[test]
+fn modular_powers_match_num_bigint() {
+    let rng = &mut Rng::with_seed(3);
+    for _ in 0..1500 {
+        let [base, exponent, modulus] = [(); 3].map(|()| operand(rng).0.magnitude() + 1u8);
+        assert_eq!(
+            natural::modular_power(&base, &exponent, &modulus),
+            base.modpow(&exponent, &modulus)
+        );
+    }
+}
+
+#[test]
+fn long_products_quotients_and_roots_match_num_bigint() {
+    let rng = &mut Rng::with_seed(4);
+    for _ in 0..1200 {
+        let (a, b) = (long_natural(rng), long_natural(rng) + 1u8);
+        let product = &a * &b;
+        assert_eq!(natural::multiply(&a, &b), product);
+        assert_eq!(natural::multiply(&a, &a), &a * &a);
+        let remembered = natural::Divisor::new(&b);
+        // A remainder at either end is where an estimated quotient goes wrong.
+        for left in [BigUint::ZERO, &b - 1u8, &b >> 1] {
+            let value = &product + &left;
+            assert_eq!(natural::div_rem(&value, &b), (a.clone(), left.clone()));
+            assert_eq!(natural::remainder(std::borrow::Cow::Borrowed(&value), &b), left);
+            assert_eq!(remembered.quotient(&value), a);
+            assert_eq!(remembered.div_rem(&value), (a.clone(), left));
+        }
+        let square = &b * &b;
+        assert_eq!(
+            [&square - 1u8, square.clone(), square + &b + &b]
+                .map(|value| natural::square_root(&value)),
+            [&b - 1u8, b.clone(), b]
+        );
+    }
+}
+
+#[test]
+fn a_product_that_strains_the_transform_is_still_exact() {
+    // Every piece is as far from zero as a piece can be, so the terms outgrow a float's precision.
+    let value = BigUint::new(vec![0x7fff_7fff; 600_000]);
+    assert_eq!(natural::multiply(&value, &value), &value * &value);
+}
+
+#[test]
+fn a_deferred_product_is_the_same_whenever_it_is_looked_at() {
+    let rng = &mut Rng::with_seed(5);
+    let (mut number, mut expected) = (Number::ONE, Plain(1.into(), 0));
+    for round in 0..3000 {
+        let factor = rng.choice([1, -1, 2, 7, 30_000, i64::MAX, i64::MIN, -(1 << 32)]).unwrap();
+        number.multiply(&factor.into(), 0, FREE).unwrap();
+        expected.0 *= factor;
+        match round % 97 {
+            0 => assert_is(&number.clone(), &expected),
+            50 => {
+                number.add(&Number::ONE, FREE).unwrap();
+                expected.0 += 1;
+            }
+            _ => {}
+        }
+    }
+    assert_is(&number, &expected);
+}
+
+#[test]
+fn digits_go_out_and_come_back_in_any_base() {
+    let rng = &mut Rng::with_seed(6);
+    for _ in 0..500 {
+        let (value, base) =
+            (long_natural(rng), rng.choice([2, 3, 7, 8, 10, 10, 15, 16, 17, 100, 256]).unwrap());
+        let (number, radix) =
+            (Number::from_parts(false, value.clone(), 0), Number::Int(base.into()));
+        let digits = number.digits(&radix, false, FREE).unwrap();
+        let spelled = |digit: &u8| {
+            if base <= 16 || value.is_zero() {
+                format!("{digit:X}")
+            } else {
+                format!("{digit:00$}", digits.width)
+            }
+        };
+        assert_eq!(
+            String::from_utf8_lossy(&digits.whole),
+            value.to_radix_be(base).iter().map(spelled).collect::<String>()
+        );
+        assert_eq!(Number::from_digits(value.to_radix_be(base), &radix, FREE), Ok(number.clone()));
+        assert_eq!(number.digit_count(), value.to_string().len() as u64);
+    }
+}
+
+#[test]
+fn fractions_are_spelled_as_by_repeated_multiplication() {
+    let rng = &mut Rng::with_seed(7);
+    for _ in 0..2000 {
+        let (value, base) = (operand(rng), rng.u32(2..=16));
+        let (unit, mut expected) = (ten(value.1), String::new());
+        let (mut fraction, mut fineness) = (value.0.abs() % &unit, BigInt::one());
+        while fineness < unit && !value.0.is_zero() {
+            fraction *= base;
+            expected += &format!("{:X}", &fraction / &unit);
+            fraction %= &unit;
+            fineness *= base;
+        }
+        assert_eq!(
+            String::from_utf8_lossy(
+                &value.number().digits(&i64::from(base).into(), false, FREE).unwrap().fraction
+            ),
+            expected
+        );
+    }
+}
+
+#[test]
+fn typed_digits_keep_their_worth_in_any_base() {
+    let rng = &mut Rng::with_seed(8);
+    for _ in 0..3000 {
+        let base = rng.choice([-10, -2, 1, 2, 10, 10, 16, 1 << 60]).unwrap();
+        let digits: String = (0..rng.choice([1, 17, 18, 19, 40, 300]).unwrap())
+            .map(|_| rng.digit(16).to_ascii_uppercase())
+            .collect();
+        let scale = if rng.bool() { 0 } else { rng.usize(..=digits.len()) };
+        let (whole, fraction) = digits.split_at(digits.len() - scale);
+        let integer = digits
+            .chars()
+            .fold(BigInt::ZERO, |value, digit| value * base + digit.to_digit(16).unwrap());
+        let expected =
+            Plain(integer * ten(scale as u32) / BigInt::from(base).pow(scale as u32), scale as u32);
+        assert_is(
+            &Number::parse(format!("{whole}.{fraction}").as_bytes(), &Number::Int(base), FREE)
+                .unwrap(),
+            &expected,
+        );
+    }
+}
+
+#[test]
+fn work_past_the_budget_is_refused_and_changes_nothing() {
+    let (budget, mut number) = (Budget::new(100, usize::MAX), Number::Int(2));
+    assert_eq!(number.divide(&3.into(), 200, &budget), Err(Error::TooManyDigits));
+    assert_eq!(number.square_root(200, &budget), Err(Error::TooManyDigits));
+    assert_eq!(number.power(&400.into(), 0, &budget), Err(Error::TooManyDigits));
+    assert_eq!(number.power(&300.into(), 0, &Budget::new(100, 0)), Err(Error::OutOfMemory));
+    assert_eq!(number.power(&i64::MIN.into(), 5, &budget).map(|zero| zero.is_zero()), Ok(true));
+    assert_eq!(number, Number::Int(2));
+}

@@ -18,7 +18,7 @@ pub enum Code {
     PastLimit = 6,
     Blank = 7,
     PastedCharacter = 8,
-    BuiltCode = 9,
+    BuiltAtRunTime = 9,
     NoFreeRegister = 10,
     Inexpressible = 11,
     ValuesDiffer = 12,

@@ -5,6 +5,7 @@
 
 pub mod cases;
 pub mod programs;
+pub mod sandbox;
 
 use std::io::Write;
 use std::path::{Path, PathBuf};
@@ -79,7 +80,9 @@ pub fn gnu_dc(test: &str) -> Option<PathBuf> {
             "GNU dc 1.4.1 is required, and is not on PATH"
         );
         // Not `eprintln!`, which the test harness would swallow.
-        writeln!(std::io::stderr(), "skipped: {test} needs GNU dc 1.4.1 on PATH").unwrap();
+        std::io::stderr()
+            .write_all(format!("skipped: {test} needs GNU dc 1.4.1 on PATH\n").as_bytes())
+            .unwrap();
     }
     found
 }
@@ -102,4 +105,38 @@ pub fn assert_document_has(document: &str, name: &str, generated: &str) {
             "{document} is out of date: run DCKIT_UPDATE_DOCS=1 cargo test"
         );
     }
+}
+
+/// A run as a reader would want it: what was typed, then each stream, then the status.
+pub fn transcript(typed: &str, ran: &Ran) -> String {
+    let visible = |text: &str| -> String {
+        let text = String::from_utf8(bytes(text)).unwrap_or_else(|_| {
+            text.chars()
+                .flat_map(|c| {
+                    if c.is_ascii() {
+                        vec![c]
+                    } else {
+                        format!("\\x{:02x}", c as u8).chars().collect()
+                    }
+                })
+                .collect()
+        });
+        text.chars()
+            .map(|c| {
+                if c.is_control() && c != '\n' {
+                    format!("\\x{:02x}", c as u8)
+                } else {
+                    c.to_string()
+                }
+            })
+            .collect()
+    };
+    let mut text = format!("$ {}\n", visible(typed));
+    for (label, stream) in [("stdout", &ran.stdout), ("stderr", &ran.stderr)] {
+        for line in visible(stream).split_inclusive('\n') {
+            let end = if line.ends_with('\n') { "" } else { " (no newline)\n" };
+            text += &format!("{label} | {line}{end}").replace(" | \n", " |\n");
+        }
+    }
+    text + &format!("status {}\n\n", ran.status)
 }

@@ -166,10 +166,10 @@ impl Lockstep<'_> {
         let mut may_have_jumped = false;
         loop {
             self.sides.iter_mut().for_each(Side::advance);
-            if !self.is_aligned() {
-                if let Some(cause) = self.realign(suspect, may_have_jumped) {
-                    return Some(cause);
-                }
+            if !self.is_aligned()
+                && let Some(cause) = self.realign(suspect, may_have_jumped)
+            {
+                return Some(cause);
             }
             let instruction = self.sides[0].next?;
             self.note_position(0);

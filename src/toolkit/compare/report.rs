@@ -14,10 +14,10 @@ impl Comparison<'_> {
         let mut text = String::new();
         if let Some((reference, others)) = self.groups.split_first() {
             let subject = if self.values_only { " on every value" } else { "" };
-            let said = if reference.names.len() > 1 {
-                format!("agree{subject}")
-            } else {
-                "is the reference".to_owned()
+            let said = match (reference.names.len(), others.len()) {
+                (2.., _) => format!("agree{subject}"),
+                (_, 0) => "ran to the end".to_owned(),
+                _ => "is the reference".to_owned(),
             };
             text +=
                 &format!("{} {}\n", styled(STRONG, reference.names.join(", ")), styled(GOOD, said));

@@ -285,7 +285,7 @@ impl Rewriter<'_> {
             || runs_digits && (callee.number || callee.constants.iter().any(|&value| value != 0))
         {
             return refuse(
-                Code::BuiltCode,
+                Code::BuiltAtRunTime,
                 "this runs code that is built as the script runs, which cannot be rewritten",
             );
         }

@@ -1,7 +1,7 @@
 //! Numbers and strings.
 
 use super::rewrite::{Rewriter, Step, refuse};
-use crate::dialect::{Op, TypedFractions};
+use crate::dialect::TypedFractions;
 use crate::machine::{looks_like_number, number_from_pairs};
 use crate::number::Budget;
 use crate::syntax::Kind;
@@ -136,7 +136,10 @@ impl Rewriter<'_> {
         match number_from_pairs(text, &Budget::new(100_000, usize::MAX)) {
             Ok(number) => self.constant(item, number),
             Err(_) => {
-                return refuse(Code::PastLimit, "this string is too long to be written as a number");
+                return refuse(
+                    Code::PastLimit,
+                    "this string is too long to be written as a number",
+                );
             }
         }
         Ok(())

@@ -1,0 +1,154 @@
+//! `cargo bench -- PEER...` times `dc` against other dcs, given by path, and checks every answer.
+//! It prints the tables of docs/performance.md.
+
+use std::collections::BTreeMap;
+use std::fs::{self, File};
+use std::io::Read;
+use std::path::{Path, PathBuf};
+use std::process::{Command, Stdio};
+use std::sync::mpsc;
+use std::time::{Duration, Instant};
+
+use sha2::{Digest, Sha256};
+
+const DC: &str = env!("CARGO_BIN_EXE_dc");
+const PATIENCE: Duration = Duration::from_secs(10);
+
+/// The time and the output of one run, unless it outlasts `patience`.
+fn run(program: &str, script: &Path, patience: Duration) -> Option<(Duration, Vec<u8>)> {
+    let mut command = Command::new(program);
+    command.stdin(File::open(script).unwrap()).stdout(Stdio::piped()).stderr(Stdio::null());
+    let (sender, receiver) = mpsc::channel();
+    let started = Instant::now();
+    let mut child = command.spawn().unwrap_or_else(|error| panic!("{program}: {error}"));
+    let mut stdout = child.stdout.take().unwrap();
+    std::thread::spawn(move || {
+        let mut output = Vec::new();
+        stdout.read_to_end(&mut output).unwrap();
+        sender.send((started.elapsed(), output))
+    });
+    let finished = receiver.recv_timeout(patience).ok();
+    child.kill().and_then(|()| child.wait()).unwrap();
+    finished
+}
+
+/// The best of at least three runs, and of as many as fit in a second. `None` if slow or wrong.
+fn best(program: &str, script: &Path, answer: Option<&str>, patience: Duration) -> Option<f64> {
+    let (started, mut times) = (Instant::now(), Vec::new());
+    while times.len() < 3 || started.elapsed().as_secs() < 1 {
+        let Some((time, output)) = run(program, script, patience) else { break };
+        let digest: String = Sha256::digest(String::from_utf8_lossy(&output).replace("\\\n", ""))
+            .iter()
+            .map(|byte| format!("{byte:02x}"))
+            .collect();
+        if answer.is_some_and(|answer| answer != digest) {
+            return None;
+        }
+        times.push(time);
+    }
+    times.into_iter().min().map(|time| time.as_secs_f64() * 1e3)
+}
+
+/// From GNU time, where there is one.
+fn peak_memory(script: &Path) -> Option<String> {
+    let report = Command::new("/usr/bin/time")
+        .args(["-f", "%M", DC])
+        .stdin(File::open(script).ok()?)
+        .output()
+        .ok()?;
+    Some(format!(
+        "{:.1}",
+        String::from_utf8(report.stderr).ok()?.trim().parse::<f64>().ok()? / 1024.0
+    ))
+}
+
+fn scripts_in(folder: &Path) -> Vec<PathBuf> {
+    let mut scripts: Vec<PathBuf> =
+        folder.read_dir().unwrap().map(|entry| entry.unwrap().path()).collect();
+    scripts.sort();
+    scripts
+}
+
+/// Prints a row for each script, and returns the ratios other than start-up's.
+fn race(scripts: &[PathBuf], peers: &[String], answers: &BTreeMap<String, String>) -> Vec<f64> {
+    let mut ratios = Vec::new();
+    for script in scripts {
+        let name = script.file_stem().unwrap().to_str().unwrap();
+        let answer = Some(answers[name].as_str());
+        let ours = best(DC, script, answer, PATIENCE)
+            .unwrap_or_else(|| panic!("{name}: wrong answer, or none in time"));
+        let mut fastest: Option<(f64, usize)> = None;
+        for (index, peer) in peers.iter().enumerate() {
+            let patience =
+                fastest.map_or(PATIENCE, |(time, _)| Duration::from_secs_f64(time / 500.0 + 0.05));
+            let time = best(peer, script, answer, patience)
+                .filter(|&time| fastest.is_none_or(|(known, _)| time < known));
+            fastest = time.map(|time| (time, index + 1)).or(fastest);
+        }
+        let versus = fastest.map_or("- | - | -".to_owned(), |(time, peer)| {
+            format!("{time:.1} | {peer} | {:.1}", time / ours)
+        });
+        println!(
+            "| {name} | {ours:.1} | {versus} | {} |",
+            peak_memory(script).unwrap_or("-".to_owned())
+        );
+        ratios.extend(fastest.filter(|_| name != "start").map(|(time, _)| time / ours));
+    }
+    ratios
+}
+
+/// Each operation's time, less that of making its operands, as a multiple of one product's.
+fn scaling(scratch: &Path) {
+    let time = |script: &str| {
+        fs::write(scratch.join("scaling.dc"), script).unwrap();
+        best(DC, &scratch.join("scaling.dc"), None, PATIENCE).unwrap()
+    };
+    println!(
+        "\n| digits | product, ms | reading | `p` | `7o p` | `v` | `/` | `Z` | `2v p`, ms |\n|{}",
+        " --- |".repeat(9)
+    );
+    for digits in [100_000, 1_000_000] {
+        let exponent = (f64::from(digits) / 3f64.log10()) as u32;
+        let setup = format!("3 {exponent}^ dsa 7+ dsb la* sc ");
+        let before = time(&setup);
+        let cost = |operation: &str| {
+            (time(&(setup.clone() + &format!("{operation} c ").repeat(4))) - before).max(0.0) / 4.0
+        };
+        let product = cost("la lb*");
+        let operations =
+            [&"1234567890".repeat(digits as usize / 10), "lap", "7o lap", "lcv", "lc la/", "laZ"];
+        let multiples =
+            operations.map(|operation| format!("{:.1}", cost(operation) / product)).join(" | ");
+        println!(
+            "| {digits} | {product:.1} | {multiples} | {:.0} |",
+            time(&format!("{digits}k 2v p"))
+        );
+    }
+}
+
+fn main() {
+    let peers: Vec<String> =
+        std::env::args().skip(1).filter(|argument| argument != "--bench").collect();
+    let (benches, scratch) =
+        (Path::new(env!("CARGO_MANIFEST_DIR")).join("benches"), tempfile::tempdir().unwrap());
+    let answers = serde_json::from_slice(&fs::read(benches.join("answers.json")).unwrap()).unwrap();
+    let literal = scratch.path().join("literal.dc");
+    fs::write(&literal, "1234567890".repeat(40_000) + " 1000000007%p\n").unwrap();
+
+    println!(
+        "| workload | dc, ms | fastest peer, ms | which | ratio | dc peak, MiB |\n|{}",
+        " --- |".repeat(6)
+    );
+    for (title, scripts) in [
+        ("the above, without start", scripts_in(&benches.join("workloads"))),
+        ("the further ones", [scripts_in(&benches.join("more")), vec![literal]].concat()),
+    ] {
+        let ratios = race(&scripts, &peers, &answers);
+        if !ratios.is_empty() {
+            let mean =
+                (ratios.iter().map(|ratio| ratio.ln()).sum::<f64>() / ratios.len() as f64).exp();
+            println!("| **geometric mean of {title}** | | | | **{mean:.1}** | |");
+        }
+    }
+    scaling(scratch.path());
+}
