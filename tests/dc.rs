@@ -179,10 +179,6 @@ fn saved_files_give_the_clean_files_result_everywhere() {
     for variant in variants {
         sandbox.write("a.dc", &variant);
         let ran = sandbox.shell(everything);
-        assert_eq!(
-            (ran.stdout.replace('\n', ""), ran.stderr),
-            (expected.stdout.replace('\n', ""), expected.stderr.clone()),
-            "{variant:?}"
-        );
+        assert_eq!(ran, expected, "{variant:?}");
     }
 }

@@ -151,8 +151,7 @@ fn a_second_ctrl_c_ends_one_long_operation() {
 #[test]
 fn a_prompt_and_the_session_outlast_a_question_and_a_safety_limit() {
     let sandbox = Sandbox::new();
-    let mut terminal = Terminal::start(&sandbox, "dc --max-depth 100");
-    terminal.enter("[[Nam]P[e? ]P ? 2*p]x");
+    let mut terminal = Terminal::start(&sandbox, "dc --max-depth 100 -e '[Name? ]P ? 2*p' -");
     terminal.see(READY);
     terminal.see("Name? ");
     terminal.press("21\r");
@@ -197,10 +196,7 @@ fn with_either_end_piped_there_is_no_hint_and_no_editor() {
 #[test]
 fn reports_are_coloured_only_at_a_terminal_and_without_no_color() {
     let report = |start: &str| {
-        Terminal::start(&Sandbox::new(), &format!("{start} dckit compare -e 1p"))
-            .0
-            .exp_eof()
-            .unwrap()
+        Terminal::start(&Sandbox::new(), &format!("{start} dckit compare -e 1p")).rest()
     };
     assert!(report("env").contains("\x1b[31m"));
     assert!(!report("env NO_COLOR=1").contains('\x1b'));

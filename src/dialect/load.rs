@@ -1,11 +1,13 @@
 //! Finds a profile, follows `extends`, and checks the result.
 
+use std::collections::BTreeMap;
 use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
 use std::{fmt, fs};
 
 use toml::{Table, Value};
 
+use super::message::{Fault, Template};
 use super::rules::Rules;
 
 /// The profile format that this release writes and reads.
@@ -146,15 +148,20 @@ fn resolve(text: &str, chain: &[&Place]) -> Result<(Table, Rules), String> {
             return Err(at("extends", &"expected the name of a dialect or a FILE.toml, in quotes"));
         }
     }
+    // The path of an error does not name a key that is itself an enum.
+    for (key, text) in table.get("messages").and_then(Value::as_table).into_iter().flatten() {
+        let one =
+            Table::from_iter([(key.clone(), text.clone())]).try_into::<BTreeMap<Fault, Template>>();
+        one.map_err(|error| at(&format!("messages.{key}"), &error.message()))?;
+    }
     let rules: Rules = serde_path_to_error::deserialize(table.clone()).map_err(|error| {
-        let problem = error.inner().message();
-        match error.path().to_string().as_str() {
-            _ if problem.starts_with("missing field") => format!(
-                "{place}: {problem} under `{}`: give every key, or start from a dialect with `extends = \"gnu\"`",
-                error.path()
-            ),
-            key => at(key, &problem),
-        }
+        let (path, problem) = (error.path().to_string(), error.inner().message());
+        let Some(name) = problem.strip_prefix("missing field ") else { return at(&path, &problem) };
+        let key = format!("{path}.{}", name.trim_matches('`'));
+        at(
+            key.trim_start_matches('.'),
+            &"missing: give every key, or start from a dialect with `extends`",
+        )
     })?;
     validate(&rules).map_err(|(key, problem)| at(key, &problem))?;
     Ok((table, rules))

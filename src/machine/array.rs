@@ -2,17 +2,23 @@
 
 use foldhash::HashMap;
 
+use super::stack::vacate;
 use super::value::Value;
 use crate::memory::{self, Charge, MeteredVec, OutOfMemory};
+use crate::number::Number;
 
 /// A table's bytes for an entry while it doubles: the old buckets and the new.
 const SPARSE_ENTRY_BYTES: usize = 3 * (size_of::<(u32, Value)>() + 1) * 8 / 7;
 /// The dense part may have this many cells for each element.
 const CELLS_PER_ELEMENT: usize = 8;
+/// Stands for no element among words.
+const UNSET: i64 = i64::MIN;
 
-/// The sparse part holds the elements past the end of the dense part.
+/// The dense part is `words` until it must hold anything else, and `values` from then on; the other
+/// is empty. The sparse part holds the elements past its end.
 pub struct Array {
-    dense: MeteredVec<Option<Value>>,
+    words: MeteredVec<i64>,
+    values: MeteredVec<Option<Value>>,
     sparse: HashMap<u32, Value>,
     count: usize,
     charge: Charge,
@@ -20,8 +26,8 @@ pub struct Array {
 
 impl Default for Array {
     fn default() -> Self {
-        let charge = Charge::new(size_of::<Self>());
-        Self { dense: MeteredVec::default(), sparse: HashMap::default(), count: 0, charge }
+        let (words, values, sparse) = Default::default();
+        Self { words, values, sparse, count: 0, charge: Charge::new(size_of::<Self>()) }
     }
 }
 
@@ -30,60 +36,103 @@ impl Array {
         self.count
     }
 
-    #[inline]
-    pub fn get(&self, index: u32) -> Option<&Value> {
-        match self.dense.get(index as usize) {
-            Some(cell) => cell.as_ref(),
-            None => self.sparse.get(&index),
+    /// The element if it is a word, which one never set is; or else the value that it is.
+    #[inline(always)]
+    pub fn word(&self, index: u32) -> Result<i64, &Value> {
+        match self.words.get(index as usize) {
+            Some(&word) => Ok(if word == UNSET { 0 } else { word }),
+            None => self.other(index).map_or(Ok(0), Err),
         }
     }
 
-    /// The element, made zero if it is new; and whether it is.
-    #[inline]
-    pub fn entry(
+    #[cold]
+    #[inline(never)]
+    fn other(&self, index: u32) -> Option<&Value> {
+        self.values.get(index as usize).map_or_else(|| self.sparse.get(&index), Option::as_ref)
+    }
+
+    /// Succeeds only among the dense words. Returns whether the element is new.
+    #[inline(always)]
+    pub fn set_word(&mut self, index: u32, word: i64) -> Option<bool> {
+        let cell = self.words.get_mut(index as usize).filter(|_| word != UNSET)?;
+        let is_new = std::mem::replace(cell, word) == UNSET;
+        self.count += usize::from(is_new);
+        Some(is_new)
+    }
+
+    /// Takes the value out of `cell`, unless it fails. Returns whether the element is new.
+    #[inline(never)]
+    pub fn set(
         &mut self,
         index: u32,
+        cell: &mut Value,
         memory_cap: usize,
-    ) -> Result<(&mut Value, bool), OutOfMemory> {
+    ) -> Result<bool, OutOfMemory> {
         let place = index as usize;
-        if place >= self.dense.len() {
-            if place >= (self.count + 2) * CELLS_PER_ELEMENT {
-                return self.sparse_entry(index, memory_cap);
-            }
+        if place >= self.dense_length() && place < (self.count + 2) * CELLS_PER_ELEMENT {
             self.lengthen(place + 1, memory_cap)?;
         }
-        let cell = &mut self.dense[place];
-        let is_new = cell.is_none();
+        if let Some(is_new) = as_word(cell).and_then(|word| self.set_word(index, word)) {
+            return Ok(is_new);
+        }
+        let is_new = if place < self.dense_length() {
+            self.widen(memory_cap)?;
+            self.values[place].replace(vacate(cell)).is_none()
+        } else {
+            memory::admit(SPARSE_ENTRY_BYTES, memory_cap)?;
+            let is_new = self.sparse.insert(index, vacate(cell)).is_none();
+            self.recharge();
+            is_new
+        };
         self.count += usize::from(is_new);
-        Ok((cell.get_or_insert(Value::ZERO), is_new))
+        Ok(is_new)
     }
 
-    fn sparse_entry(
-        &mut self,
-        index: u32,
-        memory_cap: usize,
-    ) -> Result<(&mut Value, bool), OutOfMemory> {
-        let is_new = !self.sparse.contains_key(&index);
-        if is_new {
-            memory::admit(SPARSE_ENTRY_BYTES, memory_cap)?;
-            self.count += 1;
-            self.charge.set(size_of::<Self>() + (self.sparse.len() + 4) * SPARSE_ENTRY_BYTES);
+    fn dense_length(&self) -> usize {
+        self.words.len() + self.values.len()
+    }
+
+    fn recharge(&mut self) {
+        self.charge.set(size_of::<Self>() + self.sparse.len() * SPARSE_ENTRY_BYTES);
+    }
+
+    fn widen(&mut self, memory_cap: usize) -> Result<(), OutOfMemory> {
+        if !self.words.is_empty() {
+            self.values.reserve_for(self.words.len(), memory_cap)?;
+            let words = std::mem::take(&mut self.words);
+            self.values.extend(words.iter().map(|&word| (word != UNSET).then(|| Value::int(word))));
         }
-        Ok((self.sparse.entry(index).or_insert(Value::ZERO), is_new))
+        Ok(())
     }
 
     #[cold]
     fn lengthen(&mut self, least: usize, memory_cap: usize) -> Result<(), OutOfMemory> {
-        let (start, length) = (self.dense.len(), least + least / 8);
-        self.dense.reserve_for(length, memory_cap)?;
-        self.dense.resize(length, None);
-        for (index, value) in
-            self.sparse.extract_if(|&index, _| (start..length).contains(&(index as usize)))
-        {
-            self.dense[index as usize] = Some(value);
+        let length = least + least / 8;
+        let holds_word =
+            |(&index, value): (&u32, &Value)| index as usize >= length || as_word(value).is_some();
+        if self.values.is_empty() && self.sparse.iter().all(holds_word) {
+            self.words.reserve_for(length, memory_cap)?;
+            self.words.resize(length, UNSET);
+        } else {
+            self.widen(memory_cap)?;
+            self.values.reserve_for(length, memory_cap)?;
+            self.values.resize(length, None);
+        }
+        for (index, value) in self.sparse.extract_if(|&index, _| (index as usize) < length) {
+            match self.words.get_mut(index as usize) {
+                Some(cell) => *cell = as_word(&value).unwrap_or(UNSET),
+                None => self.values[index as usize] = Some(value),
+            }
         }
         self.sparse.shrink_to_fit();
-        self.charge.set(size_of::<Self>() + self.sparse.len() * SPARSE_ENTRY_BYTES);
+        self.recharge();
         Ok(())
+    }
+}
+
+fn as_word(value: &Value) -> Option<i64> {
+    match value {
+        Value::Number(Number::Int(word)) if *word != UNSET => Some(*word),
+        _ => None,
     }
 }

@@ -5,7 +5,7 @@ use super::{Machine, Outcome, Trap};
 use crate::dialect::{
     Arithmetic, Conversion, Fault, NegativeExponent, Op, Operands, Power, Precision, RootScale,
 };
-use crate::number::{self, Budget, Number};
+use crate::number::{self, Budget, Number, Word};
 
 /// The five operations that both the fast loop and the full commands use.
 pub const BINARY: [Op; 5] = [Op::Add, Op::Subtract, Op::Multiply, Op::Divide, Op::Remainder];
@@ -55,6 +55,20 @@ impl Calculator {
         }
         self.tidy(left);
         Ok(())
+    }
+
+    /// The same as [`Calculator::apply`], for decimals whose digits and result fit in a word.
+    #[inline(always)]
+    pub fn apply_to_words(&self, op: Op, left: Word, right: Word) -> Option<Word> {
+        let result = match op {
+            _ if self.implied => None,
+            Op::Add => left.sum(right),
+            Op::Subtract => left.difference(right),
+            Op::Multiply => left.product(right, self.precision),
+            Op::Divide => left.quotient(right, self.precision),
+            _ => None,
+        };
+        result.filter(|result| self.zero_keeps_scale || !result.is_zero())
     }
 
     fn imply_point(&self, op: Op, result: &mut Number) {

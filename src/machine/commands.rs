@@ -109,9 +109,8 @@ impl Machine<'_> {
                 let index = self.index_argument()?;
                 self.registers
                     .array(slot)
-                    .and_then(|array| array.get(index))
-                    .cloned()
-                    .unwrap_or(Value::ZERO)
+                    .map_or(Ok(0), |array| array.word(index))
+                    .map_or_else(Value::clone, Value::int)
             }
             Op::StoreElement => return self.store_element(slot),
             _ => {

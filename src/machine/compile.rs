@@ -247,7 +247,7 @@ impl Machine<'_> {
             frame.address = *bookmarks
                 .entry(frame.address)
                 .or_insert_with(|| self.program.add_bookmark(text, place.from));
-            frame.key = self.program.key;
+            (frame.key, frame.step) = (self.program.key, self.program.step_at(frame.address));
         }
         self.program.forgive_weight();
     }

@@ -15,9 +15,11 @@ use crate::number::Number;
 #[derive(Clone, Copy, Default)]
 pub struct Frame {
     pub address: Address,
+    /// The same place, for the fast loop.
+    pub step: u32,
     pub key: Key,
-    /// How many levels that chain of calls is.
-    pub links: u64,
+    /// How many levels that chain of calls is. No count for `Q` reaches where this saturates.
+    pub links: u32,
 }
 
 #[derive(Default)]
@@ -25,7 +27,7 @@ pub struct Frames {
     /// Where each running macro returns to. The first is the top level, whose key matches no code.
     pub(super) callers: MeteredVec<Frame>,
     pub(super) next: Address,
-    pub(super) links: u64,
+    pub(super) links: u32,
 }
 
 impl Frames {
@@ -37,7 +39,7 @@ impl Frames {
     /// The links of each running chain, from the innermost.
     fn chains(&self) -> impl Iterator<Item = u64> {
         let outer = self.callers.iter().skip(1).rev().map(|frame| frame.links);
-        (self.depth() > 0).then_some(self.links).into_iter().chain(outer)
+        (self.depth() > 0).then_some(self.links).into_iter().chain(outer).map(u64::from)
     }
 
     pub fn abandon(&mut self) {
@@ -141,17 +143,23 @@ impl Machine<'_> {
             return Err(Trap::Interrupted);
         }
         if self.current.is_tail {
-            self.frames.links += u64::from(match self.rules.macros.tail_call_is_level {
+            let is_level = match self.rules.macros.tail_call_is_level {
                 TailLevel::Always => true,
                 TailLevel::Never => false,
                 TailLevel::UnlessSameText => {
                     !self.program.is_from(self.frames.next as usize - 1, callee)
                 }
-            });
+            };
+            self.frames.links = self.frames.links.saturating_add(is_level.into());
         } else {
             self.admit_frame()?;
             let key = if self.in_macro() { self.program.key } else { 0 };
-            let caller = Frame { address: self.frames.next, key, links: self.frames.links };
+            let caller = Frame {
+                address: self.frames.next,
+                step: self.program.step_at(self.frames.next),
+                key,
+                links: self.frames.links,
+            };
             if !self.in_macro() {
                 self.note_lookahead();
             }
@@ -159,7 +167,9 @@ impl Machine<'_> {
             self.frames.links = 1;
         }
         self.frames.next = self.block(callee, 0);
-        callee.entry.set(Entry { key: self.program.key, address: self.frames.next });
+        callee
+            .entry
+            .set(Entry { key: self.program.key, step: self.program.step_at(self.frames.next) });
         Ok(())
     }
 
@@ -214,7 +224,7 @@ impl Machine<'_> {
     fn leave_levels(&mut self, levels: u64) -> bool {
         let unwinding = unwind(&self.rules.macros, levels, self.frames.chains());
         match unwinding {
-            Unwinding::CarriesOn(links) => self.frames.links = links,
+            Unwinding::CarriesOn(links) => self.frames.links = links as u32,
             Unwinding::Leaves(count) => self.leave(count),
             Unwinding::Overshoots => self.frames.abandon(),
         }

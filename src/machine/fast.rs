@@ -11,7 +11,7 @@ use super::Machine;
 use super::arguments::most;
 use super::calculate::{BINARY, Calculator};
 use super::control::Frame;
-use super::fuse::{Fast, Operands, Target, arithmetic_parts, code};
+use super::fuse::{Code, Fast, Operands, Target, arithmetic_parts};
 use super::output::WordPrinter;
 use super::program::{Key, Program};
 use super::registers::{Depths, Level, Slot};
@@ -25,15 +25,16 @@ struct Hot<'m> {
     cells: &'m mut [Value],
     len: usize,
     slots: &'m mut [Option<Value>],
-    next: usize,
+    ahead: Steps<'m>,
 }
 
 /// What only some steps touch.
 struct Warm<'m> {
     program: &'m Program,
+    steps: &'m [Fast],
     key: Key,
-    callers: &'m mut Vec<Frame>,
-    links: u64,
+    callers: Vec<Frame>,
+    links: u32,
     max_depth: usize,
     tail_level: TailLevel,
     interrupt: &'m AtomicBool,
@@ -50,10 +51,17 @@ struct Warm<'m> {
 
 impl Machine<'_> {
     /// Runs until the next instruction needs performing in full.
+    #[inline]
     pub(super) fn run_fast(&mut self) {
-        if self.program.fast[self.frames.next as usize].code == code::IN_FULL {
-            return;
+        let first = self.program.step_at(self.frames.next) as usize;
+        let step = &self.program.fast[first];
+        if step.start == self.frames.next && step.code != Code::InFull {
+            self.run_steps(first);
         }
+    }
+
+    #[inline(never)]
+    fn run_steps(&mut self, first: usize) {
         let room = self.room();
         if self.stack.len >= room.stack {
             return;
@@ -62,8 +70,9 @@ impl Machine<'_> {
         calculator.budget = room.budget;
         let mut warm = Warm {
             program: &self.program,
+            steps: &self.program.fast,
             key: self.program.key,
-            callers: &mut self.frames.callers,
+            callers: std::mem::take(&mut *self.frames.callers),
             links: self.frames.links,
             max_depth: room.depth,
             tail_level: self.rules.macros.tail_call_is_level,
@@ -77,55 +86,19 @@ impl Machine<'_> {
             printer: self.output.word_printer(&self.rules.output, &self.output_base),
         };
         let (cells, slots) = (&mut self.stack.cells[..room.stack], &mut self.registers.slots[..]);
-        let (len, next) = run(cells, self.stack.len, slots, self.frames.next as usize, &mut warm);
-        (self.stack.len, self.frames.next, self.frames.links) = (len, next as u32, warm.links);
+        let mut hot = Hot { cells, len: self.stack.len, slots, ahead: warm.steps[first..].iter() };
+        // Every block ends in a step that jumps or gives up, so the steps never run out.
+        while let Some(step) = hot.ahead.next() {
+            if hot.step(step, &mut warm).is_none() {
+                cold_path();
+                self.frames.next = step.start;
+                break;
+            }
+        }
+        (self.stack.len, self.frames.links, *self.frames.callers) =
+            (hot.len, warm.links, warm.callers);
         self.registers.stored = self.registers.stored + room.stored - warm.spare;
     }
-}
-
-#[inline(never)]
-fn run(
-    cells: &mut [Value],
-    len: usize,
-    slots: &mut [Option<Value>],
-    next: usize,
-    warm: &mut Warm,
-) -> (usize, usize) {
-    let steps = &warm.program.fast[..];
-    let mut hot = Hot { cells, len, slots, next };
-    while let Some(step) = steps.get(hot.next) {
-        let done = seq!(ARITHMETIC in 0..75 {
-            match step.code {
-                #(ARITHMETIC => hot.arithmetic::<ARITHMETIC>(step, warm),)*
-                75 => hot.compare::<75>(step, warm),
-                76 => hot.compare::<76>(step, warm),
-                77 => hot.compare::<77>(step, warm),
-                78 => hot.compare::<78>(step, warm),
-                79 => hot.compare::<79>(step, warm),
-                code::LOAD => hot.load(step.register),
-                code::STORE => hot.store(step.register, false),
-                code::COPY_TO => hot.store(step.register, true),
-                code::DUPLICATE => hot.duplicate(),
-                code::SWAP => hot.swap(),
-                code::DEPTH => hot.push(Value::int(hot.len as i64), 1),
-                code::CALL_SLOT => hot.call_slot(step, warm),
-                code::CALL_TOP => hot.call_top(step, warm),
-                code::RETURN => hot.return_to_caller(warm),
-                code::LOAD_ELEMENT => hot.load_element(step, false, warm),
-                code::LOAD_ELEMENT_AT_SLOT => hot.load_element(step, true, warm),
-                code::STORE_ELEMENT => hot.store_element(step, false, warm),
-                code::STORE_ELEMENT_AT_SLOT => hot.store_element(step, true, warm),
-                code::PUSH_REGISTER => hot.push_register(step.register, warm),
-                code::POP_REGISTER => hot.pop_register(step.register, warm),
-                code::PRINT => hot.print(warm),
-                _ => None,
-            }
-        });
-        if done.is_none() {
-            break;
-        }
-    }
-    (hot.len, hot.next)
 }
 
 #[inline(always)]
@@ -139,14 +112,22 @@ fn number_mut(value: &mut Value) -> Option<&mut Number> {
 }
 
 /// Out of line, so that the loop's own path for words stays short.
+#[cold]
 #[inline(never)]
 fn copy_into(vacant: &mut Value, value: &Value) {
     fill(vacant, value.clone());
 }
 
+#[cold]
 #[inline(never)]
 fn move_into(place: &mut Value, cell: &mut Value, keeps: bool) {
     *place = if keeps { cell.clone() } else { vacate(cell) };
+}
+
+#[cold]
+#[inline(never)]
+fn discard(cells: &mut [Value]) {
+    cells.fill(Value::ZERO);
 }
 
 /// Stores the value in `cell`, which is vacant afterwards unless it `keeps` a copy.
@@ -196,6 +177,36 @@ fn operands<'v>(
         Operands::Slots => (slot(slots, step.left)?, slot(slots, step.right)?),
         Operands::TopTwice => (down(1)?, down(1)?),
     })
+}
+
+/// An arithmetic step on short decimals, which touches nothing on the heap. Anything else goes on
+/// to [`general_arithmetic`]. Returns the stack's length.
+#[inline(never)]
+fn decimal_arithmetic<const CODE: u8>(
+    step: &Fast,
+    cells: &mut [Value],
+    len: usize,
+    slots: &mut [Option<Value>],
+    calculator: &Calculator,
+) -> Option<usize> {
+    let (op, form, target) = const { arithmetic_parts(CODE) };
+    let (left, right) = operands(form, step, cells, len, slots)?;
+    let words = left.as_number()?.as_word().zip(right.as_number()?.as_word());
+    let Some(result) = words.and_then(
+        #[inline(always)]
+        |(left, right)| calculator.apply_to_words(op, left, right),
+    ) else {
+        return general_arithmetic::<CODE>(step, cells, len, slots, calculator);
+    };
+    let base = len - form.popped();
+    let cell = cells.get_mut(base)?;
+    if target != Target::Stack {
+        *slot_mut(slots, step.register)? = Value::Number(result.into());
+    }
+    if target != Target::Register {
+        fill(cell, Value::Number(result.into()));
+    }
+    Some(base + usize::from(target != Target::Register))
 }
 
 /// An arithmetic step on numbers of any kind, in place where it can be. Returns the stack's length.
@@ -265,45 +276,60 @@ fn general_comparison(second: &Value, top: &Value) -> Option<Ordering> {
     Some(top.as_number()?.compare(second.as_number()?))
 }
 
-impl Warm<'_> {
+type Steps<'m> = std::slice::Iter<'m, Fast>;
+
+impl<'m> Warm<'m> {
     #[inline(always)]
-    fn call(&mut self, slots: &[Option<Value>], step: &Fast, after: usize) -> Option<usize> {
+    fn call(&mut self, slots: &[Option<Value>], step: &Fast) -> Option<Steps<'m>> {
         let Some(Some(Value::Text(callee))) = slots.get(step.register as usize) else {
             return None;
         };
-        self.enter(callee, step.is_tail, after)
+        self.enter(callee, step)
     }
 
-    /// Enters `callee` from the step that ends before `after`. Returns where its code starts.
     #[inline(always)]
-    fn enter(&mut self, callee: &Text, is_tail: bool, after: usize) -> Option<usize> {
+    fn enter(&mut self, callee: &Text, step: &Fast) -> Option<Steps<'m>> {
         let entry = callee.entry.get();
         if entry.key != self.key || self.interrupt.load(Relaxed) {
             return None;
         }
-        if is_tail {
-            self.links += u64::from(self.is_level(callee, after));
-        } else if self.callers.len() < self.max_depth {
-            self.callers.push(Frame { address: after as u32, key: self.key, links: self.links });
+        let steps = self.steps.get(entry.step as usize..)?;
+        if step.is_tail {
+            self.links =
+                self.links.saturating_add(self.is_level(callee, step.start as usize).into());
+        } else if self.callers.len() < self.max_depth
+            && self.callers.len() != self.callers.capacity()
+        {
+            self.callers.push(Frame {
+                address: step.end,
+                step: step.next,
+                key: self.key,
+                links: self.links,
+            });
             self.links = 1;
         } else {
             return None;
         }
-        Some(entry.address as usize)
+        Some(steps.iter())
     }
 
     /// Ends the running macro. Returns where its caller goes on.
     #[inline(always)]
-    fn leave(&mut self) -> Option<usize> {
-        let caller = self.callers.pop_if(|caller| caller.key == self.key)?;
+    fn leave(&mut self) -> Option<Steps<'m>> {
+        let caller = *self.callers.last().filter(|caller| caller.key == self.key)?;
+        let steps = self.steps.get(caller.step as usize..)?;
+        self.callers.pop();
         self.links = caller.links;
-        Some(caller.address as usize)
+        Some(steps.iter())
     }
 
     #[inline(always)]
-    fn is_level(&self, callee: &Text, after: usize) -> bool {
+    fn is_level(&self, callee: &Text, address: usize) -> bool {
         match self.tail_level {
-            TailLevel::UnlessSameText => !self.program.is_from(after, callee),
+            TailLevel::UnlessSameText => {
+                cold_path();
+                !self.program.is_from(address, callee)
+            }
             level => level == TailLevel::Always,
         }
     }
@@ -314,23 +340,49 @@ impl Warm<'_> {
     }
 }
 
-impl Hot<'_> {
+impl<'m> Hot<'m> {
     #[inline(always)]
     fn top(&self) -> Option<&Value> {
         self.cells.get(self.len.wrapping_sub(1))
     }
 
     #[inline(always)]
-    fn advance(&mut self, instructions: usize) -> Option<()> {
-        self.next += instructions;
+    fn step(&mut self, step: &Fast, warm: &mut Warm<'m>) -> Option<()> {
+        seq!(N in 0..75 {
+            match step.code {
+                #(Code::Arithmetic~N => self.arithmetic::<N>(step, warm)?,)*
+                Code::CompareStack => self.compare(Operands::Stack, step, warm)?,
+                Code::CompareStackAndSlot => self.compare(Operands::StackAndSlot, step, warm)?,
+                Code::CompareSlots => self.compare(Operands::Slots, step, warm)?,
+                Code::CompareCopyAndSlot => self.compare(Operands::CopyAndSlot, step, warm)?,
+                Code::CompareTopTwice => self.compare(Operands::TopTwice, step, warm)?,
+                Code::Load => self.load(step.register)?,
+                Code::Store => self.store(step.register, false)?,
+                Code::CopyTo => self.store(step.register, true)?,
+                Code::Duplicate => self.duplicate()?,
+                Code::Swap => self.swap()?,
+                Code::Depth => self.push_depth()?,
+                Code::CallSlot => self.ahead = warm.call(self.slots, step)?,
+                Code::CallTop => self.call_top(step, warm)?,
+                Code::Return => self.ahead = warm.leave()?,
+                Code::LoadElement => self.load_element(step, false, warm)?,
+                Code::LoadElementAtSlot => self.load_element(step, true, warm)?,
+                Code::StoreElement => self.store_element(step, false, warm)?,
+                Code::StoreElementAtSlot => self.store_element(step, true, warm)?,
+                Code::PushRegister => self.push_register(step.register, warm)?,
+                Code::PopRegister => self.pop_register(step.register, warm)?,
+                Code::Print => warm.printer.as_mut()?.print(word(self.top()?)?)?,
+                Code::InFull => return None,
+            }
+        });
         Some(())
     }
 
     #[inline(always)]
-    fn push(&mut self, value: Value, instructions: usize) -> Option<()> {
-        fill(self.cells.get_mut(self.len)?, value);
+    fn push_depth(&mut self) -> Option<()> {
+        fill(self.cells.get_mut(self.len)?, Value::int(self.len as i64));
         self.len += 1;
-        self.advance(instructions)
+        Some(())
     }
 
     #[inline(always)]
@@ -373,12 +425,11 @@ impl Hot<'_> {
 
     #[inline(always)]
     fn arithmetic<const CODE: u8>(&mut self, step: &Fast, warm: &Warm) -> Option<()> {
-        let (_, form, target) = const { arithmetic_parts(CODE) };
         self.len = match self.word_arithmetic::<CODE>(step, warm) {
             Some(len) => len,
             None => {
                 cold_path();
-                general_arithmetic::<CODE>(
+                decimal_arithmetic::<CODE>(
                     step,
                     self.cells,
                     self.len,
@@ -387,38 +438,32 @@ impl Hot<'_> {
                 )?
             }
         };
-        self.advance(form.length() + 1 + target as usize)
+        Some(())
     }
 
     #[inline(always)]
-    fn compare<const CODE: u8>(&mut self, step: &Fast, warm: &mut Warm) -> Option<()> {
-        let form = const { Operands::ALL[(CODE - code::COMPARE) as usize] };
+    fn compare(&mut self, form: Operands, step: &Fast, warm: &mut Warm<'m>) -> Option<()> {
         if let Some((second, top)) = self.words(form, step) {
-            self.branch(top.cmp(&second), form, step, warm)?;
+            self.branch(top.cmp(&second), step, warm)?;
         } else {
             cold_path();
             let (second, top) = operands(form, step, self.cells, self.len, self.slots)?;
-            self.branch(general_comparison(second, top)?, form, step, warm)?;
-            self.cells[self.len - form.popped()..self.len].fill(Value::ZERO);
+            self.branch(general_comparison(second, top)?, step, warm)?;
+            discard(&mut self.cells[self.len - form.popped()..self.len]);
         }
         self.len -= form.popped();
         Some(())
     }
 
     #[inline(always)]
-    fn branch(
-        &mut self,
-        ordering: Ordering,
-        form: Operands,
-        step: &Fast,
-        warm: &mut Warm,
-    ) -> Option<()> {
-        let after = self.next + form.length() + 1;
-        self.next = match step.relation.holds(ordering) {
-            true => warm.call(self.slots, step, after)?,
-            false if step.is_tail => warm.leave().unwrap_or(after),
-            false => after,
-        };
+    fn branch(&mut self, ordering: Ordering, step: &Fast, warm: &mut Warm<'m>) -> Option<()> {
+        if step.relation.holds(ordering) {
+            self.ahead = warm.call(self.slots, step)?;
+        } else if step.is_tail
+            && let Some(caller) = warm.leave()
+        {
+            self.ahead = caller;
+        }
         Some(())
     }
 
@@ -430,7 +475,7 @@ impl Hot<'_> {
             other => copy_into(cell, other.as_ref()?),
         }
         self.len += 1;
-        self.advance(1)
+        Some(())
     }
 
     #[inline(always)]
@@ -441,7 +486,7 @@ impl Hot<'_> {
             None => copy_into(cell, top),
         }
         self.len += 1;
-        self.advance(1)
+        Some(())
     }
 
     #[inline(always)]
@@ -449,7 +494,7 @@ impl Hot<'_> {
         let top = self.cells.get_mut(self.len.wrapping_sub(1))?;
         assign(slot_mut(self.slots, register)?, top, keeps);
         self.len -= usize::from(!keeps);
-        self.advance(1 + usize::from(keeps))
+        Some(())
     }
 
     #[inline(always)]
@@ -458,35 +503,20 @@ impl Hot<'_> {
             [Value::Number(Number::Int(second)), Value::Number(Number::Int(top))] => {
                 std::mem::swap(second, top)
             }
-            [second, top] => std::mem::swap(second, top),
+            [second, top] => {
+                cold_path();
+                std::mem::swap(second, top);
+            }
         }
-        self.advance(1)
-    }
-
-    #[inline(always)]
-    fn print(&mut self, warm: &mut Warm) -> Option<()> {
-        warm.printer.as_mut()?.print(word(self.top()?)?)?;
-        self.advance(1)
-    }
-
-    #[inline(always)]
-    fn call_slot(&mut self, step: &Fast, warm: &mut Warm) -> Option<()> {
-        self.next = warm.call(self.slots, step, self.next + 2)?;
         Some(())
     }
 
     #[inline(always)]
-    fn call_top(&mut self, step: &Fast, warm: &mut Warm) -> Option<()> {
+    fn call_top(&mut self, step: &Fast, warm: &mut Warm<'m>) -> Option<()> {
         let Value::Text(callee) = self.top()? else { return None };
-        self.next = warm.enter(callee, step.is_tail, self.next + 1)?;
+        self.ahead = warm.enter(callee, step)?;
         self.len -= 1;
-        self.cells[self.len] = Value::ZERO;
-        Some(())
-    }
-
-    #[inline(always)]
-    fn return_to_caller(&mut self, warm: &mut Warm) -> Option<()> {
-        self.next = warm.leave()?;
+        discard(&mut self.cells[self.len..=self.len]);
         Some(())
     }
 
@@ -497,13 +527,12 @@ impl Hot<'_> {
         let array = warm.depths.get(step.register as usize)?.array.as_ref();
         let base = self.len - usize::from(!at_slot);
         let cell = self.cells.get_mut(base)?;
-        match array.and_then(|array| array.get(index)) {
-            None => fill(cell, Value::ZERO),
-            Some(Value::Number(Number::Int(word))) => fill(cell, Value::int(*word)),
-            Some(other) => copy_into(cell, other),
+        match array.map_or(Ok(0), |array| array.word(index)) {
+            Ok(word) => fill(cell, Value::int(word)),
+            Err(other) => copy_into(cell, other),
         }
         self.len = base + 1;
-        self.advance(1 + usize::from(at_slot))
+        Some(())
     }
 
     #[inline(always)]
@@ -513,11 +542,16 @@ impl Hot<'_> {
         let base = self.len.wrapping_sub(2 - usize::from(at_slot));
         let value = self.cells.get_mut(base).filter(|_| warm.spare > 0)?;
         let array = warm.depths.get_mut(step.register as usize)?.array.as_mut()?;
-        let (element, is_new) = array.entry(index, warm.memory_cap).ok()?;
-        assign(element, value, false);
+        let is_new = match word(value).and_then(|word| array.set_word(index, word)) {
+            Some(is_new) => is_new,
+            None => {
+                cold_path();
+                array.set(index, value, warm.memory_cap).ok()?
+            }
+        };
         warm.spare -= usize::from(is_new);
         self.len = base;
-        self.advance(1 + usize::from(at_slot))
+        Some(())
     }
 
     #[inline(always)]
@@ -532,7 +566,7 @@ impl Hot<'_> {
             .covered
             .push(Level { value: place.replace(vacate(top)), array: depths.array.take() });
         self.len -= 1;
-        self.advance(1)
+        Some(())
     }
 
     #[inline(always)]
@@ -546,6 +580,6 @@ impl Hot<'_> {
         fill(cell, std::mem::replace(place, level.value)?);
         warm.spare += 1;
         self.len += 1;
-        self.advance(1)
+        Some(())
     }
 }

@@ -2,10 +2,12 @@
 //!
 //! A step reads its operands straight from registers and constants, and writes its result straight
 //! to a register: `li 1 + d si` is one step. The stack is exact between steps, so any of them can be
-//! given up and its first instruction performed in full.
+//! given up and its instructions performed in full.
+
+use seq_macro::seq;
 
 use super::calculate::BINARY;
-use super::program::{Action, Instruction};
+use super::program::{Action, Address, Instruction};
 use super::registers::Slot;
 use crate::dialect::{Op, Relation};
 
@@ -25,11 +27,11 @@ pub enum Operands {
 }
 
 impl Operands {
-    pub const ALL: [Self; 5] =
+    const ALL: [Self; 5] =
         [Self::Stack, Self::StackAndSlot, Self::Slots, Self::CopyAndSlot, Self::TopTwice];
 
     /// The instructions before the operation.
-    pub const fn length(self) -> usize {
+    const fn length(self) -> usize {
         match self {
             Self::Stack => 0,
             Self::StackAndSlot | Self::TopTwice => 1,
@@ -57,30 +59,49 @@ pub enum Target {
     Both,
 }
 
-/// Step codes. They are numbers so that one jump table picks a body specialised for each.
-pub mod code {
-    /// `0..75` are the five operations, by their operands and target.
-    pub const COMPARE: u8 = 75;
-    pub const LOAD: u8 = 80;
-    pub const STORE: u8 = 81;
-    pub const COPY_TO: u8 = 82;
-    pub const DUPLICATE: u8 = 83;
-    pub const SWAP: u8 = 84;
-    pub const DEPTH: u8 = 85;
-    pub const CALL_SLOT: u8 = 86;
-    pub const CALL_TOP: u8 = 87;
-    pub const RETURN: u8 = 88;
-    pub const LOAD_ELEMENT: u8 = 89;
-    pub const LOAD_ELEMENT_AT_SLOT: u8 = 90;
-    pub const STORE_ELEMENT: u8 = 91;
-    pub const STORE_ELEMENT_AT_SLOT: u8 = 92;
-    pub const PUSH_REGISTER: u8 = 93;
-    pub const POP_REGISTER: u8 = 94;
-    pub const PRINT: u8 = 95;
-    pub const IN_FULL: u8 = 96;
-}
+seq!(N in 0..75 {
+    /// One flat list, so that one jump table picks a body specialised for each.
+    #[derive(Clone, Copy, Default, PartialEq)]
+    pub enum Code {
+        #(Arithmetic~N,)*
+        CompareStack,
+        CompareStackAndSlot,
+        CompareSlots,
+        CompareCopyAndSlot,
+        CompareTopTwice,
+        Load,
+        Store,
+        CopyTo,
+        Duplicate,
+        Swap,
+        Depth,
+        CallSlot,
+        CallTop,
+        Return,
+        LoadElement,
+        LoadElementAtSlot,
+        StoreElement,
+        StoreElementAtSlot,
+        PushRegister,
+        PopRegister,
+        Print,
+        #[default]
+        InFull,
+    }
 
-/// The parts of an arithmetic step's code.
+    /// The five operations, by their operands and target.
+    const ARITHMETIC: [Code; 75] = [#(Code::Arithmetic~N,)*];
+});
+
+const COMPARISONS: [Code; 5] = [
+    Code::CompareStack,
+    Code::CompareStackAndSlot,
+    Code::CompareSlots,
+    Code::CompareCopyAndSlot,
+    Code::CompareTopTwice,
+];
+
+/// What the arithmetic step of this number does.
 pub const fn arithmetic_parts(code: u8) -> (Op, Operands, Target) {
     let code = code as usize;
     (
@@ -90,15 +111,22 @@ pub const fn arithmetic_parts(code: u8) -> (Op, Operands, Target) {
     )
 }
 
+/// A power of two in size, so that a jump is a shift.
 #[derive(Clone, Copy, Default)]
+#[repr(align(32))]
 pub struct Fast {
-    pub code: u8,
+    pub code: Code,
     pub is_tail: bool,
     pub relation: Relation,
     pub left: Slot,
     pub right: Slot,
     /// The register that is written, called or indexed.
     pub register: Slot,
+    /// The instructions that it stands for.
+    pub start: Address,
+    pub end: Address,
+    /// The step after it.
+    pub next: u32,
 }
 
 /// An instruction as fusing sees it: a literal is a load.
@@ -119,8 +147,8 @@ fn piece(instruction: Option<&Instruction>) -> Piece {
     }
 }
 
-/// The longest step that starts the block.
-pub fn fuse(block: &[Instruction]) -> Fast {
+/// The longest step that starts the block, which is at `start`.
+pub fn fuse(block: &[Instruction], start: Address) -> Fast {
     let (operands, left, right) = match (piece(block.first()), piece(block.get(1))) {
         (Piece::Load(left), Piece::Load(right)) => (Operands::Slots, left, right),
         (Piece::Load(both), Piece::Copy) => (Operands::Slots, both, both),
@@ -129,39 +157,46 @@ pub fn fuse(block: &[Instruction]) -> Fast {
         (Piece::Copy, _) => (Operands::TopTwice, 0, 0),
         _ => (Operands::Stack, 0, 0),
     };
-    let step = Fast { left, right, ..Fast::default() };
+    let step = Fast {
+        left,
+        right,
+        start,
+        end: start + operands.length() as Address + 1,
+        ..Fast::default()
+    };
     block
         .get(operands.length()..)
         .and_then(|rest| consumer(rest, operands, step))
-        .unwrap_or_else(|| single(block))
+        .unwrap_or_else(|| single(block, start))
 }
 
 /// A step that ends in a command which uses the operands up.
-fn consumer(rest: &[Instruction], operands: Operands, step: Fast) -> Option<Fast> {
+fn consumer(rest: &[Instruction], operands: Operands, mut step: Fast) -> Option<Fast> {
     let Instruction { action, is_tail, .. } = *rest.first()?;
     let (code, register) = match (action, operands) {
-        (Action::Command(Op::Execute), Operands::Stack) => (code::CALL_TOP, 0),
-        (Action::Command(Op::Execute), Operands::StackAndSlot) => (code::CALL_SLOT, step.right),
+        (Action::Command(Op::Execute), Operands::Stack) => (Code::CallTop, 0),
+        (Action::Command(Op::Execute), Operands::StackAndSlot) => (Code::CallSlot, step.right),
         (Action::Command(op), _) => {
             let (target, register) = match (piece(rest.get(1)), piece(rest.get(2))) {
                 (Piece::Store(slot), _) => (Target::Register, slot),
                 (Piece::Copy, Piece::Store(slot)) => (Target::Both, slot),
                 _ => (Target::Stack, 0),
             };
-            let operation = BINARY.iter().position(|&known| known == op)? as u8;
-            (operation * 15 + operands as u8 * 3 + target as u8, register)
+            let operation = BINARY.iter().position(|&known| known == op)?;
+            step.end += target as Address;
+            (ARITHMETIC[operation * 15 + operands as usize * 3 + target as usize], register)
         }
-        (Action::Register(Op::LoadElement, slot), Operands::Stack) => (code::LOAD_ELEMENT, slot),
+        (Action::Register(Op::LoadElement, slot), Operands::Stack) => (Code::LoadElement, slot),
         (Action::Register(Op::LoadElement, slot), Operands::StackAndSlot) => {
-            (code::LOAD_ELEMENT_AT_SLOT, slot)
+            (Code::LoadElementAtSlot, slot)
         }
-        (Action::Register(Op::StoreElement, slot), Operands::Stack) => (code::STORE_ELEMENT, slot),
+        (Action::Register(Op::StoreElement, slot), Operands::Stack) => (Code::StoreElement, slot),
         (Action::Register(Op::StoreElement, slot), Operands::StackAndSlot) => {
-            (code::STORE_ELEMENT_AT_SLOT, slot)
+            (Code::StoreElementAtSlot, slot)
         }
         (Action::Register(op, register), _) => {
             return Some(Fast {
-                code: code::COMPARE + operands as u8,
+                code: COMPARISONS[operands as usize],
                 is_tail,
                 relation: op.relation()?,
                 register,
@@ -173,21 +208,27 @@ fn consumer(rest: &[Instruction], operands: Operands, step: Fast) -> Option<Fast
     Some(Fast { code, is_tail, register, ..step })
 }
 
-fn single(block: &[Instruction]) -> Fast {
+fn single(block: &[Instruction], start: Address) -> Fast {
     let (code, register) = match (piece(block.first()), piece(block.get(1))) {
-        (Piece::Load(slot), _) => (code::LOAD, slot),
-        (Piece::Store(slot), _) => (code::STORE, slot),
-        (Piece::Copy, Piece::Store(slot)) => (code::COPY_TO, slot),
-        (Piece::Copy, _) => (code::DUPLICATE, 0),
+        (Piece::Load(slot), _) => (Code::Load, slot),
+        (Piece::Store(slot), _) => (Code::Store, slot),
+        (Piece::Copy, Piece::Store(slot)) => (Code::CopyTo, slot),
+        (Piece::Copy, _) => (Code::Duplicate, 0),
         (Piece::Other, _) => match block[0].action {
-            Action::Command(Op::Swap) => (code::SWAP, 0),
-            Action::Command(Op::Depth) => (code::DEPTH, 0),
-            Action::Register(Op::PushRegister, slot) => (code::PUSH_REGISTER, slot),
-            Action::Register(Op::PopRegister, slot) => (code::POP_REGISTER, slot),
-            Action::Command(Op::Print) => (code::PRINT, 0),
-            Action::Return => (code::RETURN, 0),
-            _ => (code::IN_FULL, 0),
+            Action::Command(Op::Swap) => (Code::Swap, 0),
+            Action::Command(Op::Depth) => (Code::Depth, 0),
+            Action::Register(Op::PushRegister, slot) => (Code::PushRegister, slot),
+            Action::Register(Op::PopRegister, slot) => (Code::PopRegister, slot),
+            Action::Command(Op::Print) => (Code::Print, 0),
+            Action::Return => (Code::Return, 0),
+            _ => (Code::InFull, 0),
         },
     };
-    Fast { code, register, ..Fast::default() }
+    Fast {
+        code,
+        register,
+        start,
+        end: start + 1 + Address::from(code == Code::CopyTo),
+        ..Fast::default()
+    }
 }

@@ -115,6 +115,7 @@ pub struct WordPrinter<'p> {
 
 impl WordPrinter<'_> {
     /// Does what `p` does, unless the output is due to be flushed.
+    #[cold]
     #[inline(never)]
     pub fn print(&mut self, word: i64) -> Option<()> {
         if self.pending.len() >= self.flush_at {

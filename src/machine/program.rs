@@ -25,10 +25,11 @@ pub type Key = u32;
 const MAX_WEIGHT: usize = 4 << 20;
 const INSTRUCTION_WEIGHT: usize = size_of::<(Instruction, Fast)>() + 24;
 
+/// Where the fast loop enters a macro.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Entry {
     pub key: Key,
-    pub address: Address,
+    pub step: u32,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -59,6 +60,8 @@ pub struct Instruction {
     pub(super) is_tail: bool,
     /// The macro that it is from; `None` at the top level.
     pub(super) text: Option<u32>,
+    /// The fast step that it is part of.
+    pub(super) step: u32,
     /// Where the token before it ended.
     pub(super) from: usize,
     pub(super) start: usize,
@@ -81,7 +84,7 @@ impl Instruction {
 
 pub struct Program {
     pub(super) instructions: Vec<Instruction>,
-    /// For each instruction, the longest run from there that the fast loop can do at once.
+    /// The same code in fewer, larger steps.
     pub(super) fast: Vec<Fast>,
     pub(super) key: Key,
     texts: Vec<Rc<Text>>,
@@ -115,6 +118,11 @@ impl Program {
             Number::Int(base) => *self.keys.entry(*base).or_insert_with(fresh),
             _ => fresh(),
         };
+    }
+
+    #[inline]
+    pub fn step_at(&self, address: Address) -> u32 {
+        self.instructions.get(address as usize).map_or(0, |instruction| instruction.step)
     }
 
     pub fn text(&self, instruction: &Instruction) -> Option<&Rc<Text>> {
@@ -165,7 +173,15 @@ impl Program {
         self.texts.push(Rc::clone(text));
         self.instructions
             .extend(block.iter().map(|&instruction| Instruction { text: own, ..instruction }));
-        self.fast.extend((0..block.len()).map(|start| fuse::fuse(&block[start..])));
+        let mut next = address;
+        while let rest @ [_, ..] = &mut self.instructions[next as usize..] {
+            let step = fuse::fuse(rest, next);
+            rest[..(step.end - next) as usize]
+                .iter_mut()
+                .for_each(|instruction| instruction.step = self.fast.len() as u32);
+            self.fast.push(Fast { next: self.fast.len() as u32 + 1, ..step });
+            next = step.end;
+        }
         address
     }
 

@@ -154,12 +154,11 @@ impl Registers {
         &mut self,
         slot: Slot,
         index: u32,
-        value: Value,
+        mut value: Value,
         memory_cap: usize,
     ) -> Result<(), OutOfMemory> {
-        let (element, is_new) =
-            self.depths(slot).array.get_or_insert_default().entry(index, memory_cap)?;
-        *element = value;
+        let is_new =
+            self.depths(slot).array.get_or_insert_default().set(index, &mut value, memory_cap)?;
         self.stored += usize::from(is_new);
         Ok(())
     }

@@ -5,7 +5,7 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use super::program::Action;
 use super::{Halt, Machine, Outcome, Trap};
-use crate::dialect::{FailedComparison, Fault, Limit, Placeholder, Stream};
+use crate::dialect::{FailedComparison, Fault, Limit, Op, Placeholder, Stream};
 use crate::text::{self, Lookalike};
 
 impl Machine<'_> {
@@ -33,7 +33,10 @@ impl Machine<'_> {
         {
             return Ok(());
         }
-        if fault == Fault::DigitLimit && self.settings.safety.yields_to(self.limits) {
+        // What is printed takes none of a dialect's space.
+        let is_printing = matches!(op, Some(Op::Print | Op::PrintInline | Op::PrintStack));
+        if fault == Fault::DigitLimit && !is_printing && self.settings.safety.yields_to(self.limits)
+        {
             fault = Fault::OutOfSpace;
         }
         self.report(fault).or_else(|trap| self.handle(trap))?;

@@ -107,6 +107,11 @@ fn arrays_keep_their_elements_as_they_turn_dense() {
         stdout("gnu", &format!("{fill_downward} 0 1si [li;a+ li1+dsi 4000>l]dslx p 2000000000;ap")),
         "4501500\n7\n"
     );
+    let mixed = "1 0:a 2 1:a _9223372036854775808 2:a [text] 1:a 1.5 3:a 4 3:a";
+    assert_eq!(
+        stdout("gnu", &format!("{mixed} 4;a 3;a 2;a 1;a 0;a f")),
+        "1\ntext\n-9223372036854775808\n4\n0\n"
+    );
 }
 
 #[test]
@@ -120,4 +125,26 @@ fn deep_things_work_and_are_dropped_without_recursion() {
         stdout("gnu", &format!("{}0{}p", "[".repeat(200_000), "]x1+".repeat(200_000))),
         "200000\n"
     );
+}
+
+#[test]
+fn an_array_is_a_map_whatever_its_layout() {
+    let rng = &mut Rng::with_seed(2);
+    for round in 0..200 {
+        let (mut script, mut model) = (String::new(), std::collections::BTreeMap::new());
+        for _ in 0..150 {
+            let index = if rng.u8(..20) == 0 { rng.u32(..1 << 31) } else { rng.u32(..400) };
+            let odd =
+                rng.choice(["1.5", "-9223372036854775808"]).filter(|_| rng.u32(..400) < round);
+            let value = odd.map_or_else(|| rng.i64(-9..9).to_string(), str::to_owned);
+            script += &format!("{} {index}lsx ", value.replace('-', "_"));
+            model.insert(index, value);
+        }
+        let reads: String = model.keys().map(|index| format!("{index}lgx ")).collect();
+        let expected: String = model.values().map(|value| format!("{value}\n")).collect();
+        assert_eq!(
+            stdout("gnu", &format!("[:a]ss [;ap]sg {script} {reads} 401lgx")),
+            expected + "0\n"
+        );
+    }
 }

@@ -126,8 +126,11 @@ fn spell(value: &BigUint, base: &BigUint, width: usize, least: usize) -> Vec<u8>
     let mut text = match base.to_u64() {
         Some(10) => spell_in_words(value, 10, 1),
         Some(base @ ..=16) if base.is_power_of_two() => {
-            let digits = value.to_radix_le(base as u32);
-            digits.into_iter().rev().map(|digit| SYMBOLS[usize::from(digit & 15)]).collect()
+            let mut digits = value.to_radix_be(base as u32);
+            digits
+                .iter_mut()
+                .for_each(|digit| *digit += if *digit < 10 { b'0' } else { b'A' - 10 });
+            digits
         }
         Some(base) => spell_in_words(value, base, width),
         None => {

@@ -11,6 +11,7 @@ mod small;
 mod tens;
 #[cfg(test)]
 mod tests;
+mod word;
 
 use std::borrow::Cow;
 use std::cmp::Ordering;
@@ -24,6 +25,7 @@ use crate::memory::{self, OutOfMemory};
 use big::Big;
 pub use digits::Digits;
 use small::Small;
+pub use word::Word;
 
 /// An integer and a decimal scale: the value is `integer / 10^scale`.
 ///

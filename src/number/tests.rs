@@ -5,7 +5,7 @@ use fastrand::Rng;
 use num_bigint::{BigInt, BigUint, Sign};
 use num_traits::{One, Signed, Zero};
 
-use super::{Budget, Error, Number, natural};
+use super::{Budget, Error, Number, Word, natural};
 
 const FREE: &Budget = &Budget::UNLIMITED;
 
@@ -110,7 +110,7 @@ fn long_natural(rng: &mut Rng) -> BigUint {
 
 #[test]
 fn arithmetic_matches_plain_integers() {
-    let rng = &mut Rng::with_seed(1);
+    let (rng, mut in_words) = (&mut Rng::with_seed(1), 0);
     for _ in 0..30_000 {
         let (a, b, precision) = (operand(rng), operand(rng), scale(rng));
         let (other, is_shared) = (b.number(), rng.bool());
@@ -135,9 +135,22 @@ fn arithmetic_matches_plain_integers() {
             check(&|a| a.divide(&other, precision, FREE), a.over(&b, precision));
             check(&|a| a.remainder(&other, precision, FREE), a.modulo(&b, precision));
         }
+        if let (Some(left), Some(right)) = (a.number().as_word(), other.as_word()) {
+            let check = |result: Option<Word>, expected: &dyn Fn() -> Plain| {
+                result.inspect(|&word| assert_is(&word.into(), &expected()))
+            };
+            let results = [
+                check(left.sum(right), &|| Plain(a.at(wider) + b.at(wider), wider)),
+                check(left.difference(right), &|| Plain(a.at(wider) - b.at(wider), wider)),
+                check(left.product(right, precision), &|| a.times(&b, precision)),
+                check(left.quotient(right, precision), &|| a.over(&b, precision)),
+            ];
+            in_words += results.iter().flatten().count();
+        }
         assert_eq!(a.number().compare(&other), a.at(wider).cmp(&b.at(wider)));
         assert_eq!(a.number().digit_count(), a.0.magnitude().to_string().len() as u64);
     }
+    assert!(in_words > 5000);
 }
 
 #[test]

@@ -51,7 +51,7 @@ impl fmt::Display for Stop {
                 write!(formatter, "stopped at the limit of {limit} bytes of output (--max-output)")
             }
             Self::Seconds(limit) => {
-                write!(formatter, "stopped at the limit of {limit} seconds (--timeout)")
+                write!(formatter, "stopped at the limit of {limit} s (--timeout)")
             }
             Self::Size => write!(
                 formatter,

@@ -1,13 +1,19 @@
 //! Products of very large numbers, as a convolution of their 16-bit pieces.
 //!
+//! The low half of the pieces are real parts and the high half imaginary ones, each turned by a share
+//! of a right angle; so one complex transform of half the length serves, and serves as its own
+//! inverse through conjugation.
+//!
 //! The transform is in floating point. Pieces are centred on zero, which keeps its error far below
 //! one half for all but contrived operands; and since that is no proof, every product is checked.
 
 use std::cell::RefCell;
+use std::sync::Arc;
 
+use foldhash::HashMap;
 use num_bigint::BigUint;
-use realfft::RealFftPlanner;
-use realfft::num_complex::Complex;
+use rustfft::num_complex::Complex64;
+use rustfft::{Fft, FftPlanner};
 
 use super::word_count;
 
@@ -17,17 +23,25 @@ const ROUNDER: f64 = (3u64 << 51) as f64;
 /// Floats past this are too coarse to show a rounding error.
 const LARGEST_TERM: f64 = (1u64 << 49) as f64;
 
+/// Turns are worked out in runs of this many, as a product of two short tables.
+const RUN: usize = 64;
+
+struct Plan {
+    transform: Arc<dyn Fft<f64>>,
+    /// The turn at the start of each run, and the turns within a run.
+    coarse: Vec<Complex64>,
+    fine: [Complex64; RUN],
+}
+
 /// Kept between products: planning costs more than a transform, and fresh pages nearly as much.
-#[derive(Default)]
 struct Workspace {
-    planner: RealFftPlanner<f64>,
-    pieces: Vec<f64>,
-    spectra: [Vec<Complex<f64>>; 2],
-    scratch: Vec<Complex<f64>>,
+    planner: FftPlanner<f64>,
+    plans: HashMap<usize, Plan>,
+    buffers: [Vec<Complex64>; 3],
 }
 
 thread_local! {
-    static WORKSPACE: RefCell<Workspace> = RefCell::default();
+    static WORKSPACE: RefCell<Workspace> = RefCell::new(Workspace { planner: FftPlanner::new(), plans: HashMap::default(), buffers: Default::default() });
 }
 
 /// `None` if the result cannot be trusted.
@@ -42,41 +56,43 @@ fn checksum(value: &BigUint) -> u64 {
     (value.iter_u64_digits().map(u128::from).sum::<u128>() % u128::from(u64::MAX)) as u64
 }
 
-/// Few lengths are used, so that few are planned.
-fn transform_length(pieces: usize) -> usize {
-    let power = pieces.next_power_of_two();
-    if pieces <= power / 4 * 3 { power / 4 * 3 } else { power }
+/// Few lengths are used, so that few are planned. Each is a whole number of runs.
+fn transform_length(points: usize) -> usize {
+    let power = points.next_power_of_two().max(4 * RUN);
+    if points <= power / 4 * 3 { power / 4 * 3 } else { power }
 }
 
-fn sized<T: Clone + Default>(buffer: &mut Vec<T>, length: usize) -> &mut [T] {
+fn sized(buffer: &mut Vec<Complex64>, length: usize) -> &mut [Complex64] {
     if buffer.len() < length {
-        buffer.resize(length, T::default());
+        buffer.resize(length, Complex64::ZERO);
     }
     &mut buffer[..length]
 }
 
 /// Each piece is taken as signed, and lends the next what it borrowed: its top bit.
-fn spread(value: &BigUint, pieces: &mut [f64]) {
-    let (own, rest) = pieces.split_at_mut(word_count(value) * PIECES_PER_WORD);
-    let mut lent = 0;
-    for (word, places) in value.iter_u64_digits().zip(own.as_chunks_mut::<PIECES_PER_WORD>().0) {
-        for (index, place) in places.iter_mut().enumerate() {
+fn spread(value: &BigUint, points: &mut [Complex64]) {
+    let (mut words, mut lent) = (value.iter_u64_digits(), 0);
+    let mut pieces = |word: u64| -> [f64; PIECES_PER_WORD] {
+        std::array::from_fn(|index| {
             let piece = i32::from((word >> (16 * index)) as i16);
-            *place = f64::from(piece + lent);
-            lent = i32::from(piece < 0);
-        }
+            f64::from(piece + std::mem::replace(&mut lent, i32::from(piece < 0)))
+        })
+    };
+    let groups = points.as_chunks_mut::<PIECES_PER_WORD>().0;
+    for group in groups.iter_mut() {
+        *group = pieces(words.next().unwrap_or(0)).map(Complex64::from);
     }
-    rest.fill(0.0);
-    rest[0] = lent.into();
+    for (group, word) in groups.iter_mut().zip(words.chain([0])) {
+        group.iter_mut().zip(pieces(word)).for_each(|(point, piece)| point.im = piece);
+    }
 }
 
-fn gather(terms: &[f64], scale: f64) -> Option<BigUint> {
-    let mut halves = vec![0u32; terms.len() / 2];
+/// Rounds the terms and carries them into `words` words.
+fn gather(points: &[Complex64], words: usize) -> Option<BigUint> {
+    let mut halves = vec![0u32; 2 * words];
     let (mut carry, mut sound) = (0i128, true);
-    for (terms, halves) in
-        terms.as_chunks::<PIECES_PER_WORD>().0.iter().zip(halves.as_chunks_mut::<2>().0)
-    {
-        for (index, term) in terms.iter().map(|term| term * scale).enumerate() {
+    let mut put = |terms: [f64; PIECES_PER_WORD], halves: &mut [u32; 2]| {
+        for (index, term) in terms.into_iter().enumerate() {
             let shifted = term + ROUNDER;
             sound &= ((term - (shifted - ROUNDER)).abs() < 0.25) & (term.abs() < LARGEST_TERM);
             carry += i128::from(shifted.to_bits().wrapping_sub(ROUNDER.to_bits()) as i64)
@@ -84,33 +100,81 @@ fn gather(terms: &[f64], scale: f64) -> Option<BigUint> {
         }
         *halves = [carry as u32, (carry >> 32) as u32];
         carry >>= 64;
-    }
+    };
+    let groups = points.as_chunks::<PIECES_PER_WORD>().0;
+    let (low, high) = halves.as_chunks_mut::<2>().0.split_at_mut(groups.len().min(words));
+    groups.iter().zip(low).for_each(|(group, halves)| put(group.map(|point| point.re), halves));
+    groups.iter().zip(high).for_each(|(group, halves)| put(group.map(|point| -point.im), halves));
     (sound && carry == 0).then(|| BigUint::new(halves))
+}
+
+impl Plan {
+    fn new(planner: &mut FftPlanner<f64>, length: usize) -> Self {
+        let turn = |index: usize| {
+            Complex64::cis(std::f64::consts::FRAC_PI_2 * index as f64 / length as f64)
+        };
+        Self {
+            transform: planner.plan_fft_forward(length),
+            coarse: (0..length).step_by(RUN).map(turn).collect(),
+            fine: std::array::from_fn(turn),
+        }
+    }
+
+    fn turn(&self, points: &mut [Complex64], scale: f64) {
+        for (run, coarse) in points.as_chunks_mut::<RUN>().0.iter_mut().zip(&self.coarse) {
+            let coarse = coarse * scale;
+            run.iter_mut().zip(&self.fine).for_each(|(point, fine)| *point *= coarse * fine);
+        }
+    }
+
+    fn spectrum(&self, value: &BigUint, points: &mut [Complex64], scratch: &mut [Complex64]) {
+        spread(value, points);
+        self.turn(points, 1.0);
+        self.transform.process_with_scratch(points, scratch);
+    }
 }
 
 impl Workspace {
     fn product(&mut self, a: &BigUint, b: &BigUint) -> Option<BigUint> {
         // One word more, for what the top pieces lend.
-        let terms = (word_count(a) + word_count(b) + 1) * PIECES_PER_WORD;
-        let length = transform_length(terms);
-        let (forward, inverse) =
-            (self.planner.plan_fft_forward(length), self.planner.plan_fft_inverse(length));
-        let pieces = sized(&mut self.pieces, length);
-        let scratch =
-            sized(&mut self.scratch, forward.get_scratch_len().max(inverse.get_scratch_len()));
-        let [first, second] = &mut self.spectra;
-        let first = sized(first, length / 2 + 1);
-        spread(a, pieces);
-        forward.process_with_scratch(pieces, first, scratch).ok()?;
+        let words = word_count(a) + word_count(b) + 1;
+        let length = transform_length(words * PIECES_PER_WORD / 2);
+        let plan = self.plans.entry(length).or_insert_with(|| Plan::new(&mut self.planner, length));
+        let [first, second, scratch] = &mut self.buffers;
+        let (first, scratch) =
+            (sized(first, length), sized(scratch, plan.transform.get_inplace_scratch_len()));
+        plan.spectrum(a, first, scratch);
         if std::ptr::eq(a, b) {
-            first.iter_mut().for_each(|term| *term *= *term);
+            first.iter_mut().for_each(|point| *point = (*point * *point).conj());
         } else {
-            let second = sized(second, length / 2 + 1);
-            spread(b, pieces);
-            forward.process_with_scratch(pieces, second, scratch).ok()?;
-            first.iter_mut().zip(second).for_each(|(term, other)| *term *= *other);
+            let second = sized(second, length);
+            plan.spectrum(b, second, scratch);
+            first
+                .iter_mut()
+                .zip(second)
+                .for_each(|(point, other)| *point = (*point * *other).conj());
         }
-        inverse.process_with_scratch(first, pieces, scratch).ok()?;
-        gather(&pieces[..terms], 1.0 / length as f64)
+        plan.transform.process_with_scratch(first, scratch);
+        plan.turn(first, 1.0 / length as f64);
+        gather(first, words)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// A transform that was never trusted would still give right answers, slowly.
+    #[test]
+    fn ordinary_products_are_trusted() {
+        let mut rng = fastrand::Rng::with_seed(1);
+        for (few, many) in
+            [(112, 112), (127, 128), (128, 128), (112, 1700), (191, 192), (20_000, 30_000)]
+        {
+            let [a, b] = [few, many]
+                .map(|words| BigUint::new((0..2 * words).map(|_| rng.u32(..)).collect()));
+            assert_eq!(product(&a, &b), Some(&a * &b));
+            assert_eq!(product(&b, &b), Some(&b * &b));
+        }
     }
 }

@@ -75,7 +75,7 @@ impl Rewriter<'_> {
         Ok(true)
     }
 
-    /// Whether the operand is a number. If nothing shows, that is assumed, and noted.
+    /// Whether the operand is a number. If nothing shows, a note says what is assumed.
     pub fn takes_number(&mut self, item: Item) -> Step<bool> {
         let top = &self.crossing.analysis.site(item).top;
         if top.may_be_number() && top.may_be_string() {
@@ -87,11 +87,14 @@ impl Rewriter<'_> {
                 ),
             );
         }
+        // Left as it is, `P` is still right for every string, which is what it is mostly given.
+        let is_number =
+            top.may_be_number() || !top.may_be_string() && item.op() != Some(Op::PrintBytes);
         if top.unknown {
-            let assumed = if top.may_be_string() { "a string" } else { "a number" };
+            let assumed = if is_number { "a number" } else { "a string" };
             self.note(item, Code::Printing, &format!("this is rewritten for {assumed}; nothing shows that it is never given anything else"));
         }
-        Ok(!top.may_be_string())
+        Ok(is_number)
     }
 
     /// The last token of a newline that is printed straight after `item`.

@@ -154,6 +154,9 @@ impl Rewriter<'_> {
         if let Some(last) = script.items().last() {
             self.attempt(last, |this| this.end_piece(&mut body, false));
         }
+        if body.last().is_some_and(|&last| last != b'\n') {
+            body.push(b'\n');
+        }
         let too_deep = |id| {
             Finding::new(Code::Inexpressible, id..id + 1, "macros are nested too deeply to rewrite")
         };
