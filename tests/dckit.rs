@@ -33,6 +33,7 @@ fn compare() {
         "dckit compare --max-steps 1000 -e '[lxx]dsxx'",
         "dckit compare --max-output 1K -d gnu,sysv -e '[q]sq [1p lxx]sx lqx lxx'",
         "dckit compare -d gnu,sbase -e '2[d*lxx]dsxx'",
+        "dckit compare -d gnu -e '999999k [1 3/ 1 r/ sa lxx]dsxx'",
         "dckit compare -d gnu,sysv shell.dc; echo exit $?; find . -name ran",
         "dckit compare -d gnu --with dc shell.dc; echo exit $?; find . -name ran",
         "dckit compare -d gnu --with 'dc --dialect=sysv' -e '1p # !touch ran'; echo exit $?; find . -name ran",

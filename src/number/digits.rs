@@ -64,28 +64,25 @@ impl Number {
         Ok(if count == 0 { Digits::zero() } else { ones() })
     }
 
-    /// The integer part in a base below -1, as decimal fields that each have their own sign.
+    /// The integer part in a base below -1, as decimal fields that each start with `0` or `-`.
     pub fn signed_digits(&self, base: &Self, budget: &Budget) -> Result<Digits> {
-        let mut digits = self.whole().digits(base, false, budget)?;
-        if digits == Digits::zero() {
+        let digits = self.whole().digits(base, false, budget)?;
+        if self.whole().is_zero() {
             return Ok(digits);
         }
-        let fields = digits.whole.rchunks(digits.width).enumerate().rev().map(|(place, field)| {
+        let width = tens::digit_count(&(&*base.magnitude() - 1u8)) as usize;
+        let mut whole = Vec::new();
+        for (place, field) in digits.whole.rchunks(digits.width).enumerate().rev() {
             let size = match field {
                 [letter @ b'A'..=b'F'] => (letter - b'A' + 10).to_string(),
-                _ => String::from_utf8_lossy(field).trim_start_matches('0').to_owned(),
+                _ => String::from_utf8_lossy(field).into_owned(),
             };
-            let is_negative = self.is_negative() != (place % 2 == 1) && !size.is_empty();
-            (if is_negative { "-" } else { "" }, size)
-        });
-        let fields: Vec<_> = fields.collect();
-        let longest = fields.iter().map(|(sign, size)| sign.len() + size.len()).max();
-        digits.width = longest.unwrap_or(0).max(digits.width).max(2);
-        let padded = |(sign, size): &(&str, String)| {
-            format!("{sign}{}{size}", "0".repeat(digits.width - sign.len() - size.len()))
-        };
-        digits.whole = fields.iter().flat_map(|field| padded(field).into_bytes()).collect();
-        Ok(digits)
+            let is_negative =
+                self.is_negative() != (place % 2 == 1) && size.bytes().any(|digit| digit != b'0');
+            whole.push(if is_negative { b'-' } else { b'0' });
+            whole.extend(std::iter::repeat_n(b'0', width - size.len()).chain(size.bytes()));
+        }
+        Ok(Digits { width: width + 1, whole, fraction: Vec::new() })
     }
 
     pub(super) fn decimal_digits(&self) -> Digits {

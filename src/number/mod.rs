@@ -24,6 +24,7 @@ use num_traits::ToPrimitive;
 use crate::memory::{self, OutOfMemory};
 use big::Big;
 pub use digits::Digits;
+pub use natural::words_transformed;
 use small::Small;
 pub use word::Word;
 

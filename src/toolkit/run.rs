@@ -7,6 +7,7 @@ use std::io;
 use super::script::Script;
 use crate::dialect::{Op, Rules, Stream};
 use crate::machine::{Halt, Host, Instruction, Machine, Safety, Settings, Value};
+use crate::number::words_transformed;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Conditions<'a> {
@@ -176,9 +177,11 @@ impl<'a> Session<'a> {
     /// Returns whether the command failed.
     #[inline]
     pub fn perform(&mut self, instruction: Instruction) -> bool {
+        let transformed = words_transformed();
         if let Err(halt) = self.machine.perform(instruction) {
             self.ending = Some(Err(halt));
         }
+        self.steps = self.steps.saturating_add(2 * (words_transformed() - transformed));
         // These make long numbers from short ones.
         if let Some(
             Op::Power | Op::Divide | Op::SquareRoot | Op::Remainder | Op::DivideWithRemainder,
@@ -211,8 +214,8 @@ impl<'a> Session<'a> {
     }
 }
 
-/// Past this many words, a product's cost for each word hardly grows.
-const SUPERLINEAR: u64 = 256;
+/// Past about this many words a product is a transform, whose work is counted as it is done.
+const SUPERLINEAR: u64 = 128;
 
 fn words(value: Option<&Value>) -> u64 {
     value.and_then(Value::as_number).map_or(0, |number| number.bits() / 64)
@@ -232,6 +235,7 @@ fn cost(op: Option<Op>, stack: &[Value]) -> u64 {
             (words(down(2)) * 64).saturating_mul(1 + 3 * product(words(down(1)), words(down(1))))
         }
         Some(Op::Rotate) => stack.len() as u64 / 16,
+        Some(Op::ReadLine) => 10,
         Some(Op::Shell) => 50_000,
         Some(_) => (words(down(1)) + words(down(2))) / 16,
     }

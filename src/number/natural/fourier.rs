@@ -7,7 +7,7 @@
 //! The transform is in floating point. Pieces are centred on zero, which keeps its error far below
 //! one half for all but contrived operands; and since that is no proof, every product is checked.
 
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 use std::sync::Arc;
 
 use foldhash::HashMap;
@@ -41,11 +41,18 @@ struct Workspace {
 }
 
 thread_local! {
+    static TRANSFORMED: Cell<u64> = const { Cell::new(0) };
     static WORKSPACE: RefCell<Workspace> = RefCell::new(Workspace { planner: FftPlanner::new(), plans: HashMap::default(), buffers: Default::default() });
+}
+
+/// The words that this thread has put through transforms: a measure of work on long numbers.
+pub fn words_transformed() -> u64 {
+    TRANSFORMED.get()
 }
 
 /// `None` if the result cannot be trusted.
 pub fn product(a: &BigUint, b: &BigUint) -> Option<BigUint> {
+    TRANSFORMED.set(TRANSFORMED.get() + (word_count(a) + word_count(b)) as u64);
     let product = WORKSPACE.with_borrow_mut(|workspace| workspace.product(a, b))?;
     let expected = u128::from(checksum(a)) * u128::from(checksum(b)) % u128::from(u64::MAX);
     (u128::from(checksum(&product)) == expected).then_some(product)

@@ -11,6 +11,7 @@ mod root;
 use num_bigint::BigUint;
 
 pub use divide::{Divisor, div_rem, over_word, quotient, remainder};
+pub use fourier::words_transformed;
 pub use modular::modular_power;
 pub use multiply::{multiply, power, times_word};
 pub use product::Product;

@@ -120,7 +120,7 @@ impl Rewriter<'_> {
         }
         if self.needs_stand_in(literal) {
             let plain: Vec<u8> =
-                text.iter().map(|&byte| super::rewrite::without_brackets(byte)).collect();
+                text.iter().map(|&byte| super::draft::without_brackets(byte)).collect();
             return self.quoted(&plain);
         }
         if theirs && !own && uses.printed && looks_like_number(text) {

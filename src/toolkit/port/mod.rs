@@ -1,6 +1,7 @@
 //! `dckit port`: rewrites a script for another dialect, and checks that it prints the same values.
 
 mod commands;
+mod draft;
 mod helpers;
 mod library;
 mod literals;

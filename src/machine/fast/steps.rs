@@ -1,114 +1,22 @@
-//! The fast loop. Each step either does exactly what its commands would, or changes nothing and
-//! returns `None`: errors, limits, output and compiling are all left to the full commands.
+//! What each step does.
 
 use std::cmp::Ordering;
 use std::hint::cold_path;
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use seq_macro::seq;
 
-use super::Machine;
-use super::arguments::most;
-use super::calculate::{BINARY, Calculator};
-use super::control::Frame;
-use super::fuse::{Code, Fast, Operands, Target, arithmetic_parts};
-use super::output::WordPrinter;
-use super::program::{Key, Program};
-use super::registers::{Depths, Level, Slot};
-use super::stack::{fill, vacate};
-use super::value::{Text, Value};
-use crate::dialect::{Op, TailLevel};
+use super::wide::{decimal_arithmetic, general_comparison, operands, slot, slot_mut};
+use super::{Hot, Warm};
+use crate::dialect::Op;
+use crate::machine::fuse::{Code, Fast, Operands, Target, arithmetic_parts};
+use crate::machine::registers::{Depths, Level, Slot};
+use crate::machine::stack::{fill, vacate};
+use crate::machine::value::Value;
 use crate::number::Number;
 
-/// What every step touches. It must stay in processor registers, so nothing out of line borrows it.
-struct Hot<'m> {
-    cells: &'m mut [Value],
-    len: usize,
-    slots: &'m mut [Option<Value>],
-    ahead: Steps<'m>,
-}
-
-/// What only some steps touch.
-struct Warm<'m> {
-    program: &'m Program,
-    steps: &'m [Fast],
-    key: Key,
-    callers: Vec<Frame>,
-    links: u32,
-    max_depth: usize,
-    tail_level: TailLevel,
-    interrupt: &'m AtomicBool,
-    calculator: Calculator,
-    /// By position in [`BINARY`].
-    is_plain: [bool; 5],
-    depths: &'m mut [Depths],
-    /// How many more values registers may store.
-    spare: usize,
-    max_index: u64,
-    memory_cap: usize,
-    printer: Option<WordPrinter<'m>>,
-}
-
-impl Machine<'_> {
-    /// Runs until the next instruction needs performing in full.
-    #[inline]
-    pub(super) fn run_fast(&mut self) {
-        let first = self.program.step_at(self.frames.next) as usize;
-        let step = &self.program.fast[first];
-        if step.start == self.frames.next && step.code != Code::InFull {
-            self.run_steps(first);
-        }
-    }
-
-    #[inline(never)]
-    fn run_steps(&mut self, first: usize) {
-        let room = self.room();
-        if self.stack.len >= room.stack {
-            return;
-        }
-        let mut calculator = self.calculator;
-        calculator.budget = room.budget;
-        let mut warm = Warm {
-            program: &self.program,
-            steps: &self.program.fast,
-            key: self.program.key,
-            callers: std::mem::take(&mut *self.frames.callers),
-            links: self.frames.links,
-            max_depth: room.depth,
-            tail_level: self.rules.macros.tail_call_is_level,
-            interrupt: &self.settings.interrupt,
-            is_plain: BINARY.map(|op| calculator.is_plain(op)),
-            calculator,
-            depths: &mut self.registers.depths,
-            spare: room.stored,
-            max_index: most(self.limits.array_index) as u64,
-            memory_cap: self.settings.safety.memory,
-            printer: self.output.word_printer(&self.rules.output, &self.output_base),
-        };
-        let (cells, slots) = (&mut self.stack.cells[..room.stack], &mut self.registers.slots[..]);
-        let mut hot = Hot { cells, len: self.stack.len, slots, ahead: warm.steps[first..].iter() };
-        // Every block ends in a step that jumps or gives up, so the steps never run out.
-        while let Some(step) = hot.ahead.next() {
-            if hot.step(step, &mut warm).is_none() {
-                cold_path();
-                self.frames.next = step.start;
-                break;
-            }
-        }
-        (self.stack.len, self.frames.links, *self.frames.callers) =
-            (hot.len, warm.links, warm.callers);
-        self.registers.stored = self.registers.stored + room.stored - warm.spare;
-    }
-}
-
 #[inline(always)]
-fn word(value: &Value) -> Option<i64> {
+pub fn word(value: &Value) -> Option<i64> {
     if let Value::Number(Number::Int(word)) = value { Some(*word) } else { None }
-}
-
-#[inline(always)]
-fn number_mut(value: &mut Value) -> Option<&mut Number> {
-    if let Value::Number(number) = value { Some(number) } else { None }
 }
 
 /// Out of line, so that the loop's own path for words stays short.
@@ -140,17 +48,6 @@ fn assign(place: &mut Value, cell: &mut Value, keeps: bool) {
 }
 
 #[inline(always)]
-fn slot(slots: &[Option<Value>], slot: Slot) -> Option<&Value> {
-    slots.get(slot as usize)?.as_ref()
-}
-
-/// A register's first value is stored in full, which keeps count of those in use.
-#[inline(always)]
-fn slot_mut(slots: &mut [Option<Value>], slot: Slot) -> Option<&mut Value> {
-    slots.get_mut(slot as usize)?.as_mut()
-}
-
-#[inline(always)]
 fn word_result(op: Op, left: i64, right: i64, is_plain: &[bool; 5]) -> Option<i64> {
     match op {
         Op::Add => left.checked_add(right),
@@ -162,184 +59,6 @@ fn word_result(op: Op, left: i64, right: i64, is_plain: &[bool; 5]) -> Option<i6
     }
 }
 
-#[inline(always)]
-fn operands<'v>(
-    form: Operands,
-    step: &Fast,
-    cells: &'v [Value],
-    len: usize,
-    slots: &'v [Option<Value>],
-) -> Option<(&'v Value, &'v Value)> {
-    let down = |depth: usize| cells.get(len.wrapping_sub(depth));
-    Some(match form {
-        Operands::Stack => (down(2)?, down(1)?),
-        Operands::StackAndSlot | Operands::CopyAndSlot => (down(1)?, slot(slots, step.right)?),
-        Operands::Slots => (slot(slots, step.left)?, slot(slots, step.right)?),
-        Operands::TopTwice => (down(1)?, down(1)?),
-    })
-}
-
-/// An arithmetic step on short decimals, which touches nothing on the heap. Anything else goes on
-/// to [`general_arithmetic`]. Returns the stack's length.
-#[inline(never)]
-fn decimal_arithmetic<const CODE: u8>(
-    step: &Fast,
-    cells: &mut [Value],
-    len: usize,
-    slots: &mut [Option<Value>],
-    calculator: &Calculator,
-) -> Option<usize> {
-    let (op, form, target) = const { arithmetic_parts(CODE) };
-    let (left, right) = operands(form, step, cells, len, slots)?;
-    let words = left.as_number()?.as_word().zip(right.as_number()?.as_word());
-    let Some(result) = words.and_then(
-        #[inline(always)]
-        |(left, right)| calculator.apply_to_words(op, left, right),
-    ) else {
-        return general_arithmetic::<CODE>(step, cells, len, slots, calculator);
-    };
-    let base = len - form.popped();
-    let cell = cells.get_mut(base)?;
-    if target != Target::Stack {
-        *slot_mut(slots, step.register)? = Value::Number(result.into());
-    }
-    if target != Target::Register {
-        fill(cell, Value::Number(result.into()));
-    }
-    Some(base + usize::from(target != Target::Register))
-}
-
-/// An arithmetic step on numbers of any kind, in place where it can be. Returns the stack's length.
-#[inline(never)]
-fn general_arithmetic<const CODE: u8>(
-    step: &Fast,
-    cells: &mut [Value],
-    len: usize,
-    slots: &mut [Option<Value>],
-    calculator: &Calculator,
-) -> Option<usize> {
-    let (op, form, target) = const { arithmetic_parts(CODE) };
-    let base = len.checked_sub(form.popped()).filter(|&base| base < cells.len())?;
-    if target != Target::Stack {
-        slot(slots, step.register)?;
-    }
-    let apply = |left: &mut Value, right: &Value| {
-        calculator.apply(op, number_mut(left)?, right.as_number()?).ok()
-    };
-    match form {
-        Operands::Stack => {
-            let [left, right] = cells.get_mut(base..len)? else { return None };
-            let commutes = matches!(op, Op::Add | Op::Multiply);
-            if commutes && !left.as_number()?.is_reusable() && right.as_number()?.is_reusable() {
-                apply(right, left)?;
-                *left = vacate(right);
-            } else {
-                apply(left, right)?;
-                *right = Value::ZERO;
-            }
-        }
-        Operands::StackAndSlot => apply(&mut cells[base], slot(slots, step.right)?)?,
-        Operands::TopTwice => {
-            let right = cells[base].clone();
-            apply(&mut cells[base], &right)?;
-        }
-        Operands::Slots
-            if target != Target::Stack && step.register == step.left && step.left != step.right =>
-        {
-            let [left, right] =
-                slots.get_disjoint_mut([step.left as usize, step.right as usize]).ok()?;
-            let left = left.as_mut()?;
-            apply(left, right.as_ref()?)?;
-            if target == Target::Register {
-                return Some(base);
-            }
-            fill(&mut cells[base], left.clone());
-            return Some(base + 1);
-        }
-        Operands::Slots | Operands::CopyAndSlot => {
-            let (left, right) = operands(form, step, cells, len, slots)?;
-            let mut result = left.clone();
-            apply(&mut result, right)?;
-            fill(&mut cells[base], result);
-        }
-    }
-    match target {
-        Target::Stack => {}
-        Target::Register => *slot_mut(slots, step.register)? = vacate(&mut cells[base]),
-        Target::Both => *slot_mut(slots, step.register)? = cells[base].clone(),
-    }
-    Some(base + usize::from(target != Target::Register))
-}
-
-#[inline(never)]
-fn general_comparison(second: &Value, top: &Value) -> Option<Ordering> {
-    Some(top.as_number()?.compare(second.as_number()?))
-}
-
-type Steps<'m> = std::slice::Iter<'m, Fast>;
-
-impl<'m> Warm<'m> {
-    #[inline(always)]
-    fn call(&mut self, slots: &[Option<Value>], step: &Fast) -> Option<Steps<'m>> {
-        let Some(Some(Value::Text(callee))) = slots.get(step.register as usize) else {
-            return None;
-        };
-        self.enter(callee, step)
-    }
-
-    #[inline(always)]
-    fn enter(&mut self, callee: &Text, step: &Fast) -> Option<Steps<'m>> {
-        let entry = callee.entry.get();
-        if entry.key != self.key || self.interrupt.load(Relaxed) {
-            return None;
-        }
-        let steps = self.steps.get(entry.step as usize..)?;
-        if step.is_tail {
-            self.links =
-                self.links.saturating_add(self.is_level(callee, step.start as usize).into());
-        } else if self.callers.len() < self.max_depth
-            && self.callers.len() != self.callers.capacity()
-        {
-            self.callers.push(Frame {
-                address: step.end,
-                step: step.next,
-                key: self.key,
-                links: self.links,
-            });
-            self.links = 1;
-        } else {
-            return None;
-        }
-        Some(steps.iter())
-    }
-
-    /// Ends the running macro. Returns where its caller goes on.
-    #[inline(always)]
-    fn leave(&mut self) -> Option<Steps<'m>> {
-        let caller = *self.callers.last().filter(|caller| caller.key == self.key)?;
-        let steps = self.steps.get(caller.step as usize..)?;
-        self.callers.pop();
-        self.links = caller.links;
-        Some(steps.iter())
-    }
-
-    #[inline(always)]
-    fn is_level(&self, callee: &Text, address: usize) -> bool {
-        match self.tail_level {
-            TailLevel::UnlessSameText => {
-                cold_path();
-                !self.program.is_from(address, callee)
-            }
-            level => level == TailLevel::Always,
-        }
-    }
-
-    #[inline(always)]
-    fn index(&self, value: &Value) -> Option<u32> {
-        word(value).filter(|&index| index as u64 <= self.max_index).map(|index| index as u32)
-    }
-}
-
 impl<'m> Hot<'m> {
     #[inline(always)]
     fn top(&self) -> Option<&Value> {
@@ -347,7 +66,7 @@ impl<'m> Hot<'m> {
     }
 
     #[inline(always)]
-    fn step(&mut self, step: &Fast, warm: &mut Warm<'m>) -> Option<()> {
+    pub(super) fn step(&mut self, step: &Fast, warm: &mut Warm<'m>) -> Option<()> {
         seq!(N in 0..75 {
             match step.code {
                 #(Code::Arithmetic~N => self.arithmetic::<N>(step, warm)?,)*
