@@ -49,7 +49,7 @@ fn link_dc_statically(out: &Path) -> Result<(), Box<dyn Error>> {
         return Ok(());
     }
     let parts = [
-        "rcrt1.o",
+        "crtbeginT.o",
         "libc.a",
         "libm.a",
         "libgcc.a",
@@ -67,7 +67,9 @@ fn link_dc_statically(out: &Path) -> Result<(), Box<dyn Error>> {
         fs::write(out.join(format!("lib{library}.a")), format!("GROUP({archives} )\n"))?;
     }
     println!("cargo::rustc-link-arg-bin=dc=-L{}", out.display());
-    println!("cargo::rustc-link-arg-bin=dc=-static-pie");
+    println!("cargo::rustc-link-arg-bin=dc=-static");
+    // Relocating the program's own pointers would be another tenth.
+    println!("cargo::rustc-link-arg-bin=dc=-no-pie");
     Ok(())
 }
 
