@@ -1,6 +1,8 @@
 //! Every operation against the plain `BigInt` computation, on seeded operands at the edges: of a
 //! word, of the inline forms, and of each algorithm's range.
 
+use std::borrow::Cow;
+
 use fastrand::Rng;
 use num_bigint::{BigInt, BigUint, Sign};
 use num_traits::{One, Signed, Zero};
@@ -198,7 +200,7 @@ fn long_products_quotients_and_roots_match_num_bigint() {
         for left in [BigUint::ZERO, &b - 1u8, &b >> 1] {
             let value = &product + &left;
             assert_eq!(natural::div_rem(&value, &b), (a.clone(), left.clone()));
-            assert_eq!(natural::remainder(std::borrow::Cow::Borrowed(&value), &b), left);
+            assert_eq!(natural::remainder(Cow::Borrowed(&value), &b), left);
             assert_eq!(remembered.quotient(&value), a);
             assert_eq!(remembered.div_rem(&value), (a.clone(), left));
         }
@@ -208,6 +210,20 @@ fn long_products_quotients_and_roots_match_num_bigint() {
                 .map(|value| natural::square_root(&value)),
             [&b - 1u8, b.clone(), b]
         );
+    }
+}
+
+#[test]
+fn division_by_a_word_matches_num_bigint() {
+    let rng = &mut Rng::with_seed(9);
+    for _ in 0..6000 {
+        let bits = rng.choice([39, 40, 41, 47, 48, 49, 300]).unwrap() * 64 - rng.u64(..2) * 63;
+        let value = natural_of(rng, bits);
+        let size = rng.choice([0, 1, 2, 7, 32, 59, 60, 61, 63]).unwrap();
+        let divisor = natural_of(rng, size).max(BigUint::one()) << rng.u64(..64 - size).min(5);
+        let value = || Cow::Borrowed(&value);
+        assert_eq!(natural::quotient(value(), &divisor), &*value() / &divisor);
+        assert_eq!(natural::remainder(value(), &divisor), &*value() % &divisor);
     }
 }
 

@@ -1,4 +1,4 @@
-//! Division: by a word, by halves, and by a remembered reciprocal.
+//! Division: by halves, or by a remembered reciprocal.
 
 use std::borrow::Cow;
 use std::cell::{Cell, OnceCell};
@@ -7,6 +7,7 @@ use num_bigint::BigUint;
 use num_integer::Integer;
 use num_traits::One;
 
+use super::by_word::{modulo_word, over_word};
 use super::{as_word, low_bits, multiply, word_count};
 
 /// Up to this many words in the divisor, num-bigint's long division is the fastest.
@@ -15,15 +16,6 @@ const LONG_DIVISION_WORDS: usize = 64;
 const RECIPROCAL_BITS: u64 = 400 * 64;
 /// Extra bits that keep an estimated quotient within one of the true one.
 const GUARD_BITS: u64 = 64;
-
-#[inline]
-pub fn over_word(value: Cow<BigUint>, word: u64) -> BigUint {
-    if word.is_power_of_two() {
-        value.into_owned() >> word.trailing_zeros()
-    } else {
-        value.into_owned() / word
-    }
-}
 
 pub fn quotient(value: Cow<BigUint>, divisor: &BigUint) -> BigUint {
     match as_word(divisor) {
@@ -37,7 +29,7 @@ pub fn remainder(value: Cow<BigUint>, divisor: &BigUint) -> BigUint {
     if divisor.trailing_zeros() == Some(bits - 1) {
         low_bits(&value, bits - 1)
     } else if let Some(word) = as_word(divisor) {
-        &*value % word
+        modulo_word(&value, word)
     } else if divisor.trailing_ones() == bits && value.bits() <= 4 * bits {
         // Modulo 2^n - 1, the n-bit pieces of a number add up to it.
         let mut value = value.into_owned();

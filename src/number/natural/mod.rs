@@ -1,5 +1,6 @@
 //! Algorithms on natural numbers, layered over num-bigint where it does not scale.
 
+mod by_word;
 mod divide;
 mod fourier;
 mod modular;
@@ -10,7 +11,8 @@ mod root;
 
 use num_bigint::BigUint;
 
-pub use divide::{Divisor, div_rem, over_word, quotient, remainder};
+pub use by_word::over_word;
+pub use divide::{Divisor, div_rem, quotient, remainder};
 pub use fourier::words_transformed;
 pub use modular::modular_power;
 pub use multiply::{multiply, power, times_word};
