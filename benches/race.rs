@@ -115,8 +115,9 @@ fn scaling(scratch: &Path) {
             (time(&(setup.clone() + &format!("{operation} c ").repeat(4))) - before).max(0.0) / 4.0
         };
         let product = cost("la lb*");
-        let operations =
-            [&"1234567890".repeat(digits as usize / 10), "lap", "7o lap", "lcv", "lc la/", "laZ"];
+        // The sum makes `dc` convert what it has read.
+        let reading = "1234567890".repeat(digits as usize / 10) + " 1+";
+        let operations = [&reading, "lap", "7o lap", "lcv", "lc la/", "laZ"];
         let multiples =
             operations.map(|operation| format!("{:.1}", cost(operation) / product)).join(" | ");
         println!(
@@ -132,8 +133,12 @@ fn main() {
     let (benches, scratch) =
         (Path::new(env!("CARGO_MANIFEST_DIR")).join("benches"), tempfile::tempdir().unwrap());
     let answers = serde_json::from_slice(&fs::read(benches.join("answers.json")).unwrap()).unwrap();
-    let literal = scratch.path().join("literal.dc");
-    fs::write(&literal, "1234567890".repeat(40_000) + " 1000000007%p\n").unwrap();
+    let literals =
+        [("remainder", "1000000007%p"), ("square", "d*Zp"), ("sum", "1+p")].map(|(name, work)| {
+            let script = scratch.path().join(format!("literal-{name}.dc"));
+            fs::write(&script, format!("{} {work}\n", "1234567890".repeat(40_000))).unwrap();
+            script
+        });
 
     println!(
         "| workload | dc, ms | fastest peer, ms | which | ratio | dc peak, MiB |\n|{}",
@@ -141,7 +146,7 @@ fn main() {
     );
     for (title, scripts) in [
         ("the above, without start", scripts_in(&benches.join("workloads"))),
-        ("the further ones", [scripts_in(&benches.join("more")), vec![literal]].concat()),
+        ("the further ones", [scripts_in(&benches.join("more")), literals.to_vec()].concat()),
     ] {
         let ratios = race(&scripts, &peers, &answers);
         if !ratios.is_empty() {

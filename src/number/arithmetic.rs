@@ -165,6 +165,13 @@ impl Number {
         let step_scale = checked_scale(u64::from(precision) + u64::from(divisor.scale()))?;
         let scale = self.scale().max(step_scale);
         let step_padding = u64::from(scale - step_scale);
+        if let Self::Int(word) = divisor
+            && scale == 0
+            && let Some(left) = self.ask_numeral(|numeral| numeral.modulo(word.unsigned_abs()))
+        {
+            *self = Self::from_parts(self.is_negative(), left.into(), 0);
+            return Ok(());
+        }
         budget.admit(self.bits_at(scale).max(divisor.bits() + bits_of_digits(step_padding)))?;
         let (negative, padding) = (self.is_negative(), scale - self.scale());
         if negative && self.is_zero() {

@@ -6,16 +6,39 @@ use std::fmt;
 use num_bigint::BigUint;
 use num_traits::Zero;
 
-use super::natural::Product;
+use super::natural::{Numeral, Product};
 use crate::memory::Charge;
 
 /// Shorter numbers multiply by a word faster than the multiplication can be put off.
 const DEFERRED_BITS: u64 = 64 * 64;
 
+/// A magnitude that has not been worked out yet. It is far too large to be held inline.
+enum Deferred {
+    Product(Product),
+    Numeral(Numeral),
+}
+
+impl Deferred {
+    fn least_bits(&self) -> u64 {
+        match self {
+            Self::Product(product) => product.bits(),
+            Self::Numeral(numeral) => numeral.bits(),
+        }
+    }
+
+    #[cold]
+    fn evaluate(self) -> BigUint {
+        match self {
+            Self::Product(product) => product.evaluate(),
+            Self::Numeral(numeral) => numeral.evaluate(),
+        }
+    }
+}
+
 pub struct Big {
     /// Unset exactly while `deferred` is set.
     magnitude: OnceCell<BigUint>,
-    deferred: Cell<Option<Box<Product>>>,
+    deferred: Cell<Option<Box<Deferred>>>,
     pub(super) negative: bool,
     pub(super) scale: u32,
     /// Multiplications by a word since any other change. Deferring pays only in a run of them.
@@ -42,10 +65,30 @@ impl Big {
         }
     }
 
+    pub(super) fn typed(numeral: Numeral) -> Self {
+        let mut big = Self::new(false, BigUint::ZERO, 0);
+        big.charge.set(heap_bytes(numeral.bits()));
+        big.magnitude.take();
+        big.deferred.set(Some(Box::new(Deferred::Numeral(numeral))));
+        big
+    }
+
+    /// Answers from the typed digits, if they have not been converted yet.
+    #[inline]
+    pub(super) fn ask_numeral<T>(&self, question: impl FnOnce(&Numeral) -> T) -> Option<T> {
+        let deferred = self.deferred.take()?;
+        let answer = match &*deferred {
+            Deferred::Numeral(numeral) => Some(question(numeral)),
+            Deferred::Product(_) => None,
+        };
+        self.deferred.set(Some(deferred));
+        answer
+    }
+
     #[inline]
     pub(super) fn magnitude(&self) -> &BigUint {
         self.magnitude.get_or_init(|| {
-            self.deferred.take().map_or(BigUint::ZERO, |product| product.evaluate())
+            self.deferred.take().map_or(BigUint::ZERO, |deferred| deferred.evaluate())
         })
     }
 
@@ -68,31 +111,30 @@ impl Big {
             (negative, magnitude.into(), scale, 0);
     }
 
-    /// The size from below, without finishing a deferred product.
+    /// The size from below, without finishing deferred work.
     #[inline]
     pub(super) fn least_bits(&mut self) -> u64 {
         self.deferred
             .get_mut()
             .as_ref()
-            .map_or_else(|| self.magnitude.get().map_or(0, BigUint::bits), |product| product.bits())
+            .map_or_else(|| self.magnitude.get().map_or(0, BigUint::bits), |work| work.least_bits())
     }
 
     /// The factor is not zero.
     #[inline]
     pub(super) fn multiply_by_word(&mut self, factor: u64) {
-        if let Some(product) = self.deferred.get_mut() {
+        if let Some(Deferred::Product(product)) = self.deferred.get_mut().as_deref_mut() {
             product.include(factor);
-        } else if let Some(magnitude) = self.magnitude.get_mut() {
+        } else {
+            let mut magnitude = self.take();
             if factor > 1 {
-                *magnitude *= factor;
+                magnitude *= factor;
             }
-            self.word_products += 1;
-            if self.word_products == 4 {
-                self.word_products = 0;
-                if magnitude.bits() >= DEFERRED_BITS {
-                    self.deferred
-                        .set(self.magnitude.take().map(|first| Box::new(Product::new(first))));
-                }
+            self.word_products = (self.word_products + 1) % 4;
+            if self.word_products == 0 && magnitude.bits() >= DEFERRED_BITS {
+                self.deferred.set(Some(Box::new(Deferred::Product(Product::new(magnitude)))));
+            } else {
+                self.magnitude = magnitude.into();
             }
         }
         let bits = self.least_bits();

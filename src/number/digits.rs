@@ -98,7 +98,10 @@ impl Number {
                 padded.extend_from_slice(text);
                 padded
             }
-            None => spell(&self.magnitude(), &BigUint::from(10u8), 1, scale),
+            None => match self.ask_numeral(|numeral| spell_words(numeral.words(), 10, 1)) {
+                Some(text) => fitted(text, 1, scale),
+                None => spell(&self.magnitude(), &BigUint::from(10u8), 1, scale),
+            },
         };
         let fraction = whole.split_off(whole.len() - scale);
         Digits { width: 1, whole, fraction }
@@ -120,7 +123,7 @@ fn first_power_reaching(base: &BigUint, scale: u64) -> (u64, BigUint) {
 
 /// At least `least` digits of `width` characters, and no other leading zeros.
 fn spell(value: &BigUint, base: &BigUint, width: usize, least: usize) -> Vec<u8> {
-    let mut text = match base.to_u64() {
+    let text = match base.to_u64() {
         Some(10) => spell_in_words(value, 10, 1),
         Some(base @ ..=16) if base.is_power_of_two() => {
             let mut digits = value.to_radix_be(base as u32);
@@ -141,6 +144,10 @@ fn spell(value: &BigUint, base: &BigUint, width: usize, least: usize) -> Vec<u8>
             fields.into_iter().rev().flatten().collect()
         }
     };
+    fitted(text, width, least)
+}
+
+fn fitted(mut text: Vec<u8>, width: usize, least: usize) -> Vec<u8> {
     let zeros = text.iter().take_while(|&&symbol| symbol == b'0').count();
     let length = (text.len() - zeros).next_multiple_of(width).max(least * width);
     if length <= text.len() {
@@ -153,14 +160,17 @@ fn spell(value: &BigUint, base: &BigUint, width: usize, least: usize) -> Vec<u8>
 
 const SYMBOLS: &[u8; 16] = b"0123456789ABCDEF";
 
-/// Inlined so that base 10 divides by a constant.
 #[inline(always)]
 fn spell_in_words(value: &BigUint, base: u64, width: usize) -> Vec<u8> {
-    let per_word = u64::MAX.ilog(base);
-    let words = natural::split(value, base.pow(per_word));
-    let word_width = per_word as usize * width;
+    spell_words(&natural::split(value, base.pow(u64::MAX.ilog(base))), base, width)
+}
+
+/// Each word holds as many digits as it can. Inlined so that base 10 divides by a constant.
+#[inline(always)]
+fn spell_words(words: &[u64], base: u64, width: usize) -> Vec<u8> {
+    let word_width = u64::MAX.ilog(base) as usize * width;
     let mut text = vec![b'0'; words.len() * word_width];
-    for (mut word, place) in words.into_iter().zip(text.rchunks_exact_mut(word_width)) {
+    for (mut word, place) in words.iter().copied().zip(text.rchunks_exact_mut(word_width)) {
         for field in place.rchunks_exact_mut(width) {
             let digit = word % base;
             word /= base;

@@ -24,6 +24,7 @@ use num_traits::ToPrimitive;
 use crate::memory::{self, OutOfMemory};
 use big::Big;
 pub use digits::Digits;
+use natural::Numeral;
 pub use natural::words_transformed;
 use small::Small;
 pub use word::Word;
@@ -142,6 +143,11 @@ impl Number {
         }
     }
 
+    #[inline]
+    fn ask_numeral<T>(&self, question: impl FnOnce(&Numeral) -> T) -> Option<T> {
+        if let Self::Big(big) = self { big.ask_numeral(question) } else { None }
+    }
+
     /// Replaces the number with `change(magnitude)`, handing over the storage when it is unshared.
     #[inline]
     fn update(&mut self, scale: u32, change: impl FnOnce(Cow<BigUint>) -> (bool, BigUint)) {
@@ -205,7 +211,9 @@ impl Number {
     pub fn digit_count(&self) -> u64 {
         match self.small() {
             Some(small) => small.magnitude().checked_ilog10().map_or(1, |log| u64::from(log) + 1),
-            None => tens::digit_count(&self.magnitude()),
+            None => self
+                .ask_numeral(Numeral::digit_count)
+                .unwrap_or_else(|| tens::digit_count(&self.magnitude())),
         }
     }
 
@@ -238,8 +246,18 @@ impl Number {
     }
 
     pub fn negate(&mut self) {
-        let negative = !self.is_negative();
-        self.update(self.scale(), |magnitude| (negative, magnitude.into_owned()));
+        self.relabel(!self.is_negative(), self.scale());
+    }
+
+    /// Changes all but the digits. A zero loses its sign.
+    fn relabel(&mut self, negative: bool, scale: u32) {
+        if let Self::Big(shared) = self
+            && let Some(big) = Rc::get_mut(shared).filter(|big| !big.is_zero())
+        {
+            (big.negative, big.scale) = (negative, scale);
+        } else {
+            self.update(scale, |magnitude| (negative, magnitude.into_owned()));
+        }
     }
 
     /// Keeps the digits and moves the point, so that `scale` of them follow it.
@@ -247,8 +265,7 @@ impl Number {
         if let Some(small) = self.small() {
             *self = Small { scale, ..small }.into();
         } else {
-            let negative = self.is_negative();
-            self.update(scale, |magnitude| (negative, magnitude.into_owned()));
+            self.relabel(self.is_negative(), scale);
         }
     }
 

@@ -1,10 +1,12 @@
 //! From typed digits to a number, in any base.
 
-use std::borrow::Cow;
+use std::rc::Rc;
 
 use num_bigint::BigUint;
 use num_traits::{ToPrimitive, Zero};
 
+use super::big::Big;
+use super::natural::Numeral;
 use super::small::Small;
 use super::{Budget, Number, Result, checked_scale, natural, tens};
 
@@ -103,6 +105,11 @@ impl Number {
             budget.admit((tens::log2(&size) * significant.saturating_sub(1) as f64) as u64)?;
         }
         digits.drain(..digits.len() - significant);
+        if let Self::Int(10) = base
+            && let Some(numeral) = Numeral::new(&digits)
+        {
+            return Ok(Self::Big(Rc::new(Big::typed(numeral))));
+        }
         if !base.is_negative() {
             return Ok(Self::from_parts(false, evaluate(&digits, &size), 0));
         }
@@ -116,9 +123,7 @@ impl Number {
     }
 }
 
-/// Gathers the digits into words, the words into short runs, then joins neighbours pairwise.
 fn evaluate(digits: &[u8], base: &BigUint) -> BigUint {
-    const WORDS_PER_RUN: usize = 16;
     // Leaves room in a word for digits of up to 255.
     const WORD_LIMIT: u64 = 1 << 55;
     let Some(small_base) = base.to_u64().filter(|&base| base <= WORD_LIMIT) else {
@@ -128,17 +133,7 @@ fn evaluate(digits: &[u8], base: &BigUint) -> BigUint {
         );
     };
     let per_word = WORD_LIMIT.ilog(small_base.max(2));
-    let radix = small_base.pow(per_word);
-    let run_value = |run: &[u8]| {
-        run.rchunks(per_word as usize).rev().fold(BigUint::ZERO, |value, chunk| {
-            let word = chunk.iter().fold(0, |word, &digit| word * small_base + u64::from(digit));
-            natural::times_word(Cow::Owned(value), radix) + word
-        })
-    };
-    let run_length = per_word as usize * WORDS_PER_RUN;
-    if digits.len() <= run_length {
-        return run_value(digits);
-    }
-    let runs = digits.rchunks(run_length).map(run_value).collect();
-    natural::join(runs, BigUint::from(radix).pow(WORDS_PER_RUN as u32))
+    let word = |run: &[u8]| run.iter().fold(0, |word, &digit| word * small_base + u64::from(digit));
+    let words: Vec<u64> = digits.rchunks(per_word as usize).map(word).collect();
+    natural::join_words(&words, small_base.pow(per_word))
 }

@@ -214,6 +214,37 @@ fn long_products_quotients_and_roots_match_num_bigint() {
 }
 
 #[test]
+fn long_typed_numbers_behave_as_converted_ones() {
+    let rng = &mut Rng::with_seed(10);
+    for _ in 0..1500 {
+        let length = rng.choice([999, 1000, 1001, 1006, 1007, 1008, 2500]).unwrap();
+        let (zeros, top) = (rng.choice([0, 0, 1, 40]).unwrap(), rng.choice([10, 10, 10, 16]));
+        let digits: Vec<u8> = (0..length)
+            .map(|place| if place < zeros { 0 } else { rng.u8(..top.unwrap()) })
+            .collect();
+        let decimals = rng.choice([0, 0, 0, 1, length - 1, length]).unwrap();
+        let mut text: Vec<u8> = digits.iter().map(|&at| b"0123456789ABCDEF"[at as usize]).collect();
+        text.insert(length - decimals, b'.');
+        let mut number = Number::parse(&text, &Number::Int(10), FREE).unwrap();
+        let size = digits.iter().fold(BigInt::ZERO, |value, &digit| value * 10 + digit);
+        let mut plain = Plain(size, decimals as u32);
+        if rng.bool() {
+            number.negate();
+            plain.0 = -plain.0;
+        }
+        assert_eq!(number.to_string(), plain.number().to_string());
+        assert_eq!(number.digit_count(), plain.0.magnitude().to_string().len() as u64);
+        let word = rng.choice([1, 7, -10, 1_000_000_007, i64::MAX, i64::MIN]).unwrap();
+        let (other, precision) = (Plain(word.into(), 0), rng.choice([0, 0, 2]).unwrap());
+        let mut left = number.clone();
+        left.remainder(&other.number(), precision, FREE).unwrap();
+        assert_is(&left, &plain.modulo(&other, precision));
+        number.multiply(&other.number(), precision, FREE).unwrap();
+        assert_is(&number, &plain.times(&other, precision));
+    }
+}
+
+#[test]
 fn division_by_a_word_matches_num_bigint() {
     let rng = &mut Rng::with_seed(9);
     for _ in 0..6000 {

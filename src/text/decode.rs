@@ -111,6 +111,7 @@ impl Decoder {
         }
         match self.line_ends {
             LineEnds::Lf => out.extend_from_slice(text),
+            _ if !self.after_cr && !text.contains(&b'\r') => out.extend_from_slice(text),
             LineEnds::Cr => {
                 for &byte in text {
                     match (std::mem::replace(&mut self.after_cr, byte == b'\r'), byte) {

@@ -5,6 +5,7 @@ mod divide;
 mod fourier;
 mod modular;
 mod multiply;
+mod numeral;
 mod product;
 mod radix;
 mod root;
@@ -16,8 +17,9 @@ pub use divide::{Divisor, div_rem, quotient, remainder};
 pub use fourier::words_transformed;
 pub use modular::modular_power;
 pub use multiply::{multiply, power, times_word};
+pub use numeral::Numeral;
 pub use product::Product;
-pub use radix::{join, split};
+pub use radix::{join, join_words, split};
 pub use root::square_root;
 
 #[inline]

@@ -5,7 +5,7 @@ use num_traits::Zero;
 
 use super::Divisor;
 
-/// Below this many digits, repeated division by a word is the fastest.
+/// Below this many digits, working a word at a time is the fastest.
 const LEAF_DIGITS: usize = 24;
 
 /// The number with these digits, lowest first.
@@ -25,6 +25,18 @@ pub fn join(mut digits: Vec<BigUint>, radix: BigUint) -> BigUint {
         }
     }
     digits.pop().unwrap_or_default()
+}
+
+/// As [`join`], for digits that are words.
+pub fn join_words(digits: &[u64], radix: u64) -> BigUint {
+    let run_value =
+        |run: &[u64]| run.iter().rfold(BigUint::ZERO, |value, &word| value * radix + word);
+    if digits.len() <= LEAF_DIGITS {
+        return run_value(digits);
+    }
+    // As in `split`, the leaves double up to just the whole.
+    let leaf = digits.len().div_ceil(digits.len().div_ceil(LEAF_DIGITS).next_power_of_two());
+    join(digits.chunks(leaf).map(run_value).collect(), BigUint::from(radix).pow(leaf as u32))
 }
 
 /// The digits of `value`, lowest first, perhaps with zeros above. The radix has 32 bits or more.
