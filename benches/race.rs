@@ -111,12 +111,15 @@ fn scaling(scratch: &Path) {
         let exponent = (f64::from(digits) / 3f64.log10()) as u32;
         let setup = format!("3 {exponent}^ dsa 7+ dsb la* sc ");
         let before = time(&setup);
+        // Enough that the operations outweigh the noise in `before`.
+        let rounds = 8_000_000 / digits;
         let cost = |operation: &str| {
-            (time(&(setup.clone() + &format!("{operation} c ").repeat(4))) - before).max(0.0) / 4.0
+            let script = setup.clone() + &format!("{operation} c ").repeat(rounds as usize);
+            (time(&script) - before).max(0.0) / f64::from(rounds)
         };
         let product = cost("la lb*");
-        // The sum makes `dc` convert what it has read.
-        let reading = "1234567890".repeat(digits as usize / 10) + " 1+";
+        // The comparison makes `dc` convert what it has read.
+        let reading = "1234567890".repeat(digits as usize / 10) + " 1=z";
         let operations = [&reading, "lap", "7o lap", "lcv", "lc la/", "laZ"];
         let multiples =
             operations.map(|operation| format!("{:.1}", cost(operation) / product)).join(" | ");
@@ -134,11 +137,13 @@ fn main() {
         (Path::new(env!("CARGO_MANIFEST_DIR")).join("benches"), tempfile::tempdir().unwrap());
     let answers = serde_json::from_slice(&fs::read(benches.join("answers.json")).unwrap()).unwrap();
     let literals =
-        [("remainder", "1000000007%p"), ("square", "d*Zp"), ("sum", "1+p")].map(|(name, work)| {
-            let script = scratch.path().join(format!("literal-{name}.dc"));
-            fs::write(&script, format!("{} {work}\n", "1234567890".repeat(40_000))).unwrap();
-            script
-        });
+        [("remainder", "1000000007%p"), ("square", "d*Zp"), ("sum", "1+p"), ("twice", "d+p")].map(
+            |(name, work)| {
+                let script = scratch.path().join(format!("literal-{name}.dc"));
+                fs::write(&script, format!("{} {work}\n", "1234567890".repeat(40_000))).unwrap();
+                script
+            },
+        );
 
     println!(
         "| workload | dc, ms | fastest peer, ms | which | ratio | dc peak, MiB |\n|{}",

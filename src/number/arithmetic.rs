@@ -5,6 +5,8 @@ use std::rc::Rc;
 
 use num_bigint::BigUint;
 
+use super::big::Big;
+use super::natural::WordStep;
 use super::small::Small;
 use super::{Budget, Error, Number, Result, bits_of_digits, checked_scale, natural, tens};
 
@@ -23,6 +25,28 @@ impl Number {
             return true;
         }
         false
+    }
+
+    /// Works on a long number's typed digits, if they are still held and `other` is a word but zero.
+    /// The scale stays as it is.
+    #[inline]
+    fn try_numeral(
+        &mut self,
+        other: &Self,
+        step: fn(u64) -> WordStep,
+        negative: bool,
+        budget: &Budget,
+    ) -> Result<bool> {
+        if let Self::Int(word) = other
+            && *word != 0
+            && let Some(Some(result)) =
+                self.ask_numeral(|numeral| numeral.after(step(word.unsigned_abs())))
+        {
+            budget.admit(result.bits())?;
+            *self = Self::Big(Rc::new(Big::typed(negative, result, self.scale())));
+            return Ok(true);
+        }
+        Ok(false)
     }
 
     /// The scale is the larger of the two.
@@ -48,8 +72,12 @@ impl Number {
 
     fn add_big(&mut self, other: &Self, other_negative: bool, budget: &Budget) -> Result {
         let scale = self.scale().max(other.scale());
-        budget.admit(self.bits_at(scale).max(other.bits_at(scale)))?;
         let (negative, padding) = (self.is_negative(), scale - self.scale());
+        let step = if negative == other_negative { WordStep::Add } else { WordStep::Subtract };
+        if scale == 0 && self.try_numeral(other, step, negative, budget)? {
+            return Ok(());
+        }
+        budget.admit(self.bits_at(scale).max(other.bits_at(scale)))?;
         if negative && other_negative && self.is_zero() && other.is_zero() {
             *self = Self::negative_zero(scale);
             return Ok(());
@@ -86,6 +114,9 @@ impl Number {
     fn multiply_big(&mut self, other: &Self, scale: u32, budget: &Budget) -> Result {
         let dropped = u64::from(self.scale()) + u64::from(other.scale()) - u64::from(scale);
         let negative = self.is_negative() != other.is_negative();
+        if self.try_numeral(other, WordStep::Multiply, negative, budget)? {
+            return Ok(());
+        }
         if let Some(word @ 1..) =
             other.small().and_then(|small| u64::try_from(small.magnitude()).ok())
             && let Self::Big(shared) = self
@@ -129,10 +160,13 @@ impl Number {
         let have = u64::from(self.scale());
         let need = u64::from(precision) + u64::from(divisor.scale());
         let (padding, dropped) = (need.saturating_sub(have), have.saturating_sub(need));
+        let negative = self.is_negative() != divisor.is_negative();
+        if have == need && self.try_numeral(divisor, WordStep::Divide, negative, budget)? {
+            return Ok(());
+        }
         if !self.is_zero() {
             budget.admit((self.bits() + bits_of_digits(padding)).saturating_sub(divisor.bits()))?;
         }
-        let negative = self.is_negative() != divisor.is_negative();
         let divisor = divisor.magnitude();
         self.update(precision, |own| {
             let own = match dropped {

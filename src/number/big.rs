@@ -65,8 +65,8 @@ impl Big {
         }
     }
 
-    pub(super) fn typed(numeral: Numeral) -> Self {
-        let mut big = Self::new(false, BigUint::ZERO, 0);
+    pub(super) fn typed(negative: bool, numeral: Numeral, scale: u32) -> Self {
+        let mut big = Self::new(negative, BigUint::ZERO, scale);
         big.charge.set(heap_bytes(numeral.bits()));
         big.magnitude.take();
         big.deferred.set(Some(Box::new(Deferred::Numeral(numeral))));

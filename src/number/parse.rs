@@ -108,7 +108,7 @@ impl Number {
         if let Self::Int(10) = base
             && let Some(numeral) = Numeral::new(&digits)
         {
-            return Ok(Self::Big(Rc::new(Big::typed(numeral))));
+            return Ok(Self::Big(Rc::new(Big::typed(false, numeral, 0))));
         }
         if !base.is_negative() {
             return Ok(Self::from_parts(false, evaluate(&digits, &size), 0));

@@ -218,29 +218,39 @@ fn long_typed_numbers_behave_as_converted_ones() {
     let rng = &mut Rng::with_seed(10);
     for _ in 0..1500 {
         let length = rng.choice([999, 1000, 1001, 1006, 1007, 1008, 2500]).unwrap();
-        let (zeros, top) = (rng.choice([0, 0, 1, 40]).unwrap(), rng.choice([10, 10, 10, 16]));
-        let digits: Vec<u8> = (0..length)
-            .map(|place| if place < zeros { 0 } else { rng.u8(..top.unwrap()) })
-            .collect();
-        let decimals = rng.choice([0, 0, 0, 1, length - 1, length]).unwrap();
-        let mut text: Vec<u8> = digits.iter().map(|&at| b"0123456789ABCDEF"[at as usize]).collect();
+        // Runs of zeros and nines make long borrows and carries.
+        let symbols = rng.choice(["0", "9", "09", "0123456789", "0123456789AF"]).unwrap();
+        let mut text = vec![rng.choice(*b"0119").unwrap()];
+        text.extend((1..length).map(|_| rng.choice(symbols.bytes()).unwrap()));
+        let size = (text.iter())
+            .fold(BigInt::ZERO, |value, &digit| value * 10 + (digit as char).to_digit(16).unwrap());
+        let decimals = rng.choice([0, 0, 0, 0, 1, length - 1, length]).unwrap();
         text.insert(length - decimals, b'.');
         let mut number = Number::parse(&text, &Number::Int(10), FREE).unwrap();
-        let size = digits.iter().fold(BigInt::ZERO, |value, &digit| value * 10 + digit);
         let mut plain = Plain(size, decimals as u32);
         if rng.bool() {
             number.negate();
             plain.0 = -plain.0;
         }
-        assert_eq!(number.to_string(), plain.number().to_string());
-        assert_eq!(number.digit_count(), plain.0.magnitude().to_string().len() as u64);
-        let word = rng.choice([1, 7, -10, 1_000_000_007, i64::MAX, i64::MIN]).unwrap();
-        let (other, precision) = (Plain(word.into(), 0), rng.choice([0, 0, 2]).unwrap());
-        let mut left = number.clone();
-        left.remainder(&other.number(), precision, FREE).unwrap();
-        assert_is(&left, &plain.modulo(&other, precision));
-        number.multiply(&other.number(), precision, FREE).unwrap();
-        assert_is(&number, &plain.times(&other, precision));
+        let (only, precision) = (rng.u8(..6), rng.choice([0, plain.1, plain.1, 2]).unwrap());
+        for _ in 0..rng.choice([1, 3, 18]).unwrap() {
+            let word = rng.choice([1, -1, 7, -10, 1_000_000_007, i64::MAX, i64::MIN]).unwrap();
+            let (other, by, scale) = (Plain(word.into(), 0), Number::Int(word), plain.1);
+            let mut left = number.clone();
+            left.remainder(&by, precision, FREE).unwrap();
+            assert_is(&left, &plain.modulo(&other, precision));
+            let outcome;
+            (outcome, plain) = match if only < 4 { only } else { rng.u8(..4) } {
+                0 => (number.add(&by, FREE), Plain(&plain.0 + other.at(scale), scale)),
+                1 => (number.subtract(&by, FREE), Plain(&plain.0 - other.at(scale), scale)),
+                2 => (number.multiply(&by, precision, FREE), plain.times(&other, precision)),
+                _ => (number.divide(&by, precision, FREE), plain.over(&other, precision)),
+            };
+            outcome.unwrap();
+            assert_eq!(number.to_string(), plain.number().to_string());
+            assert_eq!(number.digit_count(), plain.0.magnitude().to_string().len() as u64);
+        }
+        assert_is(&number, &plain);
     }
 }
 

@@ -17,7 +17,7 @@ pub use divide::{Divisor, div_rem, quotient, remainder};
 pub use fourier::words_transformed;
 pub use modular::modular_power;
 pub use multiply::{multiply, power, times_word};
-pub use numeral::Numeral;
+pub use numeral::{Numeral, WordStep};
 pub use product::Product;
 pub use radix::{join, join_words, split};
 pub use root::square_root;

@@ -1,21 +1,35 @@
 //! A long number as it was typed, in decimal.
 //!
-//! Converting it to binary costs several products. Printing it, counting its digits and taking its
-//! remainder by a word are linear in this form, so the conversion waits for an operation that needs it.
+//! Converting it to binary costs several products. Printing it, counting its digits and arithmetic
+//! with a word are linear in this form, so the conversion waits for an operation that needs it.
 
 use num_bigint::BigUint;
 
 use super::radix;
+use crate::number::bits_of_digits;
 
 const DIGITS_PER_WORD: usize = 19;
 const RADIX: u64 = 10u64.pow(DIGITS_PER_WORD as u32);
 /// A shorter number converts in a few microseconds.
 const LEAST_DIGITS: usize = 1000;
+/// Binary is faster for a long run of operations. So few also cannot wear a numeral down to nothing.
+const MOST_STEPS: u8 = 16;
+
+/// An operation with a word of at most 2^63. A factor or divisor is not zero.
+#[derive(Clone, Copy)]
+pub enum WordStep {
+    Add(u64),
+    Subtract(u64),
+    Multiply(u64),
+    Divide(u64),
+}
 
 #[derive(Debug)]
 pub struct Numeral {
     /// In [`RADIX`], lowest first. The last is not zero.
     words: Vec<u64>,
+    /// Operations since it was typed.
+    steps: u8,
 }
 
 impl Numeral {
@@ -23,7 +37,7 @@ impl Numeral {
     pub fn new(digits: &[u8]) -> Option<Self> {
         let word = |run: &[u8]| run.iter().fold(0, |word, &digit| word * 10 + u64::from(digit));
         (digits.len() >= LEAST_DIGITS && digits.iter().copied().max() < Some(10))
-            .then(|| Self { words: digits.rchunks(DIGITS_PER_WORD).map(word).collect() })
+            .then(|| Self { words: digits.rchunks(DIGITS_PER_WORD).map(word).collect(), steps: 0 })
     }
 
     /// The digits in the largest power of ten that a word holds, lowest first.
@@ -38,17 +52,53 @@ impl Numeral {
 
     /// The size from below.
     pub fn bits(&self) -> u64 {
-        (self.words.len() as u64 - 1) * u64::from(RADIX.ilog2())
+        bits_of_digits(self.digit_count() - 1)
     }
 
     pub fn modulo(&self, divisor: u64) -> u64 {
-        let step = |left: u128, &word: &u64| {
-            (left * u128::from(RADIX) + u128::from(word)) % u128::from(divisor)
-        };
-        self.words.iter().rfold(0, step) as u64
+        self.words.iter().rfold(0, |left, &word| split(left, RADIX, word, divisor).1)
+    }
+
+    /// `None` once it is time to convert.
+    pub fn after(&self, step: WordStep) -> Option<Self> {
+        if self.steps == MOST_STEPS {
+            return None;
+        }
+        let mut words = [&self.words[..], &[0]].concat();
+        match step {
+            WordStep::Add(addend) => multiply_and_add(&mut words, 1, addend),
+            WordStep::Multiply(factor) => multiply_and_add(&mut words, factor, 0),
+            WordStep::Subtract(mut owed) => {
+                for word in &mut words {
+                    (*word, owed) = word
+                        .checked_sub(owed)
+                        .map_or_else(|| (RADIX - owed + *word, 1), |left| (left, 0));
+                }
+            }
+            WordStep::Divide(divisor) => {
+                let mut left = 0;
+                for word in words.iter_mut().rev() {
+                    (*word, left) = split(left, RADIX, *word, divisor);
+                }
+            }
+        }
+        while words.pop_if(|word| *word == 0).is_some() {}
+        Some(Self { words, steps: self.steps + 1 })
     }
 
     pub fn evaluate(&self) -> BigUint {
         radix::join_words(&self.words, RADIX)
+    }
+}
+
+/// The quotient and remainder of `a * b + c`. The quotient fits in a word.
+fn split(a: u64, b: u64, c: u64, divisor: u64) -> (u64, u64) {
+    let (value, divisor) = (u128::from(a) * u128::from(b) + u128::from(c), u128::from(divisor));
+    ((value / divisor) as u64, (value % divisor) as u64)
+}
+
+fn multiply_and_add(words: &mut [u64], factor: u64, mut carry: u64) {
+    for word in words {
+        (carry, *word) = split(*word, factor, carry, RADIX);
     }
 }
