@@ -201,7 +201,8 @@ impl Number {
         let step_padding = u64::from(scale - step_scale);
         if let Self::Int(word) = divisor
             && scale == 0
-            && let Some(left) = self.ask_numeral(|numeral| numeral.modulo(word.unsigned_abs()))
+            && let Some(Some(left)) =
+                self.ask_numeral(|numeral| numeral.modulo(word.unsigned_abs()))
         {
             *self = Self::from_parts(self.is_negative(), left.into(), 0);
             return Ok(());

@@ -66,11 +66,9 @@ impl Big {
     }
 
     pub(super) fn typed(negative: bool, numeral: Numeral, scale: u32) -> Self {
-        let mut big = Self::new(negative, BigUint::ZERO, scale);
-        big.charge.set(heap_bytes(numeral.bits()));
-        big.magnitude.take();
-        big.deferred.set(Some(Box::new(Deferred::Numeral(numeral))));
-        big
+        let charge = Charge::new(heap_bytes(numeral.bits()));
+        let deferred = Cell::new(Some(Box::new(Deferred::Numeral(numeral))));
+        Self { magnitude: OnceCell::new(), deferred, negative, scale, word_products: 0, charge }
     }
 
     /// Answers from the typed digits, if they have not been converted yet.

@@ -133,7 +133,6 @@ fn evaluate(digits: &[u8], base: &BigUint) -> BigUint {
         );
     };
     let per_word = WORD_LIMIT.ilog(small_base.max(2));
-    let word = |run: &[u8]| run.iter().fold(0, |word, &digit| word * small_base + u64::from(digit));
-    let words: Vec<u64> = digits.rchunks(per_word as usize).map(word).collect();
+    let words = natural::pack(digits, small_base, per_word as usize);
     natural::join_words(&words, small_base.pow(per_word))
 }

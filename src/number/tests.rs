@@ -255,6 +255,17 @@ fn long_typed_numbers_behave_as_converted_ones() {
 }
 
 #[test]
+fn a_typed_number_that_is_used_again_and_again_is_converted() {
+    for operation in [Number::multiply, Number::remainder] {
+        let kept = Number::parse(&[b'7'; 1000], &Number::Int(10), FREE).unwrap();
+        for uses in 1..=17 {
+            operation(&mut kept.clone(), &Number::Int(3), 0, FREE).unwrap();
+            assert_eq!(kept.ask_numeral(|_| ()).is_some(), uses <= 16);
+        }
+    }
+}
+
+#[test]
 fn division_by_a_word_matches_num_bigint() {
     let rng = &mut Rng::with_seed(9);
     for _ in 0..6000 {

@@ -19,7 +19,7 @@ pub use modular::modular_power;
 pub use multiply::{multiply, power, times_word};
 pub use numeral::{Numeral, WordStep};
 pub use product::Product;
-pub use radix::{join, join_words, split};
+pub use radix::{join, join_words, pack, split};
 pub use root::square_root;
 
 #[inline]

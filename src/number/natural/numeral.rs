@@ -3,6 +3,8 @@
 //! Converting it to binary costs several products. Printing it, counting its digits and arithmetic
 //! with a word are linear in this form, so the conversion waits for an operation that needs it.
 
+use std::cell::Cell;
+
 use num_bigint::BigUint;
 
 use super::radix;
@@ -28,16 +30,15 @@ pub enum WordStep {
 pub struct Numeral {
     /// In [`RADIX`], lowest first. The last is not zero.
     words: Vec<u64>,
-    /// Operations since it was typed.
-    steps: u8,
+    /// Operations on it, and on the numerals that it came from.
+    steps: Cell<u8>,
 }
 
 impl Numeral {
     /// Takes digits highest first, the first not zero. `None` if they are few, or not all decimal.
     pub fn new(digits: &[u8]) -> Option<Self> {
-        let word = |run: &[u8]| run.iter().fold(0, |word, &digit| word * 10 + u64::from(digit));
         (digits.len() >= LEAST_DIGITS && digits.iter().copied().max() < Some(10))
-            .then(|| Self { words: digits.rchunks(DIGITS_PER_WORD).map(word).collect(), steps: 0 })
+            .then(|| Self { words: radix::pack(digits, 10, DIGITS_PER_WORD), steps: Cell::new(0) })
     }
 
     /// The digits in the largest power of ten that a word holds, lowest first.
@@ -55,15 +56,18 @@ impl Numeral {
         bits_of_digits(self.digit_count() - 1)
     }
 
-    pub fn modulo(&self, divisor: u64) -> u64 {
-        self.words.iter().rfold(0, |left, &word| split(left, RADIX, word, divisor).1)
+    /// `None` once it is time to convert.
+    fn count_step(&self) -> Option<()> {
+        (self.steps.get() < MOST_STEPS).then(|| self.steps.update(|steps| steps + 1))
     }
 
-    /// `None` once it is time to convert.
+    pub fn modulo(&self, divisor: u64) -> Option<u64> {
+        self.count_step()?;
+        Some(self.words.iter().rfold(0, |left, &word| split(left, RADIX, word, divisor).1))
+    }
+
     pub fn after(&self, step: WordStep) -> Option<Self> {
-        if self.steps == MOST_STEPS {
-            return None;
-        }
+        self.count_step()?;
         let mut words = [&self.words[..], &[0]].concat();
         match step {
             WordStep::Add(addend) => multiply_and_add(&mut words, 1, addend),
@@ -83,7 +87,7 @@ impl Numeral {
             }
         }
         while words.pop_if(|word| *word == 0).is_some() {}
-        Some(Self { words, steps: self.steps + 1 })
+        Some(Self { words, steps: self.steps.clone() })
     }
 
     pub fn evaluate(&self) -> BigUint {

@@ -27,6 +27,19 @@ pub fn join(mut digits: Vec<BigUint>, radix: BigUint) -> BigUint {
     digits.pop().unwrap_or_default()
 }
 
+/// Gathers digits, highest first, into words of `per_word` digits, lowest first.
+#[inline]
+pub fn pack(digits: &[u8], base: u64, per_word: usize) -> Vec<u64> {
+    let word = |run: &[u8]| run.iter().fold(0, |word, &digit| word * base + u64::from(digit));
+    digits.rchunks(per_word).map(word).collect()
+}
+
+/// A leaf size, and how often it doubles to reach just `count` digits. That keeps every step balanced.
+fn leaf_and_levels(count: usize) -> (usize, u32) {
+    let levels = count.div_ceil(LEAF_DIGITS).next_power_of_two().ilog2();
+    (count.div_ceil(1 << levels), levels)
+}
+
 /// As [`join`], for digits that are words.
 pub fn join_words(digits: &[u64], radix: u64) -> BigUint {
     let run_value =
@@ -34,17 +47,14 @@ pub fn join_words(digits: &[u64], radix: u64) -> BigUint {
     if digits.len() <= LEAF_DIGITS {
         return run_value(digits);
     }
-    // As in `split`, the leaves double up to just the whole.
-    let leaf = digits.len().div_ceil(digits.len().div_ceil(LEAF_DIGITS).next_power_of_two());
+    let (leaf, _) = leaf_and_levels(digits.len());
     join(digits.chunks(leaf).map(run_value).collect(), BigUint::from(radix).pow(leaf as u32))
 }
 
 /// The digits of `value`, lowest first, perhaps with zeros above. The radix has 32 bits or more.
 pub fn split(value: &BigUint, radix: u64) -> Vec<u64> {
     let count = (value.bits() as f64 / (radix as f64).log2()) as usize + 1;
-    // A leaf size that doubles up to just the whole keeps every division balanced.
-    let levels = count.div_ceil(LEAF_DIGITS).next_power_of_two().ilog2();
-    let leaf = count.div_ceil(1 << levels);
+    let (leaf, levels) = leaf_and_levels(count);
     let mut units: Vec<Divisor> = Vec::new();
     for _ in 0..levels {
         units.push(match units.last() {
