@@ -29,6 +29,7 @@ mod memory;
 mod number;
 mod runner;
 mod shell;
+mod stdio;
 #[cfg(test)]
 #[path = "../tests/support/mod.rs"]
 mod support;

@@ -120,6 +120,7 @@ fn ctrl_c_stops_a_macro_and_keeps_the_stack_and_registers() {
         terminal.enter("c 40 2sa [lxx]sx 6 111*p sz lxx");
         terminal.see("666\r\n");
         terminal.press("\x03");
+        terminal.see("dc: interrupted\r\n");
         terminal.enter("la+p");
         terminal.see("42\r\n");
     }
@@ -200,4 +201,50 @@ fn reports_are_coloured_only_at_a_terminal_and_without_no_color() {
     };
     assert!(report("env").contains("\x1b[31m"));
     assert!(!report("env NO_COLOR=1").contains('\x1b'));
+}
+
+#[test]
+fn lines_typed_ahead_and_tabs_are_kept() {
+    let sandbox = Sandbox::new();
+    let mut terminal = Terminal::start(&sandbox, "env DC_HISTORY=/dev/null dc");
+    terminal.enter("10 1+p\r20 2+p\r30 3+p\r700\t7+p");
+    terminal.press("q\r");
+    let screen = terminal.rest();
+    assert!(
+        ["11\r\n", "22\r\n", "33\r\n", "707\r\n"].iter().all(|sum| screen.contains(sum)),
+        "{screen:?}"
+    );
+    assert!(!screen.contains("history"), "{screen:?}");
+}
+
+#[test]
+fn ctrl_c_at_a_plain_prompt_costs_nothing() {
+    for start in ["dc --raw-input", "env TERM=dumb dc"] {
+        let sandbox = Sandbox::new();
+        let mut terminal = Terminal::start(&sandbox, start);
+        for _ in 0..3 {
+            terminal.press("[6 111*p]x\r");
+            terminal.see("666\r\n");
+            // Nothing shows when dc is back at its prompt, or has taken the signal.
+            std::thread::sleep(Duration::from_millis(300));
+            terminal.press("\x03");
+            std::thread::sleep(Duration::from_millis(300));
+        }
+        terminal.press("[zp]x q\r");
+        terminal.see("3\r\n");
+        assert!(terminal.child.wait().unwrap().success());
+    }
+}
+
+#[test]
+fn a_line_for_another_calculator_draws_a_hint() {
+    let sandbox = Sandbox::new();
+    let mut terminal = Terminal::start(&sandbox, "dc");
+    for (line, hint) in
+        [("help", "`q` quits"), ("2+3", "write `2 3 + p`"), ("10 - 4", "write `2 3 + p`")]
+    {
+        terminal.enter(line);
+        terminal.see(hint);
+    }
+    assert_eq!(terminal.end(), 0);
 }

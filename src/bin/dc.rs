@@ -1,5 +1,5 @@
 //! The calculator.
 
-fn main() -> std::process::ExitCode {
-    dckit::cli::dc::main()
-}
+#![no_main]
+
+dckit::entry_point!(dckit::cli::dc::main);

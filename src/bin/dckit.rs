@@ -1,5 +1,5 @@
 //! The tools.
 
-fn main() -> std::process::ExitCode {
-    dckit::cli::dckit::main()
-}
+#![no_main]
+
+dckit::entry_point!(dckit::cli::dckit::main);

@@ -5,30 +5,28 @@ use std::ffi::{OsStr, OsString};
 use std::fs::File;
 use std::io::{self, IsTerminal, Read};
 use std::path::Path;
-use std::process::ExitCode;
 
+use super::keyboard::{self, Keyboard};
 use super::options::{Options, Source};
 use super::system::{self, System};
-use super::terminal::{self, Keyboard, OpenLine, Screen};
+use super::terminal::{self, Conversation, Screen};
 use crate::dialect::{self, Invocation, Profile};
-use crate::machine::{Halt, Host, Machine, Settings};
+use crate::machine::{Buffering, Halt, Host, Machine, Settings};
+use crate::stdio::STDIN;
 use crate::text;
 
 /// Runs `dc` on the process's arguments and streams.
-pub fn main() -> ExitCode {
-    let arguments: Vec<OsString> = env::args_os().collect();
+pub fn main(arguments: Vec<OsString>) -> u8 {
     let options = match Options::read(&arguments) {
         Ok(options) => options,
-        Err(error) => {
-            return ExitCode::from(u8::from(error.print().is_err() || error.use_stderr()));
-        }
+        Err(error) => return u8::from(error.print().is_err() || error.use_stderr()),
     };
     let program = arguments.first().map_or(OsStr::new("dc"), OsString::as_os_str);
     match choose_profile(&options, program) {
-        Ok(profile) => ExitCode::from(run(&profile, options, program)),
+        Ok(profile) => run(&profile, options, program),
         Err(problem) => {
             system::complain(format_args!("dc: {problem}"));
-            ExitCode::FAILURE
+            1
         }
     }
 }
@@ -59,23 +57,27 @@ fn run(profile: &Profile, options: Options, program: &OsStr) -> u8 {
         safety: options.safety(),
         width: width_from_environment(invocation),
         program: Some(program.as_encoded_bytes().to_vec()),
-        unbuffered: io::stdout().is_terminal(),
+        buffering: if io::stdout().is_terminal() { Buffering::None } else { Buffering::Timely },
         ..Settings::default()
     };
-    let (system, open_line) = (System { allow_shell: !options.no_shell }, OpenLine::default());
+    let (system, conversation) =
+        (System { allow_shell: !options.no_shell }, Conversation::default());
     let mut host: Box<dyn Host> = match is_interactive {
         true => Box::new(Screen {
             system,
             profile,
             limits_lifted: options.no_limits,
-            open_line: &open_line,
+            conversation: &conversation,
             last_hint: None,
         }),
         false => Box::new(system),
     };
-    let input: Box<dyn Read> = match is_interactive && !options.raw_input {
-        true => Box::new(Keyboard::new(&open_line, settings.interrupt.clone())),
-        false => Box::new(io::stdin().lock()),
+    let input: Box<dyn Read> = match is_interactive {
+        true => {
+            let edits = !options.raw_input && keyboard::can_edit();
+            Box::new(Keyboard::new(&conversation, settings.signals.clone(), edits))
+        }
+        false => Box::new(STDIN),
     };
     let scripts: Vec<Script> = sources(options, invocation)
         .map(|source| Script::new(source, settings.raw_input))
@@ -83,11 +85,11 @@ fn run(profile: &Profile, options: Options, program: &OsStr) -> u8 {
     // With no typed input to return to, Ctrl-C and the safety limits end the program as usual.
     settings.survive_limits = is_interactive
         && scripts.iter().any(|script| script.0 == Source::Input)
-        && terminal::catch_interrupts(&settings.interrupt).is_ok();
+        && terminal::catch_interrupts(&settings.signals).is_ok();
     let mut machine = Machine::new(&profile.rules, settings, input, &mut *host);
     let ending = run_scripts(&mut machine, invocation, &scripts);
+    system::give_back_input(machine.unused_input());
     let status = machine.finish(ending).unwrap_or_else(|error| {
-        system::end_on_closed_pipe(&error);
         machine.report_write_failure(&error);
         1
     });

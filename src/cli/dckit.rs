@@ -4,7 +4,6 @@ use std::ffi::{OsStr, OsString};
 use std::io::{self, BufWriter, IsTerminal, Write};
 use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
-use std::process::ExitCode;
 
 use anstream::{AutoStream, ColorChoice};
 use clap::Parser;
@@ -13,6 +12,7 @@ use serde_json::json;
 use super::tools::{self, OneScript, Tool, Tools};
 use super::{manual, system};
 use crate::dialect::Profile;
+use crate::stdio::STDOUT;
 use crate::text::reason;
 use crate::toolkit::external::External;
 use crate::toolkit::script::Script;
@@ -31,7 +31,6 @@ impl From<String> for Trouble {
 /// Reading is done by `files`, so what is left is a failed write.
 impl From<io::Error> for Trouble {
     fn from(error: io::Error) -> Self {
-        system::end_on_closed_pipe(&error);
         Self(format!("error writing to stdout: {}", reason(&error)))
     }
 }
@@ -39,16 +38,17 @@ impl From<io::Error> for Trouble {
 type Done = Result<Verdict, Trouble>;
 
 /// Runs `dckit` on the process's arguments and streams.
-pub fn main() -> ExitCode {
-    let tool = Tools::parse().tool;
-    let mut out = BufWriter::new(AutoStream::new(io::stdout(), colour(&io::stdout())));
+pub fn main(arguments: Vec<OsString>) -> u8 {
+    let tool = Tools::parse_from(arguments).tool;
+    let stdout: Box<dyn Write> = Box::new(STDOUT);
+    let mut out = BufWriter::new(AutoStream::new(stdout, colour(&io::stdout())));
     let done = run(tool, &mut out);
     let verdict = out
         .flush()
         .map_err(Trouble::from)
         .and(done)
         .unwrap_or_else(|Trouble(problem)| trouble(&problem));
-    ExitCode::from(verdict as u8)
+    verdict as u8
 }
 
 fn colour(stream: &impl IsTerminal) -> ColorChoice {
@@ -66,8 +66,7 @@ fn trouble(problem: &str) -> Verdict {
 
 /// Past the stream that strips colours, which would take a script's own escapes too.
 fn write_exactly(bytes: &[u8]) -> Done {
-    let mut out = io::stdout().lock();
-    out.write_all(bytes).and_then(|()| out.flush())?;
+    { STDOUT }.write_all(bytes)?;
     Ok(Verdict::Clean)
 }
 
@@ -99,11 +98,8 @@ fn run(tool: Tool, out: &mut impl Write) -> Done {
         Tool::Man { program, output: None } => write_exactly(&manual::page(program)?),
         Tool::Man { output: Some(folder), .. } => {
             std::fs::create_dir_all(&folder).map_err(|error| files::problem(&folder, &error))?;
-            files::write_atomically(&folder.join("dc.1"), &manual::page(tools::Program::Dc)?)?;
-            files::write_atomically(
-                &folder.join("dckit.1"),
-                &manual::page(tools::Program::Dckit)?,
-            )?;
+            files::write(&folder.join("dc.1"), &manual::page(tools::Program::Dc)?)?;
+            files::write(&folder.join("dckit.1"), &manual::page(tools::Program::Dckit)?)?;
             Ok(Verdict::Clean)
         }
         Tool::Completions { shell, program } => write_exactly(&manual::completions(shell, program)),
@@ -241,7 +237,7 @@ fn port(options: tools::Port) -> Done {
     };
     let ported = port::port(&script, &request);
     match (&ported.text, output) {
-        (Some(text), Some(path)) => files::write_atomically(&path, text)?,
+        (Some(text), Some(path)) => files::write(&path, text)?,
         (Some(text), None) => drop(write_exactly(text)?),
         (None, _) => {}
     }

@@ -2,6 +2,8 @@
 
 pub mod dc;
 pub mod dckit;
+pub mod entry;
+mod keyboard;
 mod manual;
 mod options;
 mod system;

@@ -6,16 +6,17 @@ use std::os::unix::ffi::OsStringExt;
 
 use crate::dialect::Stream;
 use crate::machine::Host;
+use crate::stdio::{STDERR, STDIN, STDOUT};
 
 pub fn os_string(bytes: Vec<u8>) -> OsString {
     OsString::from_vec(bytes)
 }
 
-/// Ends the process as a closed pipe ends any filter: by the signal, and in silence.
-pub fn end_on_closed_pipe(error: &io::Error) {
-    if error.kind() == io::ErrorKind::BrokenPipe {
-        // Should the signal not end the process, the caller reports the error.
-        let _ = signal_hook::low_level::emulate_default_handler(signal_hook::consts::SIGPIPE);
+/// Leaves a seekable standard input just after what was used, for whoever reads it next.
+pub fn give_back_input(bytes: usize) {
+    if bytes > 0 {
+        // A pipe or a terminal cannot be wound back.
+        let _ = rustix::fs::seek(STDIN.0, rustix::fs::SeekFrom::Current(-(bytes as i64)));
     }
 }
 
@@ -37,8 +38,8 @@ pub struct System {
 impl Host for System {
     fn write(&mut self, stream: Stream, bytes: &[u8]) -> io::Result<()> {
         match stream {
-            Stream::Stdout => io::stdout().write_all(bytes).and_then(|()| io::stdout().flush()),
-            Stream::Stderr => io::stderr().write_all(bytes),
+            Stream::Stdout => { STDOUT }.write_all(bytes),
+            Stream::Stderr => { STDERR }.write_all(bytes),
         }
     }
 

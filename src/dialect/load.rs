@@ -8,7 +8,7 @@ use std::{fmt, fs};
 use toml::{Table, Value};
 
 use super::message::{Fault, Template};
-use super::rules::Rules;
+use super::rules::{KEY_DEFAULTS, KEY_DOCS, Rules};
 
 /// The profile format that this release writes and reads.
 const VERSION: i64 = 1;
@@ -123,7 +123,10 @@ fn resolve(text: &str, chain: &[&Place]) -> Result<(Table, Rules), String> {
         }
     }
     match table.remove("extends") {
-        None => {}
+        None => {
+            let own = std::mem::replace(&mut table, defaults());
+            overlay(&mut table, own);
+        }
         Some(Value::String(name)) => {
             let folder = match place {
                 Place::File(path) => path.parent().unwrap_or(Path::new("")),
@@ -165,6 +168,18 @@ fn resolve(text: &str, chain: &[&Place]) -> Result<(Table, Rules), String> {
     })?;
     validate(&rules).map_err(|(key, problem)| at(key, &problem))?;
     Ok((table, rules))
+}
+
+/// The keys that a profile may leave out.
+fn defaults() -> Table {
+    let line = |[owner, key, value]: &[&str; 3]| {
+        let section = KEY_DOCS.iter().find(|entry| entry[0] == "Rules" && entry[2] == *owner);
+        format!(
+            "{}{key} = {value}\n",
+            section.map_or(String::new(), |entry| format!("{}.", entry[1]))
+        )
+    };
+    KEY_DEFAULTS.iter().map(line).collect::<String>().parse().unwrap_or_default()
 }
 
 fn overlay(base: &mut Table, layer: Table) {

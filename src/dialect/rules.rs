@@ -9,11 +9,12 @@ use serde::{Deserialize, Serialize, Serializer};
 use super::command::{Op, Spelling};
 use super::message::{Fault, Stream, Template};
 
-/// Declares the profile's sections: every key is required, and no other is allowed. The doc
-/// comments are kept, so that reports and manuals explain a key in the same words.
+/// Declares the profile's sections. No other key is allowed, and a key is required unless it ends in
+/// `= DEFAULT`. Every key added since version 1 has the default that behaves as profiles did before.
+/// The doc comments are kept, so that reports and manuals explain a key in the same words.
 macro_rules! sections {
     ($($(#[$about:meta])* pub struct $section:ident {
-        $($(#[doc = $doc:literal])* pub $key:ident: $kind:ty,)*
+        $($(#[doc = $doc:literal])* pub $key:ident: $kind:ty $(= $default:literal)?,)*
     })*) => {
         $(
             $(#[$about])*
@@ -21,6 +22,9 @@ macro_rules! sections {
             #[serde(deny_unknown_fields)]
             pub struct $section { $($(#[doc = $doc])* pub $key: $kind,)* }
         )*
+        /// Each optional key's section, name and default, which is written in TOML.
+        pub const KEY_DEFAULTS: &[[&str; 3]] =
+            &[$($($([stringify!($section), stringify!($key), $default],)?)*)*];
         /// Each key's section, name, type and doc comment.
         pub const KEY_DOCS: &[[&str; 4]] =
             &[$($([stringify!($section), stringify!($key), stringify!($kind), concat!($($doc),*)],)*)*];
@@ -257,6 +261,9 @@ sections! {
         pub unprefixed: Vec<Fault>,
         /// These send all but the prefix to stdout. `g`: `dc: ` on stderr, the rest on stdout.
         pub body_on_stdout: Vec<Fault>,
+        /// These are named by their usual spelling, whichever was typed. `Sa`, where `S` stores:
+        /// `( s) ?` if `store` is listed, else `( S) ?`.
+        pub named_by_usual_spelling: Vec<Op> = "[]",
     }
 }
 

@@ -112,7 +112,8 @@ impl Machine<'_> {
     fn make_numbers(&mut self, op: Op, count: usize) -> Outcome {
         let recovery = &self.rules.errors;
         let present = count.min(self.stack.len);
-        if self.rules.arithmetic.strings_are_numbers {
+        let is_touched = present == count || recovery.short_stack_negates.contains(&op);
+        if self.rules.arithmetic.strings_are_numbers && is_touched {
             for value in self.stack.values_mut().iter_mut().rev().take(present) {
                 if let Value::Text(text) = value {
                     *value = Value::Number(value::number_from_pairs(

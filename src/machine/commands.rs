@@ -31,6 +31,9 @@ impl Machine<'_> {
 
     #[inline]
     fn command(&mut self, op: Op) -> Outcome {
+        if self.output.is_waiting() && self.may_take_long(op) {
+            self.output.flush()?;
+        }
         let arguments = &self.rules.arguments;
         match op {
             Op::Add | Op::Subtract | Op::Multiply | Op::Divide | Op::Remainder => {
@@ -41,10 +44,10 @@ impl Machine<'_> {
             Op::ModularPower => self.modular_power()?,
             Op::SquareRoot => self.square_root()?,
 
-            Op::Print => self.print_top()?,
-            Op::PrintInline => self.print_inline()?,
-            Op::PrintBytes => self.print_bytes()?,
-            Op::PrintStack => self.print_stack()?,
+            Op::Print => self.print(Self::print_top)?,
+            Op::PrintInline => self.print(Self::print_inline)?,
+            Op::PrintBytes => self.print(Self::print_bytes)?,
+            Op::PrintStack => self.print(Self::print_stack)?,
 
             Op::Clear => self.stack.clear(),
             Op::Duplicate => {
@@ -94,6 +97,11 @@ impl Machine<'_> {
             _ => unreachable!("the lexer gives {op:?} a token of its own kind"),
         }
         Ok(())
+    }
+
+    #[inline]
+    fn print(&mut self, command: impl FnOnce(&mut Self) -> Outcome) -> Outcome {
+        command(self).and_then(|()| self.output.settle())
     }
 
     #[inline]
@@ -186,7 +194,9 @@ impl Machine<'_> {
         match self.output.shell(command.bytes())? {
             None => Err(Fault::ShellRefused.into()),
             Some(Err(error)) => self.report_io(Fault::ShellFailed, b"", &error),
-            Some(Ok(())) => self.output.emit(self.rules.output.after_shell.as_bytes(), b""),
+            Some(Ok(())) => {
+                self.print(|this| this.output.emit(this.rules.output.after_shell.as_bytes(), b""))
+            }
         }
     }
 }

@@ -1,7 +1,6 @@
 //! Calling macros, returning from them, and leaving them with `q` and `Q`.
 
 use std::rc::Rc;
-use std::sync::atomic::Ordering::Relaxed;
 
 use super::program::{Action, Address, Entry, Instruction, Key};
 use super::registers::Slot;
@@ -139,9 +138,6 @@ impl Machine<'_> {
     }
 
     pub(super) fn call(&mut self, callee: &Rc<Text>) -> Outcome {
-        if self.settings.interrupt.load(Relaxed) {
-            return Err(Trap::Interrupted);
-        }
         if self.current.is_tail {
             let is_level = match self.rules.macros.tail_call_is_level {
                 TailLevel::Always => true,

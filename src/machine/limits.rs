@@ -2,7 +2,7 @@
 
 use super::value::Value;
 use super::{Machine, Outcome};
-use crate::dialect::{Fault, Limit, Limits};
+use crate::dialect::{Fault, Limit, Limits, Op};
 use crate::memory;
 use crate::number::Budget;
 
@@ -70,6 +70,9 @@ const PASSING_VALUES: usize = 2;
 /// The most that a number off the heap takes, at two digits a byte.
 const INLINE_BYTES: usize = 20;
 
+/// Any one operation on numbers of fewer digits takes a few milliseconds at most.
+const BRIEF_DIGITS: u64 = 20_000;
+
 fn cap(limit: Limit) -> usize {
     usize::try_from(limit.0).unwrap_or(usize::MAX)
 }
@@ -98,6 +101,21 @@ impl Machine<'_> {
             bytes: census.bytes + size,
             largest: census.largest.max(size),
         })
+    }
+
+    /// Whether printed output should not be kept waiting for this command.
+    pub(super) fn may_take_long(&self, op: Op) -> bool {
+        let number = |depth| self.stack.values().iter().nth_back(depth).and_then(Value::as_number);
+        let digits =
+            |depth| number(depth).map_or(0, |n| n.rough_bits() / 3 + u64::from(n.scale()) + 1);
+        let size = match op {
+            Op::Power => digits(1)
+                .saturating_mul(number(0).map_or(0, |count| count.saturating_i64().unsigned_abs())),
+            // Its cost is cubic.
+            Op::ModularPower => digits(0).max(digits(1)).max(digits(2)) * 40,
+            _ => digits(0).max(digits(1)),
+        };
+        size.max(self.calculator.precision.into()) > BRIEF_DIGITS
     }
 
     /// Follows every command that is performed in full.
@@ -146,6 +164,9 @@ impl Machine<'_> {
             stored: unstored.saturating_sub(stack + PASSING_VALUES),
             budget: self.calculator.budget,
         };
+        if self.output.may_keep_waiting() {
+            room.budget = room.budget.briefer(BRIEF_DIGITS);
+        }
         if self.counts_live_values() {
             // The fast loop then makes nothing larger than what is there, so a count bounds the bytes.
             let census = self.census();

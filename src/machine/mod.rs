@@ -19,6 +19,7 @@ mod program;
 mod reader;
 mod registers;
 mod report;
+mod signals;
 mod source;
 mod stack;
 #[cfg(test)]
@@ -26,8 +27,7 @@ mod tests;
 mod value;
 
 use std::io::{self, Read};
-use std::sync::Arc;
-use std::sync::atomic::AtomicBool;
+use std::sync::atomic::Ordering::{Relaxed, SeqCst};
 
 use crate::dialect::{Fault, Limits, Rules, Stream};
 use crate::memory::OutOfMemory;
@@ -38,11 +38,13 @@ pub use compile::typed_number;
 use control::Frames;
 pub use control::{Unwinding, unwind};
 pub use limits::Safety;
+pub use output::Buffering;
 use output::Output;
 use program::Program;
 pub use program::{Action, Instruction};
 use reader::Reader;
 use registers::Registers;
+pub use signals::Signals;
 use stack::Stack;
 pub use value::{Value, looks_like_number, number_from_pairs};
 
@@ -55,6 +57,9 @@ pub trait Host {
 
     /// Follows each message. `text` starts at the command that drew it.
     fn reported(&mut self, _fault: Fault, _text: &[u8]) {}
+
+    /// Follows an interrupt that stopped a macro.
+    fn interrupted(&mut self) {}
 }
 
 /// What the caller chooses beside the dialect.
@@ -68,12 +73,10 @@ pub struct Settings {
     pub width: Option<u32>,
     /// Stands for `{program}` in messages; `dc` if absent.
     pub program: Option<Vec<u8>>,
-    /// Each value is written as soon as it is printed.
-    pub unbuffered: bool,
+    pub buffering: Buffering,
     /// A safety limit stops the running macros, and not the whole run.
     pub survive_limits: bool,
-    /// Set it to stop the running macros.
-    pub interrupt: Arc<AtomicBool>,
+    pub signals: Signals,
     /// Keep a copy of the printed values without their layout, for [`Machine::values`].
     pub keep_values: bool,
 }
@@ -215,10 +218,22 @@ impl<'a> Machine<'a> {
     #[inline]
     pub fn perform(&mut self, instruction: Instruction) -> Result<(), Halt> {
         self.current = instruction;
-        if let Err(trap) = self.dispatch(instruction.action) {
+        if let Err(trap) = self.attend().and_then(|()| self.dispatch(instruction.action)) {
             self.handle(trap)?;
         }
         self.check_limits().or_else(|trap| self.handle(trap))
+    }
+
+    #[inline]
+    fn attend(&mut self) -> Outcome {
+        let signals = &self.settings.signals;
+        if signals.attention.load(Relaxed) && signals.attention.swap(false, SeqCst) {
+            self.output.flush()?;
+            if signals.take_interrupt() {
+                return Err(Trap::Interrupted);
+            }
+        }
+        Ok(())
     }
 
     /// Flushes the output and gives the exit status of a run whose last source ended as `ending`.

@@ -4,7 +4,7 @@ use std::io;
 
 use super::layout::Figures;
 use super::value::{self, Value};
-use super::{Host, Machine, Outcome, Settings, Trap};
+use super::{Host, Machine, Outcome, Settings, Signals, Trap};
 use crate::dialect::{Fault, Layout, NumberAsBytes, Stream};
 use crate::number::Number;
 
@@ -12,7 +12,24 @@ const BUFFER_SIZE: usize = 32 << 10;
 /// The most characters in a word, with its sign.
 const WORD_WIDTH: usize = 20;
 
+/// How long printed output may wait.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub enum Buffering {
+    /// Until there is a bufferful.
+    #[default]
+    Full,
+    /// The same, but not while the machine goes on computing for long.
+    Timely,
+    None,
+}
+
+/// Timely output is written at once this many times, so that a short run starts no clock.
+const WRITES_BEFORE_CLOCK: u32 = 12;
+
 pub struct Output<'a> {
+    is_timely: bool,
+    /// Until the clock starts: the writes left, and whom it will call on.
+    before_clock: Option<(u32, Signals)>,
     pub(super) host: &'a mut dyn Host,
     width: usize,
     pending: Vec<u8>,
@@ -28,9 +45,48 @@ impl<'a> Output<'a> {
             0 => usize::MAX,
             width => width as usize,
         };
-        let flush_at = if settings.unbuffered { 0 } else { BUFFER_SIZE };
-        let values = settings.keep_values.then(Vec::new);
-        Self { host, width, pending: Vec::new(), flush_at, flushed: 0, values, failure: None }
+        let is_timely = settings.buffering == Buffering::Timely;
+        Self {
+            is_timely,
+            before_clock: is_timely.then(|| (WRITES_BEFORE_CLOCK, settings.signals.clone())),
+            host,
+            width,
+            pending: Vec::new(),
+            flush_at: if settings.buffering == Buffering::Full { BUFFER_SIZE } else { 0 },
+            flushed: 0,
+            values: settings.keep_values.then(Vec::new),
+            failure: None,
+        }
+    }
+
+    /// Whether there is output that must not wait for a long operation.
+    #[inline]
+    pub fn is_waiting(&self) -> bool {
+        self.is_timely && !self.pending.is_empty()
+    }
+
+    /// Whether there can be such output while the fast loop runs.
+    #[inline]
+    pub fn may_keep_waiting(&self) -> bool {
+        self.is_timely && self.flush_at > 0
+    }
+
+    /// Ends a printing command.
+    #[inline]
+    pub(super) fn settle(&mut self) -> Outcome {
+        if self.pending.len() <= self.flush_at {
+            return Ok(());
+        }
+        match &mut self.before_clock {
+            Some((0, signals)) => {
+                // With no clock, nothing may wait.
+                self.flush_at = if signals.start_clock() { BUFFER_SIZE } else { 0 };
+                self.before_clock = None;
+            }
+            Some((writes, _)) => *writes -= 1,
+            None => {}
+        }
+        self.flush()
     }
 
     /// A short way to print words, if each is one line of decimal digits.
@@ -64,7 +120,7 @@ impl<'a> Output<'a> {
         if let Some(values) = &mut self.values {
             values.extend_from_slice(value);
         }
-        if self.pending.len() > self.flush_at { self.flush() } else { Ok(()) }
+        if self.pending.len() > BUFFER_SIZE { self.flush() } else { Ok(()) }
     }
 
     pub(super) fn flush(&mut self) -> Outcome {

@@ -24,6 +24,7 @@ pub struct Reader<'a> {
     stream: Option<Box<dyn Read + 'a>>,
     decoder: Decoder,
     chunk: Vec<u8>,
+    chunk_length: usize,
     pub(super) buffer: MeteredVec<u8>,
     /// The next byte to read, in the buffer.
     pub(super) position: usize,
@@ -38,6 +39,7 @@ impl<'a> Reader<'a> {
             stream: Some(stream),
             decoder: if raw { Decoder::raw() } else { Decoder::default() },
             chunk: Vec::new(),
+            chunk_length: 0,
             buffer: MeteredVec::default(),
             position: 0,
             offset: 0,
@@ -48,6 +50,11 @@ impl<'a> Reader<'a> {
     /// What has arrived and is not yet read.
     pub fn waiting(&self) -> &[u8] {
         &self.buffer[self.position..]
+    }
+
+    /// How many bytes of the stream have arrived and are not yet read.
+    pub fn unused(&self) -> usize {
+        self.decoder.undecoded_length(self.waiting(), &self.chunk[..self.chunk_length])
     }
 
     pub fn drop_waiting(&mut self) {
@@ -93,6 +100,8 @@ impl<'a> Reader<'a> {
         self.decoder.feed(&self.chunk[..count], count == 0, &mut self.buffer);
         if count == 0 {
             self.stream = None;
+        } else {
+            self.chunk_length = count;
         }
         Ok(())
     }

@@ -1,7 +1,6 @@
 //! What follows a fault: its message, and what becomes of the run.
 
 use std::io;
-use std::sync::atomic::Ordering::Relaxed;
 
 use super::program::Action;
 use super::{Halt, Machine, Outcome, Trap};
@@ -14,16 +13,26 @@ impl Machine<'_> {
         match trap {
             Trap::Fault(fault) => self.recover(fault),
             Trap::Quit if self.source.is_macro() => Err(Halt::Exit(self.status())),
-            Trap::Quit => Err(Halt::Exit(self.status().max(self.rules.status.after_quit))),
+            Trap::Quit => {
+                self.pass_end_of_quit();
+                Err(Halt::Exit(self.status().max(self.rules.status.after_quit)))
+            }
             Trap::Fatal => Err(Halt::Exit(1)),
             Trap::WriteFailed => Err(Halt::WriteFailed(self.output.take_failure())),
             Trap::Interrupted => {
-                self.settings.interrupt.store(false, Relaxed);
-                self.frames.abandon();
-                self.script_reader_mut().drop_waiting();
-                Err(Halt::Interrupted)
+                self.settings.signals.take_interrupt();
+                if self.in_macro() {
+                    self.output.host.interrupted();
+                }
+                self.give_up_line()
             }
         }
+    }
+
+    fn give_up_line(&mut self) -> Result<(), Halt> {
+        self.frames.abandon();
+        self.script_reader_mut().drop_waiting();
+        Err(Halt::Interrupted)
     }
 
     fn recover(&mut self, mut fault: Fault) -> Result<(), Halt> {
@@ -41,7 +50,7 @@ impl Machine<'_> {
         }
         self.report(fault).or_else(|trap| self.handle(trap))?;
         if fault.is_safety_limit() && self.settings.survive_limits {
-            return self.handle(Trap::Interrupted);
+            return self.give_up_line();
         }
         if fault.is_fatal() {
             return Err(Halt::Exit(1));
@@ -109,6 +118,12 @@ impl Machine<'_> {
         let _ = self.report_io(Fault::WriteFailed, b"", error);
     }
 
+    fn command_byte(&self) -> u8 {
+        let is_renamed = |op: &Op| self.rules.reporting.named_by_usual_spelling.contains(op);
+        let usual = self.current.op().filter(is_renamed).and_then(|op| self.rules.spelling(op));
+        usual.map_or(self.current.byte, |spelling| spelling.first)
+    }
+
     fn limit_of(&self, fault: Fault) -> u64 {
         let (safety, limits, arguments) =
             (&self.settings.safety, &self.rules.limits, &self.rules.arguments);
@@ -131,7 +146,7 @@ impl Machine<'_> {
         let first = name.first().copied().unwrap_or(0);
         let fill = |placeholder, out: &mut Vec<u8>| match placeholder {
             Placeholder::Program => out.extend(self.settings.program.as_deref().unwrap_or(b"dc")),
-            Placeholder::Command => out.push(self.current.byte),
+            Placeholder::Command => out.push(self.command_byte()),
             Placeholder::Name => out.extend(name.iter().take_while(|&&byte| byte != 0)),
             Placeholder::Reason => out.extend(reason.bytes()),
             Placeholder::Limit => out.extend(self.limit_of(fault).to_string().bytes()),

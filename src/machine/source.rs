@@ -23,6 +23,8 @@ pub struct Source<'a> {
     carried: Vec<u8>,
     /// The script's byte after the call in progress, where `?` reads it too.
     lookahead: Option<u8>,
+    /// The script holds the byte after the line that its own `?` read, so another `?` misses it.
+    withholds: bool,
     /// That byte once `?` has had it, for the script to read again.
     reread: Option<u8>,
 }
@@ -174,12 +176,27 @@ impl<'a> Machine<'a> {
         Ok(self.action(meaning, keep).map(|action| Instruction { action, ..at }))
     }
 
+    /// How many bytes of standard input have been taken from the system and not used.
+    pub fn unused_input(&self) -> usize {
+        self.input.unused()
+    }
+
+    /// The line end after the command that quits is used up with it.
+    pub(super) fn pass_end_of_quit(&mut self) {
+        let looks_ahead = self.rules.input.lookahead_is_read_twice;
+        let reader = self.script_reader_mut();
+        let next = reader.waiting().first();
+        reader.position += usize::from(next.is_some_and(|&byte| looks_ahead || byte == b'\n'));
+    }
+
     /// Precedes each call from the top level.
     pub(super) fn note_lookahead(&mut self) {
         let is_conditional = self.current.op().and_then(Op::relation).is_some();
         let leaks = self.rules.input.lookahead_is_read_twice
             && (is_conditional || self.source.reader.is_none());
-        if leaks {
+        let shares_input = self.source.reader.is_none();
+        self.source.withholds = leaks && shares_input && self.current.op() == Some(Op::ReadLine);
+        if leaks && !self.source.withholds {
             self.source.lookahead = self.script_reader().waiting().first().copied();
         }
     }
@@ -204,6 +221,10 @@ impl<'a> Machine<'a> {
             output: &mut self.output,
             memory_cap: self.settings.safety.memory,
         };
+        if std::mem::take(&mut self.source.withholds) && self.frames.depth() > 0 {
+            self.source.reread = feed.get(feed.reader.position);
+            feed.reader.position += usize::from(self.source.reread.is_some());
+        }
         let position = feed.reader.position;
         let start = if mid_line { feed.past_line(position) } else { position };
         let end = feed.past_line(start);

@@ -157,6 +157,7 @@ impl Number {
     }
 
     fn divide_big(&mut self, divisor: &Self, precision: u32, budget: &Budget) -> Result {
+        budget.admit_operand(self)?;
         let have = u64::from(self.scale());
         let need = u64::from(precision) + u64::from(divisor.scale());
         let (padding, dropped) = (need.saturating_sub(have), have.saturating_sub(need));

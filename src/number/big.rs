@@ -111,11 +111,16 @@ impl Big {
 
     /// The size from below, without finishing deferred work.
     #[inline]
-    pub(super) fn least_bits(&mut self) -> u64 {
-        self.deferred
-            .get_mut()
-            .as_ref()
-            .map_or_else(|| self.magnitude.get().map_or(0, BigUint::bits), |work| work.least_bits())
+    pub(super) fn least_bits(&self) -> u64 {
+        self.magnitude.get().map_or_else(
+            || {
+                let work = self.deferred.take();
+                let bits = work.as_ref().map_or(0, |work| work.least_bits());
+                self.deferred.set(work);
+                bits
+            },
+            BigUint::bits,
+        )
     }
 
     /// The factor is not zero.

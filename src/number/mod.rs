@@ -63,19 +63,32 @@ pub type Result<T = ()> = std::result::Result<T, Error>;
 #[derive(Clone, Copy, Debug)]
 pub struct Budget {
     bits: u64,
+    operand_bits: u64,
     memory: usize,
 }
 
 impl Budget {
-    pub const UNLIMITED: Self = Self { bits: u64::MAX, memory: usize::MAX };
+    pub const UNLIMITED: Self = Self { bits: u64::MAX, operand_bits: u64::MAX, memory: usize::MAX };
     /// Refuses every operation that needs the heap.
-    pub const INLINE_ONLY: Self = Self { bits: 0, memory: 0 };
+    pub const INLINE_ONLY: Self = Self { bits: 0, operand_bits: 0, memory: 0 };
 
     pub fn new(digits: u64, memory: usize) -> Self {
         Self {
             bits: ((digits as f64 * std::f64::consts::LOG2_10) as u64).saturating_add(1),
+            operand_bits: u64::MAX,
             memory,
         }
+    }
+
+    /// The same, but refusing results of more digits, and work on operands of more.
+    pub fn briefer(self, digits: u64) -> Self {
+        let bits = bits_of_digits(digits);
+        Self { bits: self.bits.min(bits), operand_bits: bits, ..self }
+    }
+
+    #[inline]
+    fn admit_operand(&self, operand: &Number) -> Result {
+        if operand.rough_bits() > self.operand_bits { Err(Error::TooManyDigits) } else { Ok(()) }
     }
 
     #[inline]
@@ -205,6 +218,12 @@ impl Number {
             Self::Big(big) => big.magnitude().bits(),
             small => u64::from(128 - small.small().map_or(0, Small::magnitude).leading_zeros()),
         }
+    }
+
+    /// The size from below, without finishing work that was put off.
+    #[inline]
+    pub fn rough_bits(&self) -> u64 {
+        if let Self::Big(big) = self { big.least_bits() } else { self.bits() }
     }
 
     /// How many decimal digits the integer has; zero has one.

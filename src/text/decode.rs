@@ -81,6 +81,37 @@ impl Decoder {
         self.end_lines(&bytes, last, out);
     }
 
+    /// How many of the bytes fed so far stand behind `clean`, which is the end of the decoded text, or
+    /// are still held back. `chunk` is the last that was fed.
+    pub fn undecoded_length(&self, clean: &[u8], chunk: &[u8]) -> usize {
+        let (size, big_endian) = match self.encoding {
+            Encoding::Units { size, big_endian } => (size, big_endian),
+            _ => (1, false),
+        };
+        let is_at = |length: usize, wanted: u8| {
+            let start = chunk.len().checked_sub(length);
+            let unit = start.and_then(|start| chunk[start..].get(..size));
+            unit.is_some_and(|unit| {
+                unit[if big_endian { size - 1 } else { 0 }] == wanted
+                    && unit.iter().filter(|&&byte| byte != 0).count() == 1
+            })
+        };
+        let holds_cr = self.after_cr && self.line_ends != LineEnds::Cr;
+        let mut length = self.partial.len() + usize::from(holds_cr) * size;
+        for &byte in clean.iter().rev() {
+            length += match byte {
+                0x80..0xc0 if size > 1 => 0,
+                0xf0.. if size == 2 => 4,
+                _ => size,
+            };
+            let is_joined = byte == b'\n' && self.line_ends != LineEnds::Lf;
+            if is_joined && is_at(length, b'\n') && is_at(length + size, b'\r') {
+                length += size;
+            }
+        }
+        length
+    }
+
     fn transcode(&mut self, bytes: &[u8], size: usize, big_endian: bool, last: bool) -> String {
         let join = |unit: u32, byte: &u8| unit << 8 | u32::from(*byte);
         let value = |unit: &[u8]| {

@@ -4,17 +4,16 @@ use std::fs::{self, File};
 use std::io;
 use std::os::unix::process::{CommandExt, ExitStatusExt};
 use std::process::{Child, Command};
-use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
-use std::sync::{Arc, LazyLock};
+
 use std::time::{Duration, Instant};
 
 use rustix::process::{Pid, Signal, kill_process_group};
-use signal_hook::consts::SIGINT;
 
 use super::analysis::Analysis;
 use super::run::{self, Conditions, Outcome, Stop, Transcript};
 use super::script::Script;
 use super::show;
+use super::signals::Reprieve;
 use crate::dialect::{Op, Profile};
 use crate::text::{self, reason};
 
@@ -89,6 +88,7 @@ impl External {
     }
 
     fn capture(&self, script: &[u8], conditions: Conditions) -> io::Result<Outcome> {
+        let reprieve = Reprieve::begin();
         let folder = tempfile::tempdir()?;
         let path = |name: &str| folder.path().join(name);
         fs::write(path("script.dc"), script)?;
@@ -107,7 +107,7 @@ impl External {
             .stderr(stderr.try_clone()?)
             .process_group(0);
 
-        let mut group = Group::spawn(&mut command)?;
+        let mut group = Group(command.spawn()?);
         let started = Instant::now();
         let (status, stopped) = loop {
             let exit = group.0.try_wait()?;
@@ -115,8 +115,7 @@ impl External {
                 break (1, Some(Stop::Output(conditions.max_output)));
             } else if let Some(exit) = exit {
                 break (exit.code().unwrap_or_else(|| 128 + exit.signal().unwrap_or(0)), None);
-            } else if started.elapsed().as_secs() >= self.timeout || INTERRUPT.pressed.load(SeqCst)
-            {
+            } else if started.elapsed().as_secs() >= self.timeout || reprieve.is_over() {
                 break (1, Some(Stop::Seconds(self.timeout)));
             }
             std::thread::sleep(
@@ -134,39 +133,13 @@ impl External {
     }
 }
 
-/// The program runs in its own process group, which Ctrl-C does not reach; so it is passed on.
-struct Interrupt {
-    is_idle: Arc<AtomicBool>,
-    pressed: Arc<AtomicBool>,
-}
-
-static INTERRUPT: LazyLock<Interrupt> = LazyLock::new(|| {
-    let interrupt = Interrupt { is_idle: Arc::new(true.into()), pressed: Arc::default() };
-    // Without the handlers Ctrl-C still ends dckit; only the program may outlive it.
-    let _ = signal_hook::flag::register_conditional_default(SIGINT, Arc::clone(&interrupt.is_idle))
-        .and_then(|_| signal_hook::flag::register(SIGINT, Arc::clone(&interrupt.pressed)));
-    interrupt
-});
-
 /// A child that takes its own children with it.
 struct Group(Child);
-
-impl Group {
-    fn spawn(command: &mut Command) -> io::Result<Self> {
-        let child = command.spawn()?;
-        INTERRUPT.is_idle.store(false, SeqCst);
-        Ok(Self(child))
-    }
-}
 
 impl Drop for Group {
     fn drop(&mut self) {
         // These fail only if the processes have gone already.
         let _ = kill_process_group(Pid::from_child(&self.0), Signal::KILL);
         let _ = self.0.wait();
-        INTERRUPT.is_idle.store(true, SeqCst);
-        if INTERRUPT.pressed.load(SeqCst) {
-            let _ = signal_hook::low_level::emulate_default_handler(SIGINT);
-        }
     }
 }

@@ -1,9 +1,10 @@
 //! Reading the tools' inputs, and writing their results whole or not at all.
 
-use std::fs::{self, File, Permissions};
-use std::io::{self, Read, Write};
-use std::os::unix::fs::PermissionsExt;
-use std::path::Path;
+use std::fs::File;
+use std::io::{self, Read};
+use std::path::{Path, PathBuf};
+
+use walkdir::WalkDir;
 
 use super::script::Script;
 use super::show;
@@ -21,7 +22,7 @@ pub fn read(path: &Path) -> Result<Vec<u8>, String> {
     let mut bytes = Vec::new();
     let mut take = |stream: &mut dyn Read| stream.take(LARGEST_FILE + 1).read_to_end(&mut bytes);
     let length = if path == Path::new("-") {
-        take(&mut io::stdin())
+        take(&mut { crate::stdio::STDIN })
     } else {
         File::open(path).and_then(|mut file| take(&mut file))
     };
@@ -35,31 +36,42 @@ pub fn read(path: &Path) -> Result<Vec<u8>, String> {
     Ok(bytes)
 }
 
+/// All but the folders under a folder, in order of name. Links are followed, and no folder is entered
+/// twice. An error comes with the path that caused it.
+pub fn under(root: &Path) -> impl Iterator<Item = Result<PathBuf, (PathBuf, String)>> {
+    let mut entered = std::collections::HashSet::new();
+    let is_new = move |entry: &walkdir::DirEntry| {
+        !entry.file_type().is_dir()
+            || entered.insert(entry.path().canonicalize().unwrap_or_default())
+    };
+    let entries = WalkDir::new(root).follow_links(true).sort_by_file_name().into_iter();
+    entries.filter_entry(is_new).filter_map(|entry| match entry {
+        Ok(entry) => (!entry.file_type().is_dir()).then(|| Ok(entry.into_path())),
+        Err(error) => {
+            let place = error.path()?.to_owned();
+            if place.is_symlink() && !place.is_dir() {
+                // A dangling link is trouble only for someone who wants to read it.
+                return Some(Ok(place));
+            }
+            let problem = problem(&place, &error.into_io_error()?);
+            Some(Err((place, problem)))
+        }
+    })
+}
+
 pub fn read_script(path: &Path) -> Result<Script, String> {
     let name = if path == Path::new("-") { "<stdin>".to_owned() } else { show::path(path) };
     Ok(Script::new(name, read(path)?))
 }
 
-pub fn write_atomically(path: &Path, bytes: &[u8]) -> Result<(), String> {
-    replace(path, bytes).map_err(|error| problem(path, &error))
+/// For a file that a tool found by itself, where a pipe or a device would only make it wait.
+pub fn read_regular(path: &Path) -> Result<Vec<u8>, String> {
+    if path.metadata().is_ok_and(|file| !file.is_file() && !file.is_dir()) {
+        return Err(format!("{}: not a regular file", show::path(path)));
+    }
+    read(path)
 }
 
-fn replace(path: &Path, bytes: &[u8]) -> io::Result<()> {
-    let existing = fs::metadata(path).ok();
-    if existing.as_ref().is_some_and(|metadata| !metadata.is_file()) {
-        // A device or a pipe must be written, not replaced.
-        return fs::write(path, bytes);
-    }
-    let path = if existing.is_some() { path.canonicalize()? } else { std::path::absolute(path)? };
-    let folder = path.parent().unwrap_or(&path);
-    // The library's own error would name the temporary file.
-    fs::metadata(folder)?;
-    let mut file =
-        tempfile::Builder::new().permissions(Permissions::from_mode(0o666)).tempfile_in(folder)?;
-    if let Some(metadata) = existing {
-        file.as_file().set_permissions(metadata.permissions())?;
-    }
-    file.as_file_mut().write_all(bytes)?;
-    file.as_file().sync_all()?;
-    file.persist(&path).map(drop).map_err(|failure| failure.error)
+pub fn write(path: &Path, bytes: &[u8]) -> Result<(), String> {
+    super::replace::write(path, bytes).map_err(|error| problem(path, &error))
 }

@@ -21,6 +21,22 @@ pub fn portable_spelling(op: Op, target: &Rules) -> Option<&'static str> {
     })
 }
 
+/// For a typed line that was meant for some other calculator.
+pub fn line_hint(line: &[u8]) -> Option<&'static str> {
+    let line = str::from_utf8(line).ok()?.trim();
+    if ["help", "exit"].iter().any(|word| line.eq_ignore_ascii_case(word)) {
+        return Some(
+            "`2 3 + p` prints 5, `f` shows the stack and `q` quits; `man dc` has the rest",
+        );
+    }
+    let is_number = |text: &str| {
+        !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit() || byte == b'.')
+    };
+    let terms = || line.trim_end_matches(['=', 'p']).split(['+', '-', '*', '/', '%', '^']);
+    (terms().count() > 1 && terms().all(|term| is_number(term.trim_matches([' ', '(', ')']))))
+        .then_some("the operator comes after its operands, and `p` prints: write `2 3 + p`")
+}
+
 /// `text` starts at the command that drew `fault`.
 pub fn hint(profile: &Profile, limits_lifted: bool, fault: Fault, text: &[u8]) -> Option<String> {
     let rules = &profile.rules;

@@ -6,7 +6,7 @@ use std::io;
 
 use super::script::Script;
 use crate::dialect::{Op, Rules, Stream};
-use crate::machine::{Halt, Host, Instruction, Machine, Safety, Settings, Value};
+use crate::machine::{Buffering, Halt, Host, Instruction, Machine, Safety, Settings, Value};
 use crate::number::words_transformed;
 
 #[derive(Clone, Copy, Debug)]
@@ -133,7 +133,7 @@ impl<'a> Session<'a> {
         let settings = Settings {
             extended_names: conditions.extended_names,
             safety: Safety { digits, memory: 1 << 30, ..Safety::DEFAULT },
-            unbuffered: true,
+            buffering: Buffering::None,
             keep_values: true,
             ..Settings::default()
         };

@@ -36,7 +36,7 @@ struct Warm<'m> {
     links: u32,
     max_depth: usize,
     tail_level: TailLevel,
-    interrupt: &'m AtomicBool,
+    attention: &'m AtomicBool,
     calculator: Calculator,
     /// By position in [`BINARY`].
     is_plain: [bool; 5],
@@ -75,7 +75,7 @@ impl Machine<'_> {
             links: self.frames.links,
             max_depth: room.depth,
             tail_level: self.rules.macros.tail_call_is_level,
-            interrupt: &self.settings.interrupt,
+            attention: &self.settings.signals.attention,
             is_plain: BINARY.map(|op| calculator.is_plain(op)),
             calculator,
             depths: &mut self.registers.depths,
@@ -114,7 +114,7 @@ impl<'m> Warm<'m> {
     #[inline(always)]
     fn enter(&mut self, callee: &Text, step: &Fast) -> Option<Steps<'m>> {
         let entry = callee.entry.get();
-        if entry.key != self.key || self.interrupt.load(Relaxed) {
+        if entry.key != self.key || self.attention.load(Relaxed) {
             return None;
         }
         let steps = self.steps.get(entry.step as usize..)?;

@@ -5,7 +5,6 @@ pub mod format;
 use std::path::{Path, PathBuf};
 
 use serde::Serialize;
-use walkdir::WalkDir;
 
 use super::external::External;
 use super::run::{self, Conditions, Transcript};
@@ -65,8 +64,8 @@ impl Report {
     }
 }
 
-/// The scripts that a path stands for: itself, or every `.dc` file under it. An error comes with
-/// the path that caused it.
+/// The scripts that a path stands for: itself, or every `.dc` file under it, and any that a snapshot
+/// has outlived. An error comes with the path that caused it.
 pub fn scripts_in(path: &Path) -> Vec<Result<PathBuf, (PathBuf, String)>> {
     let fail =
         |problem: &str| vec![Err((path.to_owned(), format!("{}: {problem}", show::path(path))))];
@@ -77,20 +76,21 @@ pub fn scripts_in(path: &Path) -> Vec<Result<PathBuf, (PathBuf, String)>> {
         let is_snapshot = path.extension().is_some_and(|ending| ending == "snap");
         return vec![Ok(if is_snapshot { path.with_extension("") } else { path.to_owned() })];
     }
-    let is_script = |entry: &walkdir::DirEntry| {
-        !entry.file_type().is_dir()
-            && entry.path().extension().is_some_and(|ending| ending.eq_ignore_ascii_case("dc"))
+    let ends_in = |path: &Path, wanted: &str| {
+        path.extension().is_some_and(|ending| ending.eq_ignore_ascii_case(wanted))
     };
-    let found =
-        WalkDir::new(path).sort_by_file_name().into_iter().filter_map(|entry| match entry {
-            Ok(entry) => is_script(&entry).then(|| Ok(entry.into_path())),
-            Err(error) => {
-                let place = error.path().unwrap_or(path).to_owned();
-                let problem = files::problem(&place, &error.into_io_error()?);
-                Some(Err((place, problem)))
-            }
-        });
-    let found: Vec<_> = found.collect();
+    let script_for = |file: PathBuf| {
+        let stem = file.with_extension("");
+        if ends_in(&file, "snap") && ends_in(&stem, "dc") && stem.symlink_metadata().is_err() {
+            let problem =
+                format!("{}: its script is gone; restore that, or delete this", show::path(&file));
+            return Some(Err((stem, problem)));
+        }
+        ends_in(&file, "dc").then_some(Ok(file))
+    };
+    let found: Vec<_> = files::under(path)
+        .filter_map(|file| file.map_or_else(|problem| Some(Err(problem)), script_for))
+        .collect();
     if found.is_empty() { fail("no .dc scripts in this folder") } else { found }
 }
 
@@ -105,18 +105,18 @@ struct Case {
 
 impl Case {
     fn open(path: &Path) -> Result<Self, String> {
-        let script = files::read_script(path)?;
+        let script = Script::new(show::path(path), files::read_regular(path)?);
         let inputs = [path.with_added_extension("in"), path.with_extension("in")];
         let input = inputs
             .iter()
             .find(|input| *input != path && input.exists())
-            .map(|input| files::read(input))
+            .map(|input| files::read_regular(input))
             .transpose()?;
         let snapshot_path = path.with_added_extension("snap");
         let damaged =
             |cause| format!("{}: cannot use this snapshot: {cause}", show::path(&snapshot_path));
         let snapshot = match snapshot_path.exists() {
-            true => Some(Snapshot::read(&files::read(&snapshot_path)?).map_err(damaged)?),
+            true => Some(Snapshot::read(&files::read_regular(&snapshot_path)?).map_err(damaged)?),
             false => None,
         };
         let folder = path
@@ -170,7 +170,8 @@ impl Snap<'_> {
             ([], None) => vec![built_in_names()[0].to_owned()],
             (chosen, _) => chosen.iter().map(|profile| case.label(profile)).collect(),
         };
-        labels.dedup();
+        let mut seen = std::collections::BTreeSet::new();
+        labels.retain(|label| seen.insert(label.clone()));
         if self.program.is_some() && labels.len() > 1 {
             return Err(format!(
                 "{}: --with stands for one dialect; choose it with -d ({})",
@@ -232,7 +233,7 @@ impl Snap<'_> {
         {
             detail += &format!("the run under {} is removed\n", show::escape(label.as_bytes()));
         }
-        files::write_atomically(&case.snapshot_path, snapshot.write()?.as_bytes())?;
+        files::write(&case.snapshot_path, snapshot.write()?.as_bytes())?;
         Ok((if old.is_some() { State::Updated } else { State::Created }, detail))
     }
 
