@@ -27,12 +27,24 @@ fn main() -> Result<(), Box<dyn Error>> {
 
 fn prepare_profiles(out: &Path) -> Result<(), Box<dyn Error>> {
     println!("cargo::rerun-if-changed=dialects");
-    let mut slices = String::new();
-    for name in dialect::load::built_in_names() {
-        let encoded = postcard::to_allocvec(&dialect::load::rules(name.as_ref())?)?;
-        slices += &format!("&{encoded:?},");
+    let mut files = Vec::new();
+    for entry in fs::read_dir("dialects")? {
+        let path = entry?.path();
+        if let Some(name) = path.file_name().and_then(|name| name.to_str()?.strip_suffix(".toml")) {
+            files.push((name.to_owned(), fs::read_to_string(&path)?));
+        }
     }
-    Ok(fs::write(out.join("profiles.rs"), format!("[{slices}]"))?)
+    let shelf: Vec<(&str, &str)> = files.iter().map(|(name, text)| (&**name, &**text)).collect();
+    let mut ranked = Vec::new();
+    for &file in &shelf {
+        let rules = dialect::load::rules(file.0.as_ref(), &shelf)?;
+        ranked.push((rules.about.rank, file, postcard::to_allocvec(&rules)?));
+    }
+    ranked.sort();
+    let texts: Vec<_> = ranked.iter().map(|(_, file, _)| file).collect();
+    fs::write(out.join("texts.rs"), format!("&{texts:?}"))?;
+    let slices: String = ranked.iter().map(|(.., encoded)| format!("&{encoded:?},")).collect();
+    Ok(fs::write(out.join("profiles.rs"), format!("&[{slices}]"))?)
 }
 
 /// Loading shared libraries is over a third of a short run. `crt-static` would avoid it, but a

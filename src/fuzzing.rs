@@ -8,8 +8,8 @@ use crate::machine::{Machine, Settings};
 use crate::runner::Streams;
 use crate::syntax::{Lexer, Setting};
 use crate::text::{self, Decoder};
-use crate::toolkit::run::{self, Conditions};
-use crate::toolkit::script::Script;
+use crate::toolkit::files::script::Script;
+use crate::toolkit::running::run::{self, Conditions};
 use crate::toolkit::snap::format::Snapshot;
 use crate::toolkit::{check, compare, port};
 
@@ -22,11 +22,12 @@ const BRIEF: Conditions = Conditions {
     ..Conditions::DEFAULT
 };
 
-/// The first byte chooses two profiles and `-i`.
+/// The first byte chooses two profiles, and the text's length whether names are extended.
 fn choose(data: &[u8]) -> Option<([&'static Profile; 2], Conditions<'static>, &[u8])> {
     let (&choice, rest) = data.split_first()?;
-    let profiles = [choice % 6, choice / 6 % 6].map(|index| &PROFILES[usize::from(index)]);
-    Some((profiles, Conditions { extended_names: choice >= 128, ..BRIEF }, rest))
+    let (choice, count) = (usize::from(choice), PROFILES.len());
+    let profiles = [choice, choice / count].map(|index| &PROFILES[index % count]);
+    Some((profiles, Conditions { extended_names: rest.len() % 2 == 1, ..BRIEF }, rest))
 }
 
 /// Tokens cover the text exactly, and decoding never fails however the bytes arrive.
@@ -85,7 +86,7 @@ pub fn profile(data: &[u8]) {
     {
         return;
     }
-    match Profile::from_text(text) {
+    match Profile::from_toml(text) {
         Err(error) => assert!(error.to_string().starts_with("text: ")),
         Ok(profile) => {
             for script in [
@@ -132,9 +133,15 @@ pub fn port(data: &[u8]) {
         );
     }
     assert!(
-        check::check(&script, from, std::slice::from_ref(to), conditions.extended_names)
-            .diagnostics()
-            .ends_with('\n')
+        check::check(
+            &script,
+            from,
+            std::slice::from_ref(to),
+            conditions.extended_names,
+            port::mark_mendable
+        )
+        .diagnostics()
+        .ends_with('\n')
     );
     assert!(
         compare::compare(&script, &[from.clone(), to.clone()], &[], conditions, false)

@@ -1,4 +1,4 @@
-//! One `dc` engine that behaves as GNU, System V, Unix V4 or sbase dc.
+//! One `dc` engine that behaves as any real dc.
 //!
 //! Load a [`Profile`], then give a [`Runner`] a script and your own input and output:
 //!
@@ -16,26 +16,38 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+//!
+//! A [`Session`] keeps its state between scripts. With `default-features = false` the crate is only this
+//! library, without the two programs and their dependencies.
+
+// Much of the engine's inner surface serves only the programs.
+#![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
+
 /// The entry points of the two programs. Not part of the API.
+#[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod cli;
 mod dialect;
 /// What the fuzz targets call. Not part of the API.
-#[cfg(any(test, fuzzing))]
+#[cfg(all(feature = "cli", any(test, fuzzing)))]
 #[doc(hidden)]
 pub mod fuzzing;
 mod machine;
 mod memory;
 mod number;
 mod runner;
+mod session;
 mod shell;
+#[cfg(feature = "cli")]
 mod stdio;
 #[cfg(test)]
 #[path = "../tests/support/mod.rs"]
 mod support;
 mod syntax;
 mod text;
+#[cfg(feature = "cli")]
 mod toolkit;
 
 pub use dialect::{Profile, ProfileError};
 pub use runner::Runner;
+pub use session::{Interrupt, NotANumber, Output, SafetyLimits, Session, Value};

@@ -57,17 +57,17 @@ impl<'a> Runner<'a> {
     ) -> io::Result<u8> {
         let mut host = Streams { stdout, stderr, allow_shell: self.allow_shell };
         let mut machine =
-            Machine::new(&self.profile.rules, self.settings.clone(), Patient(input), &mut host);
-        machine.begin_file(Patient(script));
+            Machine::new(&self.profile.rules, self.settings.clone(), Retrying(input), &mut host);
+        machine.begin_file(Retrying(script));
         let ending = machine.run();
         machine.finish(ending)
     }
 }
 
 /// Retries a read that a signal cut short, which the machine would take for Ctrl-C.
-struct Patient<R>(R);
+struct Retrying<R>(R);
 
-impl<R: Read> Read for Patient<R> {
+impl<R: Read> Read for Retrying<R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         loop {
             match self.0.read(buffer) {

@@ -33,11 +33,11 @@ pub fn main(arguments: Vec<OsString>) -> u8 {
 
 fn choose_profile(options: &Options, program: &OsStr) -> Result<Profile, String> {
     let linked = Path::new(program).file_name().and_then(|name| name.to_str()?.strip_prefix("dc-"));
-    let linked = linked.filter(|name| dialect::built_in_names().contains(name));
+    let linked = linked.filter(|name| dialect::built_in_names().any(|known| known == *name));
     let name = options.dialect.clone().or(linked.map(OsString::from));
     let name = name.or_else(|| env::var_os("DC_DIALECT").filter(|name| !name.is_empty()));
-    let profile =
-        Profile::load(name.unwrap_or_else(|| "gnu".into())).map_err(|error| error.to_string())?;
+    let profile = Profile::load(name.unwrap_or_else(|| dialect::DEFAULT_DIALECT.into()))
+        .map_err(|error| error.to_string())?;
     if options.extended_names && !profile.rules.syntax.extended_names {
         return Err(format!(
             "-i is not an option of the {} dialect: try --dialect=sbase",
@@ -79,8 +79,8 @@ fn run(profile: &Profile, options: Options, program: &OsStr) -> u8 {
         }
         false => Box::new(STDIN),
     };
-    let scripts: Vec<Script> = sources(options, invocation)
-        .map(|source| Script::new(source, settings.raw_input))
+    let scripts: Vec<LoadedSource> = sources(options, invocation)
+        .map(|source| LoadedSource::new(source, settings.raw_input))
         .collect();
     // With no typed input to return to, Ctrl-C and the safety limits end the program as usual.
     settings.survive_limits = is_interactive
@@ -107,9 +107,9 @@ fn sources(options: Options, invocation: &Invocation) -> impl Iterator<Item = So
 }
 
 /// A source, with its text if it is an expression.
-struct Script(Source, Vec<u8>);
+struct LoadedSource(Source, Vec<u8>);
 
-impl Script {
+impl LoadedSource {
     fn new(source: Source, raw: bool) -> Self {
         let text = match &source {
             Source::Expression(script) if raw => script.as_encoded_bytes().to_vec(),
@@ -143,7 +143,7 @@ fn run_startup_file(machine: &mut Machine, invocation: &Invocation) -> Result<()
 fn run_scripts<'a>(
     machine: &mut Machine<'a>,
     invocation: &Invocation,
-    scripts: &'a [Script],
+    scripts: &'a [LoadedSource],
 ) -> Result<(), Halt> {
     let mut ending = run_startup_file(machine, invocation);
     for script in scripts {
@@ -157,7 +157,10 @@ fn run_scripts<'a>(
     ending
 }
 
-fn run_script<'a>(machine: &mut Machine<'a>, Script(source, text): &'a Script) -> Result<(), Halt> {
+fn run_script<'a>(
+    machine: &mut Machine<'a>,
+    LoadedSource(source, text): &'a LoadedSource,
+) -> Result<(), Halt> {
     match source {
         Source::Input => machine.begin_input(),
         Source::Expression(_) => machine.begin_expression(text)?,

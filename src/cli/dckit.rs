@@ -13,29 +13,15 @@ use super::tools::{self, OneScript, Tool, Tools};
 use super::{manual, system};
 use crate::dialect::Profile;
 use crate::stdio::STDOUT;
-use crate::text::reason;
-use crate::toolkit::external::External;
-use crate::toolkit::script::Script;
-use crate::toolkit::snap::{Report, State};
-use crate::toolkit::{Verdict, check, compare, files, port, show, snap, tables, trace};
+use crate::toolkit::error::ToolError;
+use crate::toolkit::files::script::Script;
+use crate::toolkit::report::{show, tables};
+use crate::toolkit::running::external::External;
+use crate::toolkit::snap::{self, Report, State};
+use crate::toolkit::verdict::Verdict;
+use crate::toolkit::{check, compare, files, port, trace};
 
-/// What stops a tool, in words for the user.
-struct Trouble(String);
-
-impl From<String> for Trouble {
-    fn from(problem: String) -> Self {
-        Self(problem)
-    }
-}
-
-/// Reading is done by `files`, so what is left is a failed write.
-impl From<io::Error> for Trouble {
-    fn from(error: io::Error) -> Self {
-        Self(format!("error writing to stdout: {}", reason(&error)))
-    }
-}
-
-type Done = Result<Verdict, Trouble>;
+type Done = Result<Verdict, ToolError>;
 
 /// Runs `dckit` on the process's arguments and streams.
 pub fn main(arguments: Vec<OsString>) -> u8 {
@@ -43,11 +29,8 @@ pub fn main(arguments: Vec<OsString>) -> u8 {
     let stdout: Box<dyn Write> = Box::new(STDOUT);
     let mut out = BufWriter::new(AutoStream::new(stdout, colour(&io::stdout())));
     let done = run(tool, &mut out);
-    let verdict = out
-        .flush()
-        .map_err(Trouble::from)
-        .and(done)
-        .unwrap_or_else(|Trouble(problem)| trouble(&problem));
+    let verdict =
+        out.flush().map_err(ToolError::from).and(done).unwrap_or_else(|problem| trouble(&problem));
     verdict as u8
 }
 
@@ -59,7 +42,7 @@ fn colour(stream: &impl IsTerminal) -> ColorChoice {
     }
 }
 
-fn trouble(problem: &str) -> Verdict {
+fn trouble(problem: &impl std::fmt::Display) -> Verdict {
     system::complain(format_args!("dckit: {problem}"));
     Verdict::Trouble
 }
@@ -91,13 +74,14 @@ fn run(tool: Tool, out: &mut impl Write) -> Done {
             )?)
         }
         Tool::Dialects { keys: true, .. } => write_exactly(tables::key_reference().as_bytes()),
+        Tool::Dialects { list: true, .. } => write_exactly(tables::list().as_bytes()),
         Tool::Dialects { names, .. } => {
             let (text, has_rows) = tables::dialects(&profiles_or_main(&names)?);
             write_exactly(if has_rows { text.as_bytes() } else { b"no differences\n" })
         }
         Tool::Man { program, output: None } => write_exactly(&manual::page(program)?),
         Tool::Man { output: Some(folder), .. } => {
-            std::fs::create_dir_all(&folder).map_err(|error| files::problem(&folder, &error))?;
+            std::fs::create_dir_all(&folder).map_err(ToolError::file(&folder))?;
             files::write(&folder.join("dc.1"), &manual::page(tools::Program::Dc)?)?;
             files::write(&folder.join("dckit.1"), &manual::page(tools::Program::Dckit)?)?;
             Ok(Verdict::Clean)
@@ -106,16 +90,27 @@ fn run(tool: Tool, out: &mut impl Write) -> Done {
     }
 }
 
-fn profile(name: &OsStr) -> Result<Profile, String> {
-    Profile::load(name).map_err(|error| show::escape_lines(error.to_string().as_bytes()))
+fn profile(name: &OsStr) -> Result<Profile, ToolError> {
+    Ok(Profile::load(name)?)
 }
 
-fn profiles(names: &[OsString]) -> Result<Vec<Profile>, String> {
-    names.iter().map(|name| profile(name)).collect()
+fn profiles(names: &[OsString]) -> Result<Vec<Profile>, ToolError> {
+    let mut profiles = Vec::new();
+    for name in names {
+        if name == "all" {
+            let is_new =
+                |new: &Profile| profiles.iter().all(|old: &Profile| old.name() != new.name());
+            let others: Vec<Profile> = Profile::built_in().into_iter().filter(is_new).collect();
+            profiles.extend(others);
+        } else {
+            profiles.push(profile(name)?);
+        }
+    }
+    Ok(profiles)
 }
 
-fn profiles_or_main(names: &[OsString]) -> Result<Vec<Profile>, String> {
-    if names.is_empty() { Ok(Profile::main_four()) } else { profiles(names) }
+fn profiles_or_main(names: &[OsString]) -> Result<Vec<Profile>, ToolError> {
+    if names.is_empty() { Ok(Profile::compared_by_default()) } else { profiles(names) }
 }
 
 fn expression_script(expression: &OsStr) -> Script {
@@ -123,21 +118,23 @@ fn expression_script(expression: &OsStr) -> Script {
 }
 
 impl OneScript {
-    fn read(&self) -> Result<Script, String> {
+    fn read(&self) -> Result<Script, ToolError> {
         match &self.script {
             Some(path) => files::read_script(path),
             None => Ok(expression_script(self.expression.as_deref().unwrap_or_default())),
         }
     }
 
-    fn read_input(&self, path: &Path) -> Result<Vec<u8>, String> {
+    fn read_input(&self, path: &Path) -> Result<Vec<u8>, ToolError> {
         if path == Path::new("-") && self.script.as_deref() == Some(path) {
-            return Err("the script and --input cannot both be standard input".to_owned());
+            return Err(ToolError::Usage(
+                "the script and --input cannot both be standard input".to_owned(),
+            ));
         }
         files::read(path)
     }
 
-    fn read_with(&self, input: Option<&Path>) -> Result<(Script, Vec<u8>), String> {
+    fn read_with(&self, input: Option<&Path>) -> Result<(Script, Vec<u8>), ToolError> {
         let input = input.map(|path| self.read_input(path)).transpose()?;
         Ok((self.read()?, input.unwrap_or_default()))
     }
@@ -179,12 +176,13 @@ fn check(options: tools::Check, out: &mut impl Write) -> Done {
         expression.into_iter().chain(options.scripts.iter().map(|path| files::read_script(path)))
     {
         let Ok(script) = script
-            .inspect_err(|problem| problems.push(problem.clone()))
+            .inspect_err(|problem| problems.push(problem.to_string()))
             .map_err(|problem| verdict = trouble(&problem))
         else {
             continue;
         };
-        let check = check::check(&script, &from, &targets, options.extended_names);
+        let check =
+            check::check(&script, &from, &targets, options.extended_names, port::mark_mendable);
         verdict = verdict.max(if is_survey { check.survey_verdict() } else { check.verdict() });
         if options.json {
             reports.push(check.json());
@@ -216,17 +214,16 @@ fn port(options: tools::Port) -> Done {
     if let Some(output) =
         output.as_ref().filter(|output| read.iter().any(|path| is_same_file(path, output)))
     {
-        return Err(format!(
-            "{}: -o would replace a file that is being read; choose another name",
-            show::path(output)
-        )
-        .into());
+        return Err(ToolError::unfit(
+            output,
+            "-o would replace a file that is being read; choose another name",
+        ));
     }
     let (from, to) = (profile(&options.from)?, profile(&options.to)?);
     let input = |path: &PathBuf| {
         Ok(port::Input { name: show::path(path), bytes: options.script.read_input(path)? })
     };
-    let inputs = options.input.iter().map(input).collect::<Result<Vec<_>, String>>()?;
+    let inputs = options.input.iter().map(input).collect::<Result<Vec<_>, ToolError>>()?;
     let script = options.script.read()?;
     let request = port::Request {
         from: &from,
@@ -261,9 +258,10 @@ fn snap(options: tools::Snapshots, records: bool, json: bool, out: &mut impl Wri
     for found in options.paths.iter().flat_map(|path| snap::scripts_in(path)) {
         let (path, result) = match found {
             Ok(path) => (path.clone(), if records { snap.record(&path) } else { snap.test(&path) }),
-            Err((path, problem)) => (path, Err(problem)),
+            Err(problem) => (problem.path().map(Path::to_owned).unwrap_or_default(), Err(problem)),
         };
-        let (state, detail) = result.unwrap_or_else(|problem| (State::Trouble, problem));
+        let (state, detail) =
+            result.unwrap_or_else(|problem| (State::Trouble, problem.to_string()));
         let report = Report { script: show::path(&path), state, detail };
         if !json {
             out.write_all(report.text().as_bytes()).and_then(|()| out.flush())?;

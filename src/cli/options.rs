@@ -1,14 +1,15 @@
 //! The command line of `dc`.
 
-use std::ffi::OsString;
+use std::ffi::{OsStr, OsString};
 use std::path::PathBuf;
 
 use clap::builder::RangedU64ValueParser;
 use clap::{ArgMatches, CommandFactory, FromArgMatches, Parser, ValueHint};
 
+use crate::dialect::{DEFAULT_DIALECT, built_in_names};
 use crate::machine::Safety;
 
-/// An arbitrary-precision reverse-Polish calculator that behaves as any of four real dcs
+/// An arbitrary-precision reverse-Polish calculator that behaves as any real dc
 #[derive(Debug, Default, Parser)]
 #[command(
     name = "dc",
@@ -26,9 +27,10 @@ pub struct Options {
     #[arg(short, long, value_name = "FILE", allow_hyphen_values = true, value_hint = ValueHint::FilePath)]
     file: Vec<OsString>,
 
-    /// gnu, sysv, v4, sbase, gnu-1.4.1, sbase-2026 or a FILE.toml [default: from a program name
-    /// such as dc-v4, else $DC_DIALECT, else gnu]
-    #[arg(long, value_name = "NAME")]
+    #[arg(long, value_name = "NAME", value_parser = DialectName, hide_possible_values = true, help = format!(
+        "{} [default: from a program name such as dc-v4, else $DC_DIALECT, else {DEFAULT_DIALECT}]",
+        dialect_choices()
+    ))]
     pub dialect: Option<OsString>,
 
     /// Allow register names such as "total" and <97> (sbase)
@@ -84,6 +86,33 @@ pub enum Source {
 impl Source {
     pub fn named(name: OsString) -> Self {
         if name == "-" { Self::Input } else { Self::File(name.into()) }
+    }
+}
+
+pub fn dialect_choices() -> String {
+    format!("{} or a FILE.toml", built_in_names().collect::<Vec<_>>().join(", "))
+}
+
+/// Takes any name, since it may be a file's; but completions offer the built-in ones.
+#[derive(Clone)]
+pub struct DialectName;
+
+impl clap::builder::TypedValueParser for DialectName {
+    type Value = OsString;
+
+    fn parse_ref(
+        &self,
+        _: &clap::Command,
+        _: Option<&clap::Arg>,
+        name: &OsStr,
+    ) -> Result<OsString, clap::Error> {
+        Ok(name.to_owned())
+    }
+
+    fn possible_values(
+        &self,
+    ) -> Option<Box<dyn Iterator<Item = clap::builder::PossibleValue> + '_>> {
+        Some(Box::new(built_in_names().map(Into::into)))
     }
 }
 

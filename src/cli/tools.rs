@@ -6,20 +6,27 @@ use std::path::PathBuf;
 use clap::{Args, Parser, Subcommand, ValueEnum};
 use clap_complete::Shell;
 
-use super::options::parse_size;
-use crate::toolkit::run::Conditions;
+use super::options::{DialectName, dialect_choices, parse_size};
+use crate::dialect::{DEFAULT_DIALECT, Profile};
+use crate::toolkit::running::run::Conditions;
 
 /// Compare, check, port, trace and snapshot-test dc scripts
 #[derive(Debug, Parser)]
 #[command(
     name = "dckit",
     version,
-    after_help = "A dialect is gnu, sysv, v4, sbase, gnu-1.4.1, sbase-2026 or a FILE.toml.\n\
-                  Exit status: 0 for the same or clean, 1 for differences or findings, 2 for trouble."
+    after_help = format!(
+        "A dialect is {}.\nExit status: 0 for the same or clean, 1 for differences or findings, 2 for trouble.",
+        dialect_choices()
+    )
 )]
 pub struct Tools {
     #[command(subcommand)]
     pub tool: Tool,
+}
+
+fn usual_dialects() -> String {
+    Profile::compared_by_default().iter().map(Profile::name).collect::<Vec<_>>().join(",")
 }
 
 #[derive(Debug, Subcommand)]
@@ -37,12 +44,15 @@ pub enum Tool {
     Trace(Trace),
     /// Print the dialects' commands, limits and messages; given two, only what differs
     Dialects {
-        /// Dialects to show [default: gnu sysv v4 sbase]
-        #[arg(value_name = "NAME")]
+        /// Dialects to show [default: those that `compare` runs]
+        #[arg(value_name = "NAME", value_parser = DialectName, hide_possible_values = true)]
         names: Vec<OsString>,
         /// Explain every key of a profile instead
         #[arg(long, conflicts_with = "names")]
         keys: bool,
+        /// Give one line for each built-in dialect instead: the systems that ship it, and its evidence
+        #[arg(long, conflicts_with_all = ["names", "keys"])]
+        list: bool,
     },
     /// Write out a manual page
     Man {
@@ -106,8 +116,7 @@ impl Running {
 pub struct Compare {
     #[command(flatten)]
     pub script: OneScript,
-    /// Dialects to run under; the first is the reference [default: gnu,sysv,v4,sbase]
-    #[arg(short, long, alias = "dialect", value_name = "NAMES", value_delimiter = ',')]
+    #[arg(help = format!("Dialects to run under, or `all`; the first is the reference [default: {}]", usual_dialects()),short, long, alias = "dialect", value_name = "NAMES", value_parser = DialectName, hide_possible_values = true, value_delimiter = ',')]
     pub dialects: Vec<OsString>,
     /// What ? reads; - is standard input
     #[arg(long, value_name = "FILE")]
@@ -137,10 +146,10 @@ pub struct Check {
     #[arg(short, long, value_name = "SCRIPT", allow_hyphen_values = true)]
     pub expression: Option<OsString>,
     /// The dialect that the scripts are written in
-    #[arg(long, value_name = "NAME", default_value = "gnu")]
+    #[arg(long, value_name = "NAME", value_parser = DialectName, hide_possible_values = true, default_value = DEFAULT_DIALECT)]
     pub from: OsString,
     /// The dialects to check against; without it, list those in which each script is safe
-    #[arg(long, value_name = "NAMES", value_delimiter = ',')]
+    #[arg(long, value_name = "NAMES", value_parser = DialectName, hide_possible_values = true, value_delimiter = ',')]
     pub to: Vec<OsString>,
     /// Allow extended register names (sbase)
     #[arg(short = 'i')]
@@ -155,10 +164,10 @@ pub struct Port {
     #[command(flatten)]
     pub script: OneScript,
     /// The dialect that the script is written in
-    #[arg(long, value_name = "NAME")]
+    #[arg(long, value_name = "NAME", value_parser = DialectName, hide_possible_values = true)]
     pub from: OsString,
     /// The dialect to rewrite it for
-    #[arg(long, value_name = "NAME")]
+    #[arg(long, value_name = "NAME", value_parser = DialectName, hide_possible_values = true)]
     pub to: OsString,
     /// Write the result here, not to standard output
     #[arg(short, long, value_name = "FILE")]
@@ -193,7 +202,7 @@ pub struct Snapshots {
     #[arg(value_name = "PATH", required = true)]
     pub paths: Vec<PathBuf>,
     /// Dialects to run under [default: those in the snapshot, or gnu]
-    #[arg(short, long, alias = "dialect", value_name = "NAMES", value_delimiter = ',')]
+    #[arg(short, long, alias = "dialect", value_name = "NAMES", value_parser = DialectName, hide_possible_values = true, value_delimiter = ',')]
     pub dialects: Vec<OsString>,
     /// Run a real dc, as COMMAND FILE, in place of the dialect
     #[arg(long, value_name = "COMMAND")]
@@ -210,7 +219,7 @@ pub struct Trace {
     #[command(flatten)]
     pub script: OneScript,
     /// The dialect to run under
-    #[arg(short, long, value_name = "NAME", default_value = "gnu")]
+    #[arg(short, long, value_name = "NAME", value_parser = DialectName, hide_possible_values = true, default_value = DEFAULT_DIALECT)]
     pub dialect: OsString,
     /// What ? reads; - is standard input
     #[arg(long, value_name = "FILE")]

@@ -1,6 +1,5 @@
 //! The operations that a command table can name, and how commands are spelled.
 
-use std::cmp::Ordering;
 use std::fmt;
 
 use serde::{Deserialize, Serialize};
@@ -56,43 +55,6 @@ pub enum Op {
     Comment,
     /// Takes away a command that the extended profile has.
     None,
-}
-
-/// The orderings of the top value against the second for which a conditional calls.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Relation(u8);
-
-impl Relation {
-    #[inline(always)]
-    pub fn holds(self, top_against_second: Ordering) -> bool {
-        self.0 >> (top_against_second as i8 + 1) & 1 == 1
-    }
-}
-
-impl Op {
-    pub fn relation(self) -> Option<Relation> {
-        Some(Relation(match self {
-            Self::IfLess => 0b001,
-            Self::IfEqual => 0b010,
-            Self::IfGreater => 0b100,
-            Self::IfNotLess => 0b110,
-            Self::IfNotEqual => 0b101,
-            Self::IfNotGreater => 0b011,
-            _ => return None,
-        }))
-    }
-
-    /// Whether a register's name follows the command.
-    pub fn names_register(self) -> bool {
-        use Op::{Load, LoadElement, PopRegister, PushRegister, Store, StoreElement};
-        matches!(self, Store | Load | PushRegister | PopRegister | StoreElement | LoadElement)
-            || self.relation().is_some()
-    }
-
-    /// Whether the command can start a macro.
-    pub fn calls(self) -> bool {
-        matches!(self, Self::Execute | Self::ReadLine) || self.relation().is_some()
-    }
 }
 
 /// The one or two bytes of a command. In a profile each is a character up to U+00FF.

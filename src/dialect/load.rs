@@ -13,18 +13,11 @@ use super::rules::{KEY_DEFAULTS, KEY_DOCS, Rules};
 /// The profile format that this release writes and reads.
 const VERSION: i64 = 1;
 
-const BUILT_IN: [(&str, &str); 6] = [
-    ("gnu", include_str!("../../dialects/gnu.toml")),
-    ("sysv", include_str!("../../dialects/sysv.toml")),
-    ("v4", include_str!("../../dialects/v4.toml")),
-    ("sbase", include_str!("../../dialects/sbase.toml")),
-    ("gnu-1.4.1", include_str!("../../dialects/gnu-1.4.1.toml")),
-    ("sbase-2026", include_str!("../../dialects/sbase-2026.toml")),
-];
+/// The built-in profiles, as names and texts.
+pub type Shelf<'a> = &'a [(&'a str, &'a str)];
 
-/// The main dialects first, then the pinned ones.
-pub fn built_in_names() -> [&'static str; 6] {
-    BUILT_IN.map(|(name, _)| name)
+fn names(shelf: Shelf) -> String {
+    shelf.iter().map(|(name, _)| *name).collect::<Vec<_>>().join(", ")
 }
 
 /// Why a profile could not be loaded. The text names the file, the key and what is allowed.
@@ -40,12 +33,12 @@ impl fmt::Display for ProfileError {
 impl std::error::Error for ProfileError {}
 
 #[derive(PartialEq)]
-enum Place {
-    BuiltIn(&'static str, &'static str),
+enum Place<'a> {
+    BuiltIn(&'a str, &'a str),
     File(PathBuf),
 }
 
-impl fmt::Display for Place {
+impl fmt::Display for Place<'_> {
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
         match self {
             Self::BuiltIn(name, _) => formatter.write_str(name),
@@ -54,9 +47,9 @@ impl fmt::Display for Place {
     }
 }
 
-impl Place {
-    fn find(name: &OsStr, folder: &Path) -> Result<Self, String> {
-        if let Some(&(name, text)) = BUILT_IN.iter().find(|(known, _)| name == *known) {
+impl<'a> Place<'a> {
+    fn find(name: &OsStr, folder: &Path, shelf: Shelf<'a>) -> Result<Self, String> {
+        if let Some(&(name, text)) = shelf.iter().find(|(known, _)| name == *known) {
             Ok(Self::BuiltIn(name, text))
         } else if Path::new(name)
             .extension()
@@ -64,7 +57,7 @@ impl Place {
         {
             Ok(Self::File(folder.join(name)))
         } else {
-            let known = built_in_names().join(", ");
+            let known = names(shelf);
             Err(format!(
                 "unknown dialect '{}': expected one of {known}, or a FILE.toml",
                 name.display()
@@ -95,20 +88,19 @@ impl Place {
 }
 
 /// Loads a profile that is not in a file.
-#[cfg(any(test, fuzzing))]
-pub fn rules_from_text(text: &str) -> Result<Rules, ProfileError> {
-    Ok(resolve(text, &[&Place::BuiltIn("text", "")]).map_err(ProfileError)?.1)
+pub fn rules_from_text(text: &str, shelf: Shelf) -> Result<Rules, ProfileError> {
+    Ok(resolve(text, &[&Place::BuiltIn("text", "")], shelf).map_err(ProfileError)?.1)
 }
 
-pub fn rules(name: &OsStr) -> Result<Rules, ProfileError> {
-    let place = Place::find(name, Path::new("")).map_err(ProfileError)?;
+pub fn rules(name: &OsStr, shelf: Shelf) -> Result<Rules, ProfileError> {
+    let place = Place::find(name, Path::new(""), shelf).map_err(ProfileError)?;
     let text = place.text().map_err(ProfileError)?;
-    Ok(resolve(&text, &[&place]).map_err(ProfileError)?.1)
+    Ok(resolve(&text, &[&place], shelf).map_err(ProfileError)?.1)
 }
 
 /// Loads the last place of `chain`. Each layer is checked as it is added, so that an error names the
 /// file that holds it.
-fn resolve(text: &str, chain: &[&Place]) -> Result<(Table, Rules), String> {
+fn resolve(text: &str, chain: &[&Place], shelf: Shelf) -> Result<(Table, Rules), String> {
     let place = chain[chain.len() - 1];
     let at = |key: &str, problem: &dyn fmt::Display| format!("{place}: key `{key}`: {problem}");
     let mut table: Table =
@@ -133,18 +125,21 @@ fn resolve(text: &str, chain: &[&Place]) -> Result<(Table, Rules), String> {
                 Place::BuiltIn(..) => Path::new(""),
             };
             let parent =
-                Place::find(name.as_ref(), folder).map_err(|error| at("extends", &error))?;
+                Place::find(name.as_ref(), folder, shelf).map_err(|error| at("extends", &error))?;
             let longer = [chain, &[&parent]].concat();
             if chain.iter().any(|place| place.is_same(&parent)) {
                 let cycle = longer.iter().map(ToString::to_string).collect::<Vec<_>>().join(" -> ");
-                let known = built_in_names().join(", ");
+                let known = names(shelf);
                 return Err(at(
                     "extends",
                     &format!("cycle {cycle}: expected a chain that ends, as at one of {known}"),
                 ));
             }
             let text = parent.text().map_err(|error| at("extends", &error))?;
-            let own = std::mem::replace(&mut table, resolve(&text, &longer)?.0);
+            let mut inherited = resolve(&text, &longer, shelf)?.0;
+            // These tell of the profile itself, and not of how it behaves.
+            inherited.extend(defaults().into_iter().filter(|(section, _)| section == "about"));
+            let own = std::mem::replace(&mut table, inherited);
             overlay(&mut table, own);
         }
         Some(_) => {

@@ -50,6 +50,7 @@ sections! {
     pub struct Rules {
         /// One line on what the dialect is.
         pub description: String,
+        pub about: About,
         pub commands: BTreeMap<Spelling, Op>,
         pub syntax: Syntax,
         pub arithmetic: Arithmetic,
@@ -63,6 +64,20 @@ sections! {
         pub status: Status,
         pub reporting: Reporting,
         pub messages: BTreeMap<Fault, Template>,
+    }
+
+    /// Not behaviour, and so not inherited.
+    pub struct About {
+        /// Its place in lists of dialects. The lowest is the default.
+        pub rank: u32 = "1000",
+        /// The tools use it when no dialects are named.
+        pub compared_by_default: bool = "false",
+        /// The built-in dialect that follows the real program where this one follows its manual, or `""`.
+        pub program: String = "''",
+        /// The systems that ship it.
+        pub systems: String = "''",
+        /// What it is known from.
+        pub evidence: String = "''",
     }
 
     pub struct Syntax {

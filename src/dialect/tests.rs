@@ -4,8 +4,10 @@ use crate::support;
 #[test]
 fn the_prepared_profiles_are_those_in_the_files() {
     for name in built_in_names() {
-        let (prepared, parsed) =
-            (Profile::load(name).unwrap().rules, load::rules(name.as_ref()).unwrap());
+        let (prepared, parsed) = (
+            Profile::load(name).unwrap().rules,
+            load::rules(name.as_ref(), super::profile::SHELF).unwrap(),
+        );
         assert_eq!(format!("{prepared:?}"), format!("{parsed:?}"));
     }
 }

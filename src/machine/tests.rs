@@ -5,7 +5,7 @@ use fastrand::Rng;
 use crate::fuzzing::run_both_ways;
 use crate::support::MAIN_DIALECTS;
 use crate::support::programs::{Programs, Vocabulary};
-use crate::toolkit::run::Conditions;
+use crate::toolkit::running::run::Conditions;
 use crate::{Profile, Runner};
 
 fn stdout(dialect: &str, script: &str) -> String {

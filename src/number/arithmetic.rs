@@ -5,10 +5,12 @@ use std::rc::Rc;
 
 use num_bigint::BigUint;
 
-use super::big::Big;
-use super::natural::WordStep;
-use super::small::Small;
-use super::{Budget, Error, Number, Result, bits_of_digits, checked_scale, natural, tens};
+use super::budget::{Budget, Error, Result, bits_of_digits, checked_scale};
+use super::form::big::Big;
+use super::form::number::Number;
+use super::form::small::Small;
+use super::natural::{self, WordStep};
+use super::tens;
 
 impl Number {
     #[inline(always)]
@@ -157,7 +159,7 @@ impl Number {
     }
 
     fn divide_big(&mut self, divisor: &Self, precision: u32, budget: &Budget) -> Result {
-        budget.admit_operand(self)?;
+        budget.admit_operand(self.rough_bits())?;
         let have = u64::from(self.scale());
         let need = u64::from(precision) + u64::from(divisor.scale());
         let (padding, dropped) = (need.saturating_sub(have), have.saturating_sub(need));

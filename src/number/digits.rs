@@ -1,11 +1,14 @@
 //! From a number to its digits, in any base.
 
 use std::borrow::Cow;
+use std::fmt;
 
 use num_bigint::BigUint;
 use num_traits::{ToPrimitive, Zero};
 
-use super::{Budget, Number, Result, bits_of_digits, natural, tens};
+use super::budget::{Budget, Result, bits_of_digits};
+use super::form::number::Number;
+use super::{natural, tens};
 
 /// The digits of a number's size as text, `width` characters to a digit: one up to base 16, else a
 /// zero-padded decimal field. Zero is the single character `0`, whatever the width.
@@ -184,4 +187,15 @@ fn spell_words(words: &[u64], base: u64, width: usize) -> Vec<u8> {
         }
     }
     text
+}
+
+/// Decimal, in dc's manner: no zero before the point.
+impl fmt::Display for Number {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        let Digits { whole, fraction, .. } = self.decimal_digits();
+        let sign = if self.is_negative() { "-" } else { "" };
+        let point = if fraction.is_empty() { "" } else { "." };
+        let text = |digits| String::from_utf8_lossy(digits);
+        write!(formatter, "{sign}{}{point}{}", text(&whole), text(&fraction))
+    }
 }

@@ -5,10 +5,12 @@ use std::rc::Rc;
 use num_bigint::BigUint;
 use num_traits::{ToPrimitive, Zero};
 
-use super::big::Big;
-use super::natural::Numeral;
-use super::small::Small;
-use super::{Budget, Number, Result, checked_scale, natural, tens};
+use super::budget::{Budget, Result, checked_scale};
+use super::form::big::Big;
+use super::form::number::Number;
+use super::form::small::Small;
+use super::natural::{self, Numeral};
+use super::tens;
 
 /// A hexadecimal digit of either case keeps its worth whatever the base.
 #[inline]

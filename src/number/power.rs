@@ -5,8 +5,10 @@ use std::borrow::Cow;
 use num_bigint::BigUint;
 use num_traits::{One, Zero};
 
-use super::small::Small;
-use super::{Budget, Error, Number, Result, natural, tens};
+use super::budget::{Budget, Error, Result};
+use super::form::number::Number;
+use super::form::small::Small;
+use super::{natural, tens};
 
 impl Number {
     /// The exact power cut to `min(a * e, max(precision, a))` decimals, or for a negative exponent

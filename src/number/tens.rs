@@ -7,8 +7,9 @@ use std::rc::Rc;
 use num_bigint::BigUint;
 use num_traits::{ToPrimitive, Zero};
 
+use super::budget::bits_of_digits;
+use super::form::small;
 use super::natural::{self, Divisor};
-use super::{bits_of_digits, small};
 
 /// A script works at a few scales at a time, and one entry can be as large as a number.
 const REMEMBERED: usize = 12;

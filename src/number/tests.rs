@@ -7,7 +7,10 @@ use fastrand::Rng;
 use num_bigint::{BigInt, BigUint, Sign};
 use num_traits::{One, Signed, Zero};
 
-use super::{Budget, Error, Number, Word, natural};
+use super::budget::{Budget, Error};
+use super::form::number::Number;
+use super::form::word::Word;
+use super::natural;
 
 const FREE: &Budget = &Budget::UNLIMITED;
 

@@ -1,6 +1,6 @@
 //! Reads one token at a time, and never a byte further than it must.
 
-use super::{Bytes, Kind, Name, Span, Token};
+use super::token::{Bytes, Kind, Name, Span, Token};
 use crate::dialect::{Op, Rules, Spelling};
 
 /// The most bytes in an extended register name.
@@ -233,4 +233,13 @@ fn leading_number(text: &[u8]) -> u8 {
     let digits = digits.iter().take_while(|byte| byte.is_ascii_digit());
     let size = digits.fold(0u8, |size, digit| size.wrapping_mul(10).wrapping_add(digit - b'0'));
     if negative { size.wrapping_neg() } else { size }
+}
+
+/// The length of a first line such as `#!/usr/bin/dc`, without its newline, or 0.
+pub fn shebang_length(text: &mut impl Bytes) -> usize {
+    if text.get(0) != Some(b'#') || text.get(1) != Some(b'!') {
+        return 0;
+    }
+    let path = if text.get(2) == Some(b' ') { 3 } else { 2 };
+    if text.get(path) == Some(b'/') { line_end(text, path) } else { 0 }
 }

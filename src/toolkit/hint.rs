@@ -62,7 +62,7 @@ fn missing_command(profile: &Profile, text: &[u8]) -> Option<String> {
     let meaning = |other: &Profile| {
         Lexer::new(&other.rules, false).token(&mut &*text, 0, Setting::default())?.kind.op()
     };
-    let others: Vec<(Profile, Op)> = Profile::main_four()
+    let others: Vec<(Profile, Op)> = Profile::compared_by_default()
         .into_iter()
         .filter_map(|other| meaning(&other).map(|op| (other, op)))
         .collect();

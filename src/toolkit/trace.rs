@@ -3,10 +3,10 @@
 use std::cell::RefCell;
 use std::io::{self, Write};
 
-use super::Verdict;
-use super::run::{Conditions, Outcome, Recorder, Session, Stop};
-use super::script::Script;
-use super::show::{self, ASIDE, BAD, GOOD, STRONG, styled};
+use super::files::script::Script;
+use super::report::show::{self, ASIDE, BAD, GOOD, STRONG, styled};
+use super::running::run::{Conditions, Outcome, Recorder, Stepper, Stop};
+use super::verdict::Verdict;
 use crate::dialect::{Op, Profile};
 
 pub fn trace(
@@ -17,7 +17,7 @@ pub fn trace(
 ) -> io::Result<Verdict> {
     let recorded: RefCell<Outcome> = RefCell::default();
     let mut recorder = Recorder::new(&recorded, conditions);
-    let mut session = Session::new(&profile.rules, script, &mut recorder);
+    let mut stepper = Stepper::new(&profile.rules, script, &mut recorder);
     let listing = script.listing(&profile.rules);
     let row = |place: &str, depth: &str, command: &str, stack: &str| {
         format!("{place:<9} {depth:>5}  {command:<24} {stack}")
@@ -28,16 +28,16 @@ pub fn trace(
         styled(STRONG, row("position", "depth", "command", "stack after (top last)"))
     )?;
     let mut written = 0;
-    while let Some(instruction) = session.fetch() {
-        let machine = &session.machine;
+    while let Some(instruction) = stepper.fetch() {
+        let machine = &stepper.machine;
         let place = machine
             .position(&instruction)
             .map_or("-".to_owned(), |span| listing.place(span.start).to_string());
         let (depth, command) =
             (machine.depth().to_string(), show::excerpt(machine.spelling(&instruction), 24));
-        session.perform(instruction);
+        stepper.perform(instruction);
         let mut text =
-            row(&place, &depth, &command, &show::stack_line(&show::stack(session.machine.stack())))
+            row(&place, &depth, &command, &show::stack_line(&show::stack(stepper.machine.stack())))
                 + "\n";
         let printed = std::mem::take(&mut recorded.borrow_mut().transcript);
         for (label, style, bytes) in
@@ -53,10 +53,10 @@ pub fn trace(
         out.write_all(text.as_bytes())?;
         written += text.len();
         if written > conditions.max_output {
-            session.stop(Stop::Output(conditions.max_output));
+            stepper.stop(Stop::Output(conditions.max_output));
         }
     }
-    let outcome = session.finish();
+    let outcome = stepper.finish();
     match outcome.stopped {
         Some(stop) => writeln!(out, "{}", styled(BAD, stop)).map(|()| Verdict::Trouble),
         None => writeln!(out, "status {}", outcome.transcript.status).map(|()| Verdict::Clean),

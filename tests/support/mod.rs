@@ -13,6 +13,15 @@ use std::process::{Command, Stdio};
 
 pub const MAIN_DIALECTS: [&str; 4] = ["gnu", "sysv", "v4", "sbase"];
 
+/// Every profile in dialects/.
+pub fn dialects() -> Vec<String> {
+    let files = repository().join("dialects").read_dir().unwrap().map(|file| file.unwrap().path());
+    let mut names: Vec<String> =
+        files.map(|path| path.file_stem().unwrap().to_str().unwrap().to_owned()).collect();
+    names.sort();
+    names
+}
+
 pub fn repository() -> &'static Path {
     Path::new(env!("CARGO_MANIFEST_DIR"))
 }
@@ -99,9 +108,8 @@ pub fn assert_document_has(document: &str, name: &str, generated: &str) {
         std::fs::write(path, format!("{before}{marker}\n{generated}\n<!-- end -->{after}"))
             .unwrap();
     } else {
-        assert_eq!(
-            current.trim(),
-            generated.trim(),
+        assert!(
+            current.trim() == generated.trim(),
             "{document} is out of date: run DCKIT_UPDATE_DOCS=1 cargo test"
         );
     }

@@ -7,7 +7,7 @@ use std::borrow::Cow;
 
 use num_bigint::BigUint;
 
-use super::word_count;
+use super::words::word_count;
 
 const BLOCK: usize = 8;
 /// Below this many words, preparing the divisor costs more than it saves.

@@ -8,7 +8,8 @@ use num_integer::Integer;
 use num_traits::One;
 
 use super::by_word::{modulo_word, over_word};
-use super::{as_word, low_bits, multiply, word_count};
+use super::multiply::multiply;
+use super::words::{as_word, low_bits, word_count};
 
 /// Up to this many words in the divisor, num-bigint's long division is the fastest.
 const LONG_DIVISION_WORDS: usize = 64;

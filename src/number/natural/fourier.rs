@@ -15,7 +15,7 @@ use num_bigint::BigUint;
 use rustfft::num_complex::Complex64;
 use rustfft::{Fft, FftPlanner};
 
-use super::word_count;
+use super::words::word_count;
 
 const PIECES_PER_WORD: usize = 4;
 /// Adding this to a float leaves the nearest integer in its low bits.
@@ -26,8 +26,8 @@ const LARGEST_TERM: f64 = (1u64 << 49) as f64;
 /// Turns are worked out in runs of this many, as a product of two short tables.
 const RUN: usize = 64;
 
-struct Plan {
-    transform: Arc<dyn Fft<f64>>,
+struct Transform {
+    fft: Arc<dyn Fft<f64>>,
     /// The turn at the start of each run, and the turns within a run.
     coarse: Vec<Complex64>,
     fine: [Complex64; RUN],
@@ -36,7 +36,7 @@ struct Plan {
 /// Kept between products: planning costs more than a transform, and fresh pages nearly as much.
 struct Workspace {
     planner: FftPlanner<f64>,
-    plans: HashMap<usize, Plan>,
+    plans: HashMap<usize, Transform>,
     buffers: [Vec<Complex64>; 3],
 }
 
@@ -115,13 +115,13 @@ fn gather(points: &[Complex64], words: usize) -> Option<BigUint> {
     (sound && carry == 0).then(|| BigUint::new(halves))
 }
 
-impl Plan {
+impl Transform {
     fn new(planner: &mut FftPlanner<f64>, length: usize) -> Self {
         let turn = |index: usize| {
             Complex64::cis(std::f64::consts::FRAC_PI_2 * index as f64 / length as f64)
         };
         Self {
-            transform: planner.plan_fft_forward(length),
+            fft: planner.plan_fft_forward(length),
             coarse: (0..length).step_by(RUN).map(turn).collect(),
             fine: std::array::from_fn(turn),
         }
@@ -137,7 +137,7 @@ impl Plan {
     fn spectrum(&self, value: &BigUint, points: &mut [Complex64], scratch: &mut [Complex64]) {
         spread(value, points);
         self.turn(points, 1.0);
-        self.transform.process_with_scratch(points, scratch);
+        self.fft.process_with_scratch(points, scratch);
     }
 }
 
@@ -146,10 +146,11 @@ impl Workspace {
         // One word more, for what the top pieces lend.
         let words = word_count(a) + word_count(b) + 1;
         let length = transform_length(words * PIECES_PER_WORD / 2);
-        let plan = self.plans.entry(length).or_insert_with(|| Plan::new(&mut self.planner, length));
+        let plan =
+            self.plans.entry(length).or_insert_with(|| Transform::new(&mut self.planner, length));
         let [first, second, scratch] = &mut self.buffers;
         let (first, scratch) =
-            (sized(first, length), sized(scratch, plan.transform.get_inplace_scratch_len()));
+            (sized(first, length), sized(scratch, plan.fft.get_inplace_scratch_len()));
         plan.spectrum(a, first, scratch);
         if std::ptr::eq(a, b) {
             first.iter_mut().for_each(|point| *point = (*point * *point).conj());
@@ -161,7 +162,7 @@ impl Workspace {
                 .zip(second)
                 .for_each(|(point, other)| *point = (*point * *other).conj());
         }
-        plan.transform.process_with_scratch(first, scratch);
+        plan.fft.process_with_scratch(first, scratch);
         plan.turn(first, 1.0 / length as f64);
         gather(first, words)
     }

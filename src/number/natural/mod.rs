@@ -9,8 +9,7 @@ mod numeral;
 mod product;
 mod radix;
 mod root;
-
-use num_bigint::BigUint;
+mod words;
 
 pub use by_word::over_word;
 pub use divide::{Divisor, div_rem, quotient, remainder};
@@ -22,26 +21,4 @@ pub use product::Product;
 pub use radix::{join, join_words, pack, split};
 pub use root::square_root;
 
-#[inline]
-fn word_count(value: &BigUint) -> usize {
-    value.iter_u64_digits().len()
-}
-
-#[inline]
-pub fn as_word(value: &BigUint) -> Option<u64> {
-    (word_count(value) <= 1).then(|| value.iter_u64_digits().next().unwrap_or(0))
-}
-
-/// `value mod 2^bits`.
-fn low_bits(value: &BigUint, bits: u64) -> BigUint {
-    let words = word_count(value).min(bits.div_ceil(64) as usize);
-    let mut halves = vec![0; 2 * words];
-    for (pair, word) in halves.as_chunks_mut().0.iter_mut().zip(value.iter_u64_digits()) {
-        *pair = [word as u32, (word >> 32) as u32];
-    }
-    halves.truncate(bits.div_ceil(32) as usize);
-    if let Some(partial) = halves.get_mut((bits / 32) as usize) {
-        *partial &= (1 << (bits % 32)) - 1;
-    }
-    BigUint::new(halves)
-}
+pub use words::as_word;

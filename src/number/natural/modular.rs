@@ -4,7 +4,9 @@ use std::borrow::Cow;
 
 use num_bigint::BigUint;
 
-use super::{as_word, multiply, remainder};
+use super::divide::remainder;
+use super::multiply::multiply;
+use super::words::as_word;
 
 /// The exponent is at least one.
 pub fn modular_power(base: &BigUint, exponent: &BigUint, modulus: &BigUint) -> BigUint {

@@ -5,7 +5,8 @@ use std::borrow::Cow;
 use num_bigint::BigUint;
 use num_traits::{One, Zero};
 
-use super::{fourier, low_bits, word_count};
+use super::fourier;
+use super::words::{low_bits, word_count};
 
 /// From this many words, a square is worth its own loop.
 const SQUARE_WORDS: usize = 12;

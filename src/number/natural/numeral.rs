@@ -8,7 +8,7 @@ use std::cell::Cell;
 use num_bigint::BigUint;
 
 use super::radix;
-use crate::number::bits_of_digits;
+use crate::number::budget::bits_of_digits;
 
 const DIGITS_PER_WORD: usize = 19;
 const RADIX: u64 = 10u64.pow(DIGITS_PER_WORD as u32);

@@ -5,7 +5,7 @@
 
 use num_bigint::BigUint;
 
-use super::multiply;
+use super::multiply::multiply;
 
 #[derive(Debug)]
 pub struct Product {

@@ -3,7 +3,8 @@
 use num_bigint::BigUint;
 use num_traits::Zero;
 
-use super::Divisor;
+use super::divide::Divisor;
+use super::multiply::power;
 
 /// Below this many digits, working a word at a time is the fastest.
 const LEAF_DIGITS: usize = 24;
@@ -59,7 +60,7 @@ pub fn split(value: &BigUint, radix: u64) -> Vec<u64> {
     for _ in 0..levels {
         units.push(match units.last() {
             Some(unit) => unit.squared(),
-            None => Divisor::new(&super::power(&radix.into(), leaf as u64)),
+            None => Divisor::new(&power(&radix.into(), leaf as u64)),
         });
     }
     let mut digits = vec![0; leaf << levels];

@@ -3,7 +3,9 @@
 use num_bigint::BigUint;
 use num_traits::ToPrimitive;
 
-use super::{div_rem, low_bits, multiply};
+use super::divide::div_rem;
+use super::multiply::multiply;
+use super::words::low_bits;
 
 pub fn square_root(value: &BigUint) -> BigUint {
     root_and_rest(value).0

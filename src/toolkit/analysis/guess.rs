@@ -2,7 +2,8 @@
 
 use std::collections::BTreeSet;
 
-use super::StringId;
+/// A string is known by the offset of its opening bracket.
+pub type StringId = usize;
 
 const MOST_CONSTANTS: usize = 6;
 

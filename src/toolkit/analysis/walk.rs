@@ -4,7 +4,9 @@
 use std::collections::BTreeMap;
 use std::rc::Rc;
 
-use super::{Analysis, Body, Code, Guess, Literal, Observed, Site, StringId, Uses};
+use super::facts::{Analysis, Body, Literal, Site, Tokens, Uses};
+use super::guess::{Guess, StringId};
+use super::observe::Observed;
 use crate::dialect::{Op, Rules};
 use crate::machine::typed_number;
 use crate::number::{Budget, Number};
@@ -235,7 +237,7 @@ impl Walker<'_> {
         self.found
             .code
             .entry(body.id)
-            .or_insert_with(|| Code { body: Rc::clone(body), tokens: tokens.into() });
+            .or_insert_with(|| Tokens { body: Rc::clone(body), tokens: tokens.into() });
     }
 
     /// Adds what runs have shown of a command's operand.

@@ -1,16 +1,17 @@
 //! `dckit check`: what will not carry over from one dialect to another, found without a run.
 
-mod notes;
-pub mod rules;
-
 use serde_json::{Value, json};
 
-use super::analysis::Analysis;
-use super::finding::{self, Finding};
-use super::script::Script;
-use super::show::{self, BAD, GOOD, styled};
-use super::{Verdict, port};
+use super::analysis::{Analysis, analyse};
+use super::differences::rules;
+use super::files::script::Script;
+use super::report::finding::{self, Finding};
+use super::report::show::{self, BAD, GOOD, styled};
+use super::verdict::Verdict;
 use crate::dialect::Profile;
+
+/// Says of each finding whether a rewrite deals with it.
+pub type MarkMendable = fn(&Analysis, &Profile, &Profile, &mut [Finding]);
 
 pub struct Check<'a> {
     script: &'a Script,
@@ -23,11 +24,12 @@ pub fn check<'a>(
     from: &'a Profile,
     targets: &'a [Profile],
     extended_names: bool,
+    mark_mendable: MarkMendable,
 ) -> Check<'a> {
-    let analysis = Analysis::new(&from.rules, &script.clean.text, extended_names, None);
+    let analysis = analyse(&from.rules, &script.clean.text, extended_names, None);
     let examine = |to: &'a Profile| {
         let mut findings = rules::findings(&analysis, from, to);
-        port::mark_mendable(&analysis, from, to, &mut findings);
+        mark_mendable(&analysis, from, to, &mut findings);
         (to, findings)
     };
     Check { script, from, targets: targets.iter().map(examine).collect() }

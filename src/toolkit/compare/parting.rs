@@ -10,10 +10,10 @@ use std::rc::Rc;
 use crate::dialect::{Op, Rules};
 use crate::machine::{Action, Instruction, Value};
 use crate::syntax::Span;
-use crate::toolkit::keys::{self, Key, Settings};
-use crate::toolkit::run::{Conditions, Recorder, Session};
-use crate::toolkit::script::{Listing, Place, Script};
-use crate::toolkit::show;
+use crate::toolkit::files::script::{Listing, Place, Script};
+use crate::toolkit::report::keys::{self, Key, KeyTable};
+use crate::toolkit::report::show;
+use crate::toolkit::running::run::{Conditions, Recorder, Stepper};
 
 #[derive(Clone, Debug)]
 pub struct Parting {
@@ -34,7 +34,7 @@ pub struct Rule {
 }
 
 struct Side<'a> {
-    session: Session<'a>,
+    stepper: Stepper<'a>,
     listing: &'a Listing,
     next: Option<Instruction>,
     /// Where `next` is, if it is in the script.
@@ -43,16 +43,16 @@ struct Side<'a> {
 
 impl Side<'_> {
     fn advance(&mut self) {
-        self.next = self.session.fetch();
-        self.span = self.next.and_then(|next| self.session.machine.position(&next));
+        self.next = self.stepper.fetch();
+        self.span = self.next.and_then(|next| self.stepper.machine.position(&next));
     }
 
     fn perform(&mut self) -> bool {
-        self.next.is_some_and(|next| self.session.perform(next))
+        self.next.is_some_and(|next| self.stepper.perform(next))
     }
 
     fn stack(&self) -> &[Value] {
-        self.session.machine.stack()
+        self.stepper.machine.stack()
     }
 
     fn is_about_to_fail(&self) -> bool {
@@ -79,7 +79,7 @@ pub fn find(rules: [&Rules; 2], script: &Script, conditions: Conditions) -> Opti
     let [mut first, mut second] =
         outcomes.each_ref().map(|outcome| Recorder::new(outcome, conditions));
     let sides = [(rules[0], &mut first), (rules[1], &mut second)].map(|(rules, recorder)| Side {
-        session: Session::new(rules, script, recorder),
+        stepper: Stepper::new(rules, script, recorder),
         listing: script.listing(rules),
         next: None,
         span: None,
@@ -94,38 +94,6 @@ fn same(a: &Value, b: &Value) -> bool {
         (Value::Number(a), Value::Number(b)) => a == b,
         (Value::Text(a), Value::Text(b)) => a.bytes() == b.bytes(),
         _ => false,
-    }
-}
-
-/// How many values a command looks at.
-fn reach(op: Option<Op>) -> usize {
-    match op {
-        None
-        | Some(
-            Op::Load
-            | Op::PopRegister
-            | Op::Depth
-            | Op::InputBase
-            | Op::OutputBase
-            | Op::Precision
-            | Op::Quit
-            | Op::ReadLine
-            | Op::Shell,
-        ) => 0,
-        Some(Op::PrintStack | Op::Rotate | Op::Clear) => usize::MAX,
-        Some(Op::ModularPower) => 3,
-        Some(
-            Op::Add
-            | Op::Subtract
-            | Op::Multiply
-            | Op::Divide
-            | Op::Remainder
-            | Op::DivideWithRemainder
-            | Op::Power
-            | Op::Swap
-            | Op::StoreElement,
-        ) => 2,
-        Some(op) => 1 + usize::from(op.relation().is_some()),
     }
 }
 
@@ -185,8 +153,7 @@ impl Lockstep<'_> {
                 return cause.or_else(|| Some(self.here()));
             }
             let op = instruction.op();
-            may_have_jumped = failed
-                || op.is_some_and(|op| op.calls() || matches!(op, Op::Quit | Op::QuitLevels));
+            may_have_jumped = failed || op.is_some_and(|op| op.signature().jumps);
             suspect = cause.filter(|_| may_have_jumped);
         }
     }
@@ -218,10 +185,10 @@ impl Lockstep<'_> {
     /// failed, and why its operands differed.
     fn step(&mut self, instruction: Instruction) -> (bool, bool, Cause) {
         let op = instruction.op();
-        let kept = self.causes.len().saturating_sub(reach(op));
+        let kept = self.causes.len().saturating_sub(op.map_or(0, Op::reach));
         let name = || {
             self.sides[0]
-                .session
+                .stepper
                 .machine
                 .spelling(&instruction)
                 .get(1..)
@@ -242,7 +209,7 @@ impl Lockstep<'_> {
         }
         let failed = self.sides.each_mut().map(Side::perform);
         let [a, b] = &self.sides;
-        let printed = [a, b].map(|side| &side.session.machine.values()[self.agreed..]);
+        let printed = [a, b].map(|side| &side.stepper.machine.values()[self.agreed..]);
         if printed[0] != printed[1] || a.stack().len() != b.stack().len() {
             // A command that fails on one side only is its own cause.
             return (true, true, cause.filter(|_| failed[0] == failed[1]));
@@ -265,9 +232,11 @@ pub fn responsible_rule(
     conditions: Conditions,
     parting: &Parting,
 ) -> Option<Rule> {
-    let [first, second] = rules.map(Settings::of);
+    let [first, second] = rules.map(KeyTable::of);
     let mut differing = keys::all(&[&first, &second]);
-    differing.retain(|key| first.get(key) != second.get(key) && key.section != "messages");
+    differing.retain(|key| {
+        first.get(key) != second.get(key) && key.is_behaviour() && key.section != "messages"
+    });
     // What an error leaves behind matters only because something else made it an error.
     differing.sort_by_key(|key| key.section != "errors");
     let still_parts = |count: usize| {

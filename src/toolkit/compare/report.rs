@@ -3,11 +3,12 @@
 use annotate_snippets::Level;
 use serde_json::{Value, json};
 
-use super::{Comparison, Group, Kind};
-use crate::toolkit::finding::pointing_at;
-use crate::toolkit::script::Listing;
-use crate::toolkit::show::{self, BAD, GOOD, STRONG, styled};
-use crate::toolkit::{Verdict, diff};
+use super::comparison::{Comparison, Disagreement, Group};
+use crate::toolkit::files::script::Listing;
+use crate::toolkit::report::diff;
+use crate::toolkit::report::finding::pointing_at;
+use crate::toolkit::report::show::{self, BAD, GOOD, STRONG, styled};
+use crate::toolkit::verdict::Verdict;
 
 impl Comparison<'_> {
     pub fn text(&self) -> String {
@@ -40,7 +41,7 @@ impl Comparison<'_> {
     fn difference(&self, reference: &Group, group: &Group) -> String {
         let names = [&reference.first.name, &group.first.name];
         let verb = if group.names.len() > 1 { "differ" } else { "differs" };
-        let how = if group.kind == Some(Kind::Value) {
+        let how = if group.kind == Some(Disagreement::Value) {
             styled(BAD, "in value")
         } else {
             "only in layout or wording".to_owned()

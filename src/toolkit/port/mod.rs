@@ -1,12 +1,8 @@
 //! `dckit port`: rewrites a script for another dialect, and checks that it prints the same values.
 
-mod commands;
-mod draft;
 mod helpers;
-mod library;
-mod literals;
-mod printing;
 mod quits;
+mod request;
 mod rewrite;
 mod survey;
 #[cfg(test)]
@@ -15,17 +11,18 @@ mod verify;
 
 use std::collections::BTreeSet;
 
-use super::Verdict;
-use super::analysis::Analysis;
-use super::check::rules::{self, Crossing};
-use super::finding::{self, Code, Emulation, Finding};
-use super::run::Conditions;
-use super::script::Script;
-use super::show::{self, BAD, GOOD, styled};
+use super::analysis::{Analysis, analyse};
+use super::differences::migration::Migration;
+use super::differences::rules;
+use super::files::script::Script;
+use super::report::finding::{self, Code, Emulation, Finding};
+use super::report::show::{self, BAD, GOOD, styled};
+use super::verdict::Verdict;
 use crate::dialect::Profile;
 use rewrite::Translation;
 use verify::Baseline;
-pub use verify::Input;
+
+pub use request::{Input, Request};
 
 const EMULATIONS: [Emulation; 6] = [
     Emulation::Power,
@@ -35,15 +32,6 @@ const EMULATIONS: [Emulation; 6] = [
     Emulation::FractionDigits,
     Emulation::ShortStack,
 ];
-
-pub struct Request<'a> {
-    pub from: &'a Profile,
-    pub to: &'a Profile,
-    /// Use every emulating helper, whether or not a run needs it.
-    pub exact: bool,
-    pub inputs: &'a [Input],
-    pub conditions: Conditions<'a>,
-}
 
 pub struct Port {
     /// `None` if the script could not be ported.
@@ -55,15 +43,15 @@ pub struct Port {
 
 pub fn port(script: &Script, request: &Request) -> Port {
     let baseline = Baseline::record(script, request);
-    let analysis = Analysis::new(
+    let analysis = analyse(
         &request.from.rules,
         &script.clean.text,
         request.conditions.extended_names,
         Some(&baseline.observed),
     );
-    let crossing = Crossing::new(&analysis, request.from, request.to);
+    let migration = Migration::new(&analysis, request.from, request.to);
     let attempt = |emulations: &BTreeSet<Emulation>| {
-        let mut translation = rewrite::translate(&crossing, request.to, emulations);
+        let mut translation = rewrite::translate(&migration, request.to, emulations);
         if translation.is_whole() {
             translation.findings.extend(baseline.difference(
                 &translation.text,
@@ -74,7 +62,7 @@ pub fn port(script: &Script, request: &Request) -> Port {
         translation
     };
     let is_useful =
-        |emulation: &Emulation| analysis.items().any(|item| crossing.needs(*emulation, item));
+        |emulation: &Emulation| analysis.items().any(|item| migration.needs(*emulation, item));
     let useful: BTreeSet<Emulation> = EMULATIONS.into_iter().filter(is_useful).collect();
     let (emulations, mut translation) = if request.exact {
         (useful.clone(), attempt(&useful))
@@ -107,7 +95,7 @@ pub fn port(script: &Script, request: &Request) -> Port {
         {
             remarks.push(format!(
                 "not emulated: in {} a result of zero has no scale; --exact adds a helper",
-                crossing.from_name
+                migration.from_name
             ));
         }
     }
@@ -146,8 +134,8 @@ pub fn mark_mendable(analysis: &Analysis, from: &Profile, to: &Profile, findings
     if findings.is_empty() {
         return;
     }
-    let crossing = Crossing::new(analysis, from, to);
-    let left = rewrite::translate(&crossing, to, &EMULATIONS.into()).findings;
+    let migration = Migration::new(analysis, from, to);
+    let left = rewrite::translate(&migration, to, &EMULATIONS.into()).findings;
     // A finding can start at a command's literal, so the two are matched by where they end.
     let left: BTreeSet<usize> = left.iter().map(|finding| finding.span.end).collect();
     for finding in findings {

@@ -6,10 +6,11 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use super::survey::with_program;
 use crate::dialect::{Macros, Op, Profile, TailLevel};
 use crate::machine::{Unwinding, unwind};
 use crate::toolkit::analysis::{Item, StringId};
-use crate::toolkit::check::rules::Crossing;
+use crate::toolkit::differences::migration::Migration;
 
 /// Past these, the chains of calls are too many to try.
 const MOST_LEVELS: u64 = 12;
@@ -26,7 +27,7 @@ pub struct Quit {
 }
 
 #[derive(Default)]
-pub struct Plan {
+pub struct QuitPlan {
     /// By offset; a quit that is not here stays as it is.
     pub quits: BTreeMap<usize, Quit>,
     /// The top-level calls after which an exit may be marked.
@@ -93,7 +94,7 @@ fn ending(
     }
 }
 
-impl Crossing<'_> {
+impl Migration<'_> {
     pub fn is_tail_in_source(&self, call: Item) -> bool {
         let rules = &self.from.macros;
         call.in_macro()
@@ -107,7 +108,7 @@ impl Crossing<'_> {
 }
 
 struct Planner<'a> {
-    crossing: &'a Crossing<'a>,
+    migration: &'a Migration<'a>,
     callers: BTreeMap<StringId, Vec<Item<'a>>>,
     /// The target's rules, and those of the programs pinned to it.
     targets: Vec<Macros>,
@@ -120,14 +121,14 @@ struct Demand<'a> {
     chains: Vec<(Vec<Link>, (Ending, bool))>,
 }
 
-pub fn plan(crossing: &Crossing, to: &Profile) -> Plan {
-    let analysis = crossing.analysis;
+pub fn plan(migration: &Migration, to: &Profile) -> QuitPlan {
+    let analysis = migration.analysis;
     let quits: Vec<Item> = analysis
         .items()
         .filter(|item| item.in_macro() && matches!(item.op(), Some(Op::Quit | Op::QuitLevels)))
         .collect();
     if quits.is_empty() {
-        return Plan::default();
+        return QuitPlan::default();
     }
     let mut callers: BTreeMap<StringId, Vec<Item>> = BTreeMap::new();
     for item in analysis.items() {
@@ -137,14 +138,13 @@ pub fn plan(crossing: &Crossing, to: &Profile) -> Plan {
             .iter()
             .for_each(|&callee| callers.entry(callee).or_default().push(item));
     }
-    let targets =
-        super::survey::with_pinned(to).into_iter().map(|profile| profile.rules.macros).collect();
-    let planner = Planner { crossing, callers, targets };
+    let targets = with_program(to).into_iter().map(|profile| profile.rules.macros).collect();
+    let planner = Planner { migration, callers, targets };
     planner.by_rewriting_quits(&quits).unwrap_or_else(|| {
         let quitting = quits.iter().filter_map(|item| item.code.body.id);
-        Plan {
+        QuitPlan {
             counting: planner.with_callers(quitting).into_iter().flatten().collect(),
-            ..Plan::default()
+            ..QuitPlan::default()
         }
     })
 }
@@ -171,7 +171,7 @@ impl<'a> Planner<'a> {
     fn is_entry(&self, id: StringId) -> bool {
         let leading = self.with_callers([id].into_iter());
         !leading.contains(&None) && {
-            let led = self.crossing.analysis.reachable_from(Some(id));
+            let led = self.migration.analysis.reachable_from(Some(id));
             leading.iter().flatten().all(|other| *other == id || led.contains(other))
         }
     }
@@ -195,8 +195,8 @@ impl<'a> Planner<'a> {
             for &call in self.callers.get(&callee).into_iter().flatten() {
                 let link = Link {
                     returns: !call.in_macro() || call.next().is_some(),
-                    is_tail_in_source: self.crossing.is_tail_in_source(call),
-                    same_text: self.crossing.has_same_text(call, callee),
+                    is_tail_in_source: self.migration.is_tail_in_source(call),
+                    same_text: self.migration.has_same_text(call, callee),
                     top_level: (!call.in_macro()).then(|| call.offset()),
                 };
                 match call.code.body.id {
@@ -215,10 +215,10 @@ impl<'a> Planner<'a> {
         None
     }
 
-    fn by_rewriting_quits(&self, quits: &[Item<'a>]) -> Option<Plan> {
+    fn by_rewriting_quits(&self, quits: &[Item<'a>]) -> Option<QuitPlan> {
         let mut demands = Vec::new();
         for &item in quits {
-            let count = match (item.op(), self.crossing.analysis.site(item).top.only_constant()) {
+            let count = match (item.op(), self.migration.analysis.site(item).top.only_constant()) {
                 (Some(Op::Quit), _) => None,
                 (_, Some(..=0)) => continue,
                 (_, count) => {
@@ -227,7 +227,7 @@ impl<'a> Planner<'a> {
             };
             let wanted = |chain: &[Link]| {
                 ending(
-                    &self.crossing.from.macros,
+                    &self.migration.from.macros,
                     chain,
                     |link| link.is_tail_in_source,
                     count,
@@ -247,8 +247,8 @@ impl<'a> Planner<'a> {
             .iter()
             .flat_map(|demand| &demand.chains)
             .any(|(_, (ending, _))| *ending == Ending::Exits);
-        let may_overshoot = !exits || self.crossing.to.macros.quit_in_macro_can_exit;
-        let mut plan = Plan::default();
+        let may_overshoot = !exits || self.migration.to.macros.quit_in_macro_can_exit;
+        let mut plan = QuitPlan::default();
         for demand in &demands {
             let own = Quit { count: demand.count, is_wrapped: false, marks_exit: false };
             let quit =
@@ -272,7 +272,7 @@ impl<'a> Planner<'a> {
             .flat_map(move |(is_wrapped, marks_exit)| {
                 counts().map(move |count| Quit { count, is_wrapped, marks_exit })
             });
-        let to = self.crossing.to;
+        let to = self.migration.to;
         [own]
             .into_iter()
             .chain(others)

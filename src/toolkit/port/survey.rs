@@ -5,14 +5,11 @@ use std::collections::BTreeSet;
 use crate::dialect::{Op, Profile};
 use crate::syntax::{Kind, Name};
 use crate::toolkit::analysis::Item;
-use crate::toolkit::check::rules::Crossing;
+use crate::toolkit::differences::migration::Migration;
 
-/// A dialect and the programs pinned to it, all of which a port should run on.
-pub fn with_pinned(profile: &Profile) -> Vec<Profile> {
-    let is_pinned = |other: &Profile| {
-        other.name().strip_prefix(profile.name()).is_some_and(|rest| rest.starts_with('-'))
-    };
-    [profile.clone()].into_iter().chain(Profile::built_in().into_iter().filter(is_pinned)).collect()
+/// A dialect and the program behind it, on both of which a port should run.
+pub fn with_program(profile: &Profile) -> Vec<Profile> {
+    [profile.clone()].into_iter().chain(profile.program()).collect()
 }
 
 pub struct Survey {
@@ -30,8 +27,8 @@ pub struct Survey {
 }
 
 impl Survey {
-    pub fn new(crossing: &Crossing, to: &Profile) -> Self {
-        let analysis = crossing.analysis;
+    pub fn new(migration: &Migration, to: &Profile) -> Self {
+        let analysis = migration.analysis;
         let with = |op: Op| analysis.items().filter(move |item| item.op() == Some(op));
         let name = |item: Item| {
             if let Kind::Register(_, name) = &item.token().kind { Some(name.clone()) } else { None }
@@ -42,8 +39,8 @@ impl Survey {
             let site = analysis.site(listing);
             site.registers.get(name).map_or(site.in_library, |value| value.unset)
         };
-        let lists = crossing.from.output.stack_listing_has_registers
-            && !crossing.to.output.stack_listing_has_registers;
+        let lists = migration.from.output.stack_listing_has_registers
+            && !migration.to.output.stack_listing_has_registers;
         let listings: Vec<Item> = with(Op::PrintStack).filter(|_| lists).collect();
         let repeats = |item: &Item| {
             let count = |op| {
@@ -66,7 +63,7 @@ impl Survey {
                 .collect(),
             stored,
             unbounded: with(Op::PushRegister)
-                .filter(|_| !crossing.to.has(Op::PushRegister))
+                .filter(|_| !migration.to.has(Op::PushRegister))
                 .filter(repeats)
                 .filter_map(name)
                 .collect(),
@@ -78,7 +75,7 @@ impl Survey {
             may_have_precision: with(Op::SetPrecision)
                 .any(|item| !analysis.site(item).top.always(|precision| precision == 0)),
             guards_lookahead: analysis.uses(Op::ReadLine)
-                && with_pinned(to).iter().any(|target| target.rules.input.lookahead_is_read_twice),
+                && with_program(to).iter().any(|target| target.rules.input.lookahead_is_read_twice),
         }
     }
 

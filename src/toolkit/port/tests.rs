@@ -3,13 +3,14 @@
 
 use std::path::PathBuf;
 
-use super::{Request, port};
+use super::port;
+use super::request::Request;
 use crate::dialect::Profile;
 use crate::support::programs::{Programs, Vocabulary};
 use crate::support::{self, MAIN_DIALECTS, cases};
-use crate::toolkit::run::{self, Conditions, Outcome};
-use crate::toolkit::script::Script;
-use crate::toolkit::tables;
+use crate::toolkit::files::script::Script;
+use crate::toolkit::report::tables;
+use crate::toolkit::running::run::{self, Conditions, Outcome};
 
 /// The printed text without the layout of either dialect.
 fn words(stdout: &str, dialects: [&str; 2]) -> Vec<String> {

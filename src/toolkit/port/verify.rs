@@ -2,25 +2,20 @@
 
 use std::cell::RefCell;
 
-use super::Request;
+use super::request::{Input, Request};
 use crate::dialect::{Op, Rules};
 use crate::machine::{Instruction, Machine};
 use crate::syntax::{Kind, Span};
 use crate::toolkit::analysis::{Analysis, Observed};
-use crate::toolkit::finding::{Code, Finding};
-use crate::toolkit::run::{self, Conditions, Outcome, Stop};
-use crate::toolkit::script::{Listing, Script};
-use crate::toolkit::show;
+use crate::toolkit::files::script::{Listing, Script};
+use crate::toolkit::report::finding::{Code, Finding};
+use crate::toolkit::report::show;
+use crate::toolkit::running::run::{self, Conditions, Outcome, Stop};
 
 /// A helper can take many steps for one of the original's.
 const STEP_ALLOWANCE: u64 = 10;
 
-pub struct Input {
-    pub name: String,
-    pub bytes: Vec<u8>,
-}
-
-struct Run<'a> {
+struct OriginalRun<'a> {
     input: Option<&'a Input>,
     outcome: Outcome,
 }
@@ -28,7 +23,7 @@ struct Run<'a> {
 /// What the original does.
 pub struct Baseline<'a> {
     script: Script,
-    runs: Vec<Run<'a>>,
+    runs: Vec<OriginalRun<'a>>,
     pub observed: Observed,
 }
 
@@ -44,10 +39,10 @@ fn run_watching(
     has_input: bool,
     mut watch: impl FnMut(&Machine, &Instruction),
 ) -> Outcome {
-    run::watch(rules, script, conditions, |session, instruction| {
-        watch(&session.machine, instruction);
+    run::watch(rules, script, conditions, |stepper, instruction| {
+        watch(&stepper.machine, instruction);
         if !has_input && instruction.op() == Some(Op::ReadLine) {
-            session.stop(Stop::NoInput);
+            stepper.stop(Stop::NoInput);
         }
     })
 }
@@ -71,7 +66,7 @@ impl<'a> Baseline<'a> {
             let note = |machine: &Machine, instruction: &Instruction| {
                 observed.borrow_mut().note(machine, instruction)
             };
-            Run {
+            OriginalRun {
                 input,
                 outcome: run_watching(
                     &request.from.rules,
@@ -98,7 +93,7 @@ impl<'a> Baseline<'a> {
         listing: &Listing,
     ) -> Option<Finding> {
         let ported = Script::new("port", ported.to_vec());
-        self.runs.iter().find_map(|Run { input, outcome: original }| {
+        self.runs.iter().find_map(|OriginalRun { input, outcome: original }| {
             let mut allowed = Conditions { extended_names: false, ..conditions(request, *input) };
             if original.stopped.is_none_or(|stop| stop == Stop::NoInput) {
                 allowed.max_steps = allowed.max_steps.saturating_mul(STEP_ALLOWANCE);
@@ -133,11 +128,11 @@ impl<'a> Baseline<'a> {
     ) -> Option<Span> {
         let (mut span, quiet) =
             (None, Conditions { allow_shell: false, ..conditions(request, input) });
-        run::watch(&request.from.rules, &self.script, quiet, |session, instruction| {
-            if session.machine.values().len() > offset {
-                session.stop(Stop::Output(offset));
+        run::watch(&request.from.rules, &self.script, quiet, |stepper, instruction| {
+            if stepper.machine.values().len() > offset {
+                stepper.stop(Stop::Output(offset));
             } else {
-                span = session.machine.position(instruction).or(span.take());
+                span = stepper.machine.position(instruction).or(span.take());
             }
         });
         span
@@ -146,7 +141,7 @@ impl<'a> Baseline<'a> {
     /// What the runs did and did not show.
     pub fn coverage(&self, analysis: &Analysis, listing: &Listing) -> Vec<String> {
         let mut remarks = Vec::new();
-        for Run { input, outcome } in &self.runs {
+        for OriginalRun { input, outcome } in &self.runs {
             let on = input.map_or("with no input".to_owned(), |input| format!("on {}", input.name));
             let lines =
                 show::count(outcome.values.split_inclusive(|&byte| byte == b'\n').count(), "line");

@@ -6,12 +6,15 @@ use std::path::{Path, PathBuf};
 
 use serde::Serialize;
 
-use super::external::External;
-use super::run::{self, Conditions, Transcript};
-use super::script::Script;
-use super::show::{self, BAD, GOOD, styled};
-use super::{Verdict, diff, files};
-use crate::dialect::{Profile, built_in_names};
+use super::error::ToolError;
+use super::files;
+use super::files::script::Script;
+use super::report::diff;
+use super::report::show::{self, BAD, GOOD, styled};
+use super::running::external::External;
+use super::running::run::{self, Conditions, Transcript};
+use super::verdict::Verdict;
+use crate::dialect::{DEFAULT_DIALECT, Profile, built_in_names};
 use format::Snapshot;
 
 pub struct Snap<'a> {
@@ -65,10 +68,9 @@ impl Report {
 }
 
 /// The scripts that a path stands for: itself, or every `.dc` file under it, and any that a snapshot
-/// has outlived. An error comes with the path that caused it.
-pub fn scripts_in(path: &Path) -> Vec<Result<PathBuf, (PathBuf, String)>> {
-    let fail =
-        |problem: &str| vec![Err((path.to_owned(), format!("{}: {problem}", show::path(path))))];
+/// has outlived.
+pub fn scripts_in(path: &Path) -> Vec<Result<PathBuf, ToolError>> {
+    let fail = |problem: &str| vec![Err(ToolError::unfit(path, problem))];
     if path == Path::new("-") {
         return fail("a snapshot lives beside its script, so standard input cannot have one");
     }
@@ -82,9 +84,10 @@ pub fn scripts_in(path: &Path) -> Vec<Result<PathBuf, (PathBuf, String)>> {
     let script_for = |file: PathBuf| {
         let stem = file.with_extension("");
         if ends_in(&file, "snap") && ends_in(&stem, "dc") && stem.symlink_metadata().is_err() {
-            let problem =
-                format!("{}: its script is gone; restore that, or delete this", show::path(&file));
-            return Some(Err((stem, problem)));
+            return Some(Err(ToolError::unfit(
+                &file,
+                "its script is gone; restore that, or delete this",
+            )));
         }
         ends_in(&file, "dc").then_some(Ok(file))
     };
@@ -104,7 +107,7 @@ struct Case {
 }
 
 impl Case {
-    fn open(path: &Path) -> Result<Self, String> {
+    fn open(path: &Path) -> Result<Self, ToolError> {
         let script = Script::new(show::path(path), files::read_regular(path)?);
         let inputs = [path.with_added_extension("in"), path.with_extension("in")];
         let input = inputs
@@ -114,7 +117,7 @@ impl Case {
             .transpose()?;
         let snapshot_path = path.with_added_extension("snap");
         let damaged =
-            |cause| format!("{}: cannot use this snapshot: {cause}", show::path(&snapshot_path));
+            |cause| ToolError::unfit(&snapshot_path, format!("cannot use this snapshot: {cause}"));
         let snapshot = match snapshot_path.exists() {
             true => Some(Snapshot::read(&files::read_regular(&snapshot_path)?).map_err(damaged)?),
             false => None,
@@ -135,23 +138,18 @@ impl Case {
                 self.folder.canonicalize().ok()?,
             )
         };
-        let path = (!built_in_names().contains(&profile.name())).then(relative).flatten();
+        let path = built_in_names().all(|name| name != profile.name()).then(relative).flatten();
         path.map_or_else(|| profile.name().to_owned(), |path| path.to_string_lossy().into_owned())
     }
 
-    fn profile(&self, label: &str) -> Result<Profile, String> {
+    fn profile(&self, label: &str) -> Result<Profile, ToolError> {
         let name = if label.to_ascii_lowercase().ends_with(".toml") {
             self.folder.join(label)
         } else {
             label.into()
         };
-        Profile::load(name).map_err(|error| {
-            format!(
-                "{}: {}",
-                show::path(&self.snapshot_path),
-                show::escape_lines(error.to_string().as_bytes())
-            )
-        })
+        Profile::load(name)
+            .map_err(|error| ToolError::unfit(&self.snapshot_path, ToolError::Profile(error)))
     }
 
     fn recorded(&self, label: &str) -> Option<&Transcript> {
@@ -164,20 +162,20 @@ impl Case {
 }
 
 impl Snap<'_> {
-    fn labels(&self, case: &Case) -> Result<Vec<String>, String> {
+    fn labels(&self, case: &Case) -> Result<Vec<String>, ToolError> {
         let mut labels: Vec<String> = match (self.profiles, &case.snapshot) {
             ([], Some(snapshot)) => snapshot.runs.iter().map(|(label, _)| label.clone()).collect(),
-            ([], None) => vec![built_in_names()[0].to_owned()],
+            ([], None) => vec![DEFAULT_DIALECT.to_owned()],
             (chosen, _) => chosen.iter().map(|profile| case.label(profile)).collect(),
         };
         let mut seen = std::collections::BTreeSet::new();
         labels.retain(|label| seen.insert(label.clone()));
         if self.program.is_some() && labels.len() > 1 {
-            return Err(format!(
+            return Err(ToolError::Usage(format!(
                 "{}: --with stands for one dialect; choose it with -d ({})",
                 case.script.name,
                 show::escape(labels.join(", ").as_bytes())
-            ));
+            )));
         }
         Ok(labels)
     }
@@ -187,7 +185,7 @@ impl Snap<'_> {
             || case.snapshot.as_ref().is_some_and(|snapshot| snapshot.extended_names)
     }
 
-    fn run(&self, case: &Case, label: &str) -> Result<Transcript, String> {
+    fn run(&self, case: &Case, label: &str) -> Result<Transcript, ToolError> {
         let conditions = Conditions {
             input: &case.input,
             extended_names: self.extended_names(case),
@@ -199,15 +197,15 @@ impl Snap<'_> {
         };
         let place = format!("{} under {}", case.script.name, show::escape(label.as_bytes()));
         match outcome.stopped {
-            Some(stop) => Err(format!("{place}: {stop}")),
-            None if outcome.skipped_shell => {
-                Err(format!("{place}: it has a `!` command, which needs --allow-shell"))
-            }
+            Some(stop) => Err(ToolError::Stopped(place, stop)),
+            None if outcome.skipped_shell => Err(ToolError::Usage(format!(
+                "{place}: it has a `!` command, which needs --allow-shell"
+            ))),
             None => Ok(outcome.transcript),
         }
     }
 
-    pub fn record(&self, path: &Path) -> Result<(State, String), String> {
+    pub fn record(&self, path: &Path) -> Result<(State, String), ToolError> {
         let case = Case::open(path)?;
         let run = |label: String| self.run(&case, &label).map(|transcript| (label, transcript));
         let snapshot = Snapshot {
@@ -233,11 +231,17 @@ impl Snap<'_> {
         {
             detail += &format!("the run under {} is removed\n", show::escape(label.as_bytes()));
         }
-        files::write(&case.snapshot_path, snapshot.write()?.as_bytes())?;
+        files::write(
+            &case.snapshot_path,
+            snapshot
+                .write()
+                .map_err(|cause| ToolError::unfit(&case.snapshot_path, cause))?
+                .as_bytes(),
+        )?;
         Ok((if old.is_some() { State::Updated } else { State::Created }, detail))
     }
 
-    pub fn test(&self, path: &Path) -> Result<(State, String), String> {
+    pub fn test(&self, path: &Path) -> Result<(State, String), ToolError> {
         let case = Case::open(path)?;
         let (mut state, mut detail) = (State::Passed, String::new());
         for label in self.labels(&case)? {

@@ -1,0 +1,6 @@
+//! Tokens to instructions to fused steps.
+
+pub mod fuse;
+pub mod instruction;
+pub mod program;
+pub mod translate;

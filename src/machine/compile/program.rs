@@ -1,0 +1,140 @@
+//! The compiled form of every macro that has run, in one table.
+//!
+//! What a literal is worth, and in some dialects where it ends, depends on the input base. So code
+//! belongs to a [`BaseKey`] that stands for one base, and is compiled in blocks that can start at any
+//! offset: a macro whose base changes under it carries on in a block of the new key.
+
+use std::rc::Rc;
+
+use foldhash::HashMap;
+
+use super::fuse::{self, FusedStep};
+use super::instruction::{Action, Instruction};
+use crate::machine::state::place::{Address, BaseKey};
+use crate::machine::state::value::Text;
+use crate::number::Number;
+
+/// Past this many bytes the table is emptied, so that a stream of new macros takes constant memory.
+const MAX_WEIGHT: usize = 4 << 20;
+const INSTRUCTION_WEIGHT: usize = size_of::<(Instruction, FusedStep)>() + 24;
+
+pub struct CodeTable {
+    pub instructions: Vec<Instruction>,
+    /// The same code in fewer, larger steps.
+    pub fast: Vec<FusedStep>,
+    pub key: BaseKey,
+    texts: Vec<Rc<Text>>,
+    blocks: HashMap<(*const Text, usize, BaseKey), Address>,
+    keys: HashMap<i64, BaseKey>,
+    last_key: BaseKey,
+    weight: usize,
+}
+
+impl CodeTable {
+    pub fn new() -> Self {
+        Self {
+            instructions: Vec::new(),
+            fast: Vec::new(),
+            key: 1,
+            texts: Vec::new(),
+            blocks: HashMap::default(),
+            keys: HashMap::default(),
+            last_key: 1,
+            weight: 0,
+        }
+    }
+
+    pub fn use_base(&mut self, base: &Number) {
+        let last_key = &mut self.last_key;
+        let mut fresh = || {
+            *last_key = last_key.checked_add(1).unwrap_or(1);
+            *last_key
+        };
+        self.key = match base {
+            Number::Int(base) => *self.keys.entry(*base).or_insert_with(fresh),
+            _ => fresh(),
+        };
+    }
+
+    #[inline]
+    pub fn step_at(&self, address: Address) -> u32 {
+        self.instructions.get(address as usize).map_or(0, |instruction| instruction.step)
+    }
+
+    pub fn text(&self, instruction: &Instruction) -> Option<&Rc<Text>> {
+        self.texts.get(instruction.text? as usize)
+    }
+
+    /// Whether the instruction at `address` is from a macro with the same text as `callee`.
+    pub fn is_from(&self, address: usize, callee: &Text) -> bool {
+        let own = self.text(&self.instructions[address]);
+        own.is_some_and(|own| std::ptr::eq(&**own, callee) || own.bytes() == callee.bytes())
+    }
+
+    pub fn find(&self, text: &Rc<Text>, offset: usize) -> Option<Address> {
+        self.blocks.get(&(Rc::as_ptr(text), offset, self.key)).copied()
+    }
+
+    /// Adds the block for `text` from `offset`, whose constants take `constant_bytes`.
+    pub fn add(
+        &mut self,
+        text: &Rc<Text>,
+        offset: usize,
+        block: &[Instruction],
+        constant_bytes: usize,
+    ) -> Address {
+        let address = self.append(text, block);
+        self.blocks.insert((Rc::as_ptr(text), offset, self.key), address);
+        self.weight += constant_bytes;
+        address
+    }
+
+    /// Adds a place to return to, whose code is compiled when it is reached.
+    pub fn add_bookmark(&mut self, text: &Rc<Text>, offset: usize) -> Address {
+        let bookmark = Instruction {
+            action: Action::Continue,
+            from: offset,
+            start: offset,
+            end: offset,
+            ..Instruction::default()
+        };
+        self.append(text, &[bookmark])
+    }
+
+    fn append(&mut self, text: &Rc<Text>, block: &[Instruction]) -> Address {
+        let address = self.instructions.len() as Address;
+        self.weight += block.len() * INSTRUCTION_WEIGHT
+            + text.weight_beside(self.texts.last().map(Rc::as_ref));
+        let own = Some(self.texts.len() as u32);
+        self.texts.push(Rc::clone(text));
+        self.instructions
+            .extend(block.iter().map(|&instruction| Instruction { text: own, ..instruction }));
+        let mut next = address;
+        while let rest @ [_, ..] = &mut self.instructions[next as usize..] {
+            let step = fuse::fuse(rest, next);
+            rest[..(step.end - next) as usize]
+                .iter_mut()
+                .for_each(|instruction| instruction.step = self.fast.len() as u32);
+            self.fast.push(FusedStep { next: self.fast.len() as u32 + 1, ..step });
+            next = step.end;
+        }
+        address
+    }
+
+    /// Emptying the table visits every frame, so deep recursion earns a larger one.
+    pub fn is_full(&self, depth: usize) -> bool {
+        self.weight > MAX_WEIGHT + depth * 4 * INSTRUCTION_WEIGHT
+    }
+
+    /// Empties the table and returns what it held. No old key matches the new code.
+    pub fn take(&mut self, base: &Number) -> Self {
+        let old = std::mem::replace(self, Self { last_key: self.last_key, ..Self::new() });
+        self.use_base(base);
+        old
+    }
+
+    /// What must be held to resume the running macros does not count toward the next emptying.
+    pub fn forgive_weight(&mut self) {
+        self.weight = 0;
+    }
+}

@@ -1,0 +1,267 @@
+//! Tokens to instructions.
+
+use std::rc::Rc;
+
+use foldhash::HashMap;
+
+use super::instruction::{Action, Instruction};
+use crate::dialect::{Arithmetic, Fault, Limits, Op, TailPosition, TypedFractions, Unfinished};
+use crate::machine::core::Machine;
+use crate::machine::state::place::Address;
+use crate::machine::state::registers::Slot;
+use crate::machine::state::value::{Origin, Text, Value};
+use crate::number::{self, Budget, Number};
+use crate::syntax::{Kind, Lexer, Name, Setting, Span, Token};
+
+/// A change of base in a called macro recompiles the caller from there; this bounds that work.
+const BLOCK_LENGTH: usize = 256;
+
+/// The value of a typed number.
+#[inline]
+pub fn typed_number(
+    rules: &Arithmetic,
+    negative: bool,
+    digits: &[u8],
+    base: &Number,
+    budget: &Budget,
+) -> number::Result<Number> {
+    let mut number = match rules.typed_fractions {
+        TypedFractions::Truncated => Number::parse(digits, base, budget)?,
+        TypedFractions::Exact => {
+            let significant =
+                digits.len() - digits.iter().rev().take_while(|&&digit| digit == b'0').count();
+            let is_odd_run =
+                digits[..significant].ends_with(b".") && (digits.len() - significant) % 2 == 1;
+            Number::parse_exactly(
+                if is_odd_run { &digits[..significant] } else { digits },
+                base,
+                budget,
+            )?
+        }
+    };
+    if negative {
+        number.negate();
+    }
+    Ok(if number.is_zero() && !rules.zero_keeps_scale { Number::ZERO } else { number })
+}
+
+/// The bytes that a token was read from.
+#[derive(Clone, Copy)]
+pub enum Written<'t> {
+    Macro(&'t Text),
+    /// With the offset in the script of the first byte, if this is the script.
+    Source(&'t [u8], Option<usize>),
+}
+
+impl<'t> Written<'t> {
+    fn bytes(self) -> &'t [u8] {
+        match self {
+            Self::Macro(text) => text.bytes(),
+            Self::Source(bytes, _) => bytes,
+        }
+    }
+
+    fn origin(self, offset: usize) -> Option<usize> {
+        match self {
+            Self::Macro(text) => text.origin(offset),
+            Self::Source(_, start) => Some(start? + offset),
+        }
+    }
+
+    fn text(self, span: Span) -> Rc<Text> {
+        match self {
+            Self::Macro(text) => text.slice(span),
+            Self::Source(bytes, _) => {
+                let origin = self.origin(span.start).map_or(Origin::Unknown, Origin::From);
+                Text::new(bytes[span].to_vec(), origin)
+            }
+        }
+    }
+
+    fn unescaped_text(self, body: Span, lexer: &Lexer) -> Rc<Text> {
+        let kept = || lexer.unescaped(self.bytes(), body.clone());
+        let origin = kept().map(|offset| self.origin(offset)).collect::<Option<_>>();
+        Text::new(
+            kept().map(|offset| self.bytes()[offset]).collect(),
+            origin.map_or(Origin::Unknown, Origin::Each),
+        )
+    }
+}
+
+/// A token's meaning, before its value or its register has a slot.
+pub enum Meaning {
+    Nothing,
+    Literal(Value),
+    Shell(Value),
+    Register(Op, Name),
+    Other(Action),
+}
+
+impl Machine<'_> {
+    pub fn lexer_setting(&self, in_macro: bool) -> Setting {
+        Setting { base_above_ten: self.input_base.compare(&Number::Int(10)).is_gt(), in_macro }
+    }
+
+    #[inline]
+    pub fn meaning(&self, kind: Kind, written: Written) -> Meaning {
+        let Limits { number_length, string_length, command_length, .. } = self.limits;
+        let fail = |fault| Meaning::Other(Action::Fail(fault));
+        match kind {
+            Kind::Blank | Kind::Comment => Meaning::Nothing,
+            Kind::Number { negative, digits } => {
+                let digits = &written.bytes()[digits];
+                if !number_length.allows(digits.len())
+                    && !number_length.allows(digits.len() - usize::from(digits.contains(&b'.')))
+                {
+                    return fail(Fault::NumberTooLong);
+                }
+                match typed_number(
+                    &self.rules.arithmetic,
+                    negative,
+                    digits,
+                    &self.input_base,
+                    &self.calculator.budget,
+                ) {
+                    Ok(number) => Meaning::Literal(Value::Number(number)),
+                    Err(error) => fail(error.into()),
+                }
+            }
+            Kind::String { body, .. } if !string_length.allows(body.len()) => {
+                fail(Fault::StringTooLong)
+            }
+            Kind::String { body, has_escapes: false } => {
+                Meaning::Literal(Value::Text(written.text(body)))
+            }
+            Kind::String { body, .. } => {
+                Meaning::Literal(Value::Text(written.unescaped_text(body, &self.lexer)))
+            }
+            Kind::Shell { command } if !command_length.allows(command.len()) => {
+                fail(Fault::CommandTooLong)
+            }
+            Kind::Shell { command } => Meaning::Shell(Value::Text(written.text(command))),
+            Kind::Command(op) => Meaning::Other(Action::Command(op)),
+            Kind::Register(op, name) => Meaning::Register(op, name),
+            Kind::MissingName(op) => match (self.rules.syntax.unfinished_command, written) {
+                (Unfinished::NamesNul, _) => Meaning::Register(op, Name::Byte(0)),
+                (_, Written::Macro(_)) => fail(Fault::UnfinishedMacro),
+                (_, Written::Source(..)) => fail(Fault::UnfinishedFile),
+            },
+            Kind::NameTooLong => fail(Fault::NameTooLong),
+            Kind::StrayPoint => fail(Fault::StrayPoint),
+            Kind::Unknown => fail(Fault::UnknownCommand),
+        }
+    }
+
+    /// `keep` finds a slot for a literal.
+    #[inline]
+    pub fn action(
+        &mut self,
+        meaning: Meaning,
+        keep: impl FnOnce(&mut Self, Value) -> Slot,
+    ) -> Option<Action> {
+        Some(match meaning {
+            Meaning::Nothing => return None,
+            Meaning::Literal(value) => Action::Push(keep(self, value)),
+            Meaning::Shell(command) => Action::Shell(keep(self, command)),
+            Meaning::Register(op, name) => Action::Register(op, self.registers.slot(&name)),
+            Meaning::Other(action) => action,
+        })
+    }
+
+    /// The code for `text` from `offset` in the current base. The only addresses that stay valid
+    /// across this call are those in the frames.
+    pub fn block(&mut self, text: &Rc<Text>, offset: usize) -> Address {
+        self.program.find(text, offset).unwrap_or_else(|| {
+            if self.program.is_full(self.depth()) {
+                self.empty_program();
+            }
+            self.compile(text, offset)
+        })
+    }
+
+    fn compile(&mut self, text: &Rc<Text>, offset: usize) -> Address {
+        let setting = self.lexer_setting(true);
+        let spills = self.rules.syntax.unfinished_command == Unfinished::Continues;
+        let (mut block, mut constant_bytes) = (Vec::new(), 0);
+        let (mut from, mut next) = (offset, offset);
+        let last = loop {
+            let Some(Token { kind, span, cut_short }) =
+                self.lexer.token(&mut &**text, next, setting)
+            else {
+                break Action::Return;
+            };
+            let (start, end) = (span.start, span.end);
+            let at = Instruction {
+                byte: text.bytes()[start],
+                from,
+                start,
+                end,
+                ..Instruction::default()
+            };
+            match kind {
+                Kind::Number { .. } if cut_short && spills => {
+                    block.push(Instruction { action: Action::SpillIfDigit, ..at })
+                }
+                _ if cut_short && spills => break Action::Spill,
+                _ => {}
+            }
+            next = end;
+            let meaning = self.meaning(kind, Written::Macro(text));
+            let keep = |machine: &mut Self, value: Value| {
+                constant_bytes += value.as_number().map_or(0, |number| number.bits() as usize / 8);
+                machine.registers.add_constant(value)
+            };
+            let Some(action) = self.action(meaning, keep) else { continue };
+            let instruction = Instruction { action, ..at };
+            let is_tail = instruction.op().is_some_and(|op| self.is_tail_call(op, text, end));
+            block.push(Instruction { is_tail, ..instruction });
+            from = end;
+            if action == Action::Command(Op::SetInputBase) || block.len() >= BLOCK_LENGTH {
+                break Action::Continue;
+            }
+        };
+        block.push(Instruction {
+            action: last,
+            from,
+            start: next,
+            end: next,
+            ..Instruction::default()
+        });
+        self.program.add(text, offset, &block, constant_bytes)
+    }
+
+    fn is_tail_call(&self, op: Op, mut text: &Text, end: usize) -> bool {
+        let macros = &self.rules.macros;
+        op.calls()
+            && (op != Op::ReadLine || macros.read_line_can_be_tail_call)
+            && ends_macro(&self.lexer, macros.tail_position, &mut text, end)
+    }
+
+    /// Drops all compiled code, leaving each caller a bookmark to return to.
+    fn empty_program(&mut self) {
+        let old = self.program.take(&self.input_base);
+        self.registers.drop_constants();
+        let mut bookmarks: HashMap<Address, Address> = HashMap::default();
+        for frame in self.frames.callers.iter_mut().skip(1) {
+            let place = &old.instructions[frame.address as usize];
+            let Some(text) = old.text(place) else { continue };
+            frame.address = *bookmarks
+                .entry(frame.address)
+                .or_insert_with(|| self.program.add_bookmark(text, place.from));
+            (frame.key, frame.step) = (self.program.key, self.program.step_at(frame.address));
+        }
+        self.program.forgive_weight();
+    }
+}
+
+/// Whether a call that ends at `end` is the last thing in its macro.
+fn ends_macro(lexer: &Lexer, position: TailPosition, text: &mut &Text, mut end: usize) -> bool {
+    let setting = Setting { in_macro: true, ..Setting::default() };
+    while let Some(token) = lexer.token(text, end, setting) {
+        if !token.kind.may_follow_tail_call(position) {
+            return false;
+        }
+        end = token.span.end;
+    }
+    true
+}

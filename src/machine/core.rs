@@ -1,0 +1,122 @@
+//! Everything that a run holds.
+
+use std::io::Read;
+
+use super::compile::instruction::{Action, Instruction};
+use super::compile::program::CodeTable;
+use super::io::host::Host;
+use super::io::output::Output;
+use super::io::reader::Reader;
+use super::io::top_level::TopLevel;
+use super::settings::Settings;
+use super::state::calculator::Calculator;
+use super::state::frames::Frames;
+use super::state::registers::Registers;
+use super::state::stack::Stack;
+use super::state::value::Value;
+use crate::dialect::{Fault, Limits, Rules};
+use crate::number::Number;
+use crate::syntax::Lexer;
+
+pub struct Machine<'a> {
+    pub(super) rules: &'a Rules,
+    pub(super) limits: &'a Limits,
+    pub(super) settings: Settings,
+    pub(super) lexer: Lexer,
+
+    pub(super) stack: Stack,
+    pub(super) registers: Registers,
+    pub(super) calculator: Calculator,
+    pub(super) input_base: Number,
+    pub(super) output_base: Number,
+
+    pub(super) program: CodeTable,
+    pub(super) frames: Frames,
+    /// The command being performed, for its messages.
+    pub(super) current: Instruction,
+
+    /// Standard input, which `?` reads.
+    pub(super) input: Reader<'a>,
+    pub(super) source: TopLevel<'a>,
+    pub(super) output: Output<'a>,
+    pub(super) had_error: bool,
+    pub(super) last_fault: Option<Fault>,
+}
+
+impl<'a> Machine<'a> {
+    pub fn new(
+        rules: &'a Rules,
+        mut settings: Settings,
+        input: impl Read + 'a,
+        host: impl Host + 'a,
+    ) -> Self {
+        settings.raw_input |= rules.input.raw;
+        let limits = if settings.no_limits { &Limits::LIFTED } else { &rules.limits };
+        Self {
+            rules,
+            limits,
+            lexer: Lexer::new(rules, settings.extended_names),
+            stack: Stack::default(),
+            registers: Registers::new(),
+            calculator: Calculator::new(&rules.arithmetic, settings.safety.budget(limits)),
+            input_base: Number::Int(10),
+            output_base: Number::Int(10),
+            program: CodeTable::new(),
+            frames: Frames::default(),
+            current: Instruction::default(),
+            input: Reader::new(Box::new(input), settings.raw_input),
+            source: TopLevel::default(),
+            output: Output::new(Box::new(host), &rules.output, &settings),
+            had_error: false,
+            last_fault: None,
+            settings,
+        }
+    }
+
+    /// The stack, from the bottom.
+    pub fn stack(&self) -> &[Value] {
+        self.stack.values()
+    }
+
+    /// Pushes a value from outside. The next command finds out whether it passed a limit.
+    pub fn push(&mut self, value: Value) {
+        if self.stack.make_room(usize::MAX).is_ok() {
+            self.stack.push(value);
+        }
+    }
+
+    pub fn held_by(&self, name: u8) -> Option<&Value> {
+        self.registers.get(name.into())
+    }
+
+    /// How many macros are running. A chain of tail calls is one.
+    pub fn depth(&self) -> usize {
+        self.frames.depth()
+    }
+
+    #[inline]
+    pub(super) fn in_macro(&self) -> bool {
+        self.depth() > 0
+    }
+
+    /// What a fetched instruction's register holds.
+    pub fn register(&self, instruction: &Instruction) -> Option<&Value> {
+        let Action::Register(_, slot) = instruction.action else { return None };
+        self.registers.get(slot)
+    }
+
+    /// The latest error since this was last asked.
+    pub fn take_fault(&mut self) -> Option<Fault> {
+        self.last_fault.take()
+    }
+
+    /// Everything printed so far, laid out alike in all dialects. See [`Settings::keep_values`].
+    pub fn values(&self) -> &[u8] {
+        self.output.values()
+    }
+
+    /// Bytes of output and messages so far.
+    pub fn written(&self) -> u64 {
+        self.output.written()
+    }
+}

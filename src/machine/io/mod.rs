@@ -1,0 +1,9 @@
+//! Sources, readers, output and its layout.
+
+pub mod host;
+pub mod layout;
+pub mod output;
+pub mod print;
+pub mod reader;
+pub mod source;
+pub mod top_level;

@@ -1,0 +1,180 @@
+//! Buffered output.
+
+use std::io;
+
+use super::host::Host;
+use crate::dialect::{Layout, Stream};
+use crate::machine::settings::{Buffering, Settings};
+use crate::machine::signals::Signals;
+use crate::machine::trap::{Attempt, Trap};
+use crate::number::Number;
+
+const BUFFER_SIZE: usize = 32 << 10;
+/// The most characters in a word, with its sign.
+const WORD_WIDTH: usize = 20;
+
+/// Timely output is written at once this many times, so that a short run starts no clock.
+const WRITES_BEFORE_CLOCK: u32 = 12;
+
+pub struct Output<'a> {
+    is_timely: bool,
+    /// Until the clock starts: the writes left, and whom it will call on.
+    before_clock: Option<(u32, Signals)>,
+    pub host: Box<dyn Host + 'a>,
+    pub width: usize,
+    pub pending: Vec<u8>,
+    flush_at: usize,
+    flushed: u64,
+    pub values: Option<Vec<u8>>,
+    failure: Option<io::Error>,
+}
+
+impl<'a> Output<'a> {
+    pub fn new(host: Box<dyn Host + 'a>, layout: &Layout, settings: &Settings) -> Self {
+        let width = match settings.width.unwrap_or(layout.width) {
+            0 => usize::MAX,
+            width => width as usize,
+        };
+        let is_timely = settings.buffering == Buffering::Timely;
+        Self {
+            is_timely,
+            before_clock: is_timely.then(|| (WRITES_BEFORE_CLOCK, settings.signals.clone())),
+            host,
+            width,
+            pending: Vec::new(),
+            flush_at: if settings.buffering == Buffering::Full { BUFFER_SIZE } else { 0 },
+            flushed: 0,
+            values: settings.keep_values.then(Vec::new),
+            failure: None,
+        }
+    }
+
+    /// Whether there is output that must not wait for a long operation.
+    #[inline]
+    pub fn is_waiting(&self) -> bool {
+        self.is_timely && !self.pending.is_empty()
+    }
+
+    /// Whether there can be such output while the fast loop runs.
+    #[inline]
+    pub fn may_keep_waiting(&self) -> bool {
+        self.is_timely && self.flush_at > 0
+    }
+
+    /// Ends a printing command.
+    #[inline]
+    pub fn settle(&mut self) -> Attempt {
+        if self.pending.len() <= self.flush_at {
+            return Ok(());
+        }
+        match &mut self.before_clock {
+            Some((0, signals)) => {
+                // With no clock, nothing may wait.
+                self.flush_at = if signals.start_clock() { BUFFER_SIZE } else { 0 };
+                self.before_clock = None;
+            }
+            Some((writes, _)) => *writes -= 1,
+            None => {}
+        }
+        self.flush()
+    }
+
+    /// A short way to print words, if each is one line of decimal digits.
+    #[inline]
+    pub fn word_printer<'p>(
+        &'p mut self,
+        layout: &'p Layout,
+        base: &Number,
+    ) -> Option<WordPrinter<'p>> {
+        let is_plain =
+            matches!(base, Number::Int(10)) && self.width >= WORD_WIDTH && self.values.is_none();
+        is_plain.then_some(WordPrinter {
+            pending: &mut self.pending,
+            flush_at: self.flush_at,
+            layout,
+        })
+    }
+
+    pub fn values(&self) -> &[u8] {
+        self.values.as_deref().unwrap_or_default()
+    }
+
+    pub fn written(&self) -> u64 {
+        self.flushed + self.pending.len() as u64
+    }
+
+    /// Adds to the output; `value` is the same without the dialect's layout.
+    #[inline]
+    pub fn emit(&mut self, laid_out: &[u8], value: &[u8]) -> Attempt {
+        self.pending.extend_from_slice(laid_out);
+        if let Some(values) = &mut self.values {
+            values.extend_from_slice(value);
+        }
+        if self.pending.len() > BUFFER_SIZE { self.flush() } else { Ok(()) }
+    }
+
+    pub fn flush(&mut self) -> Attempt {
+        if self.pending.is_empty() {
+            return Ok(());
+        }
+        let written = self.host.write(Stream::Stdout, &self.pending);
+        self.flushed += self.pending.len() as u64;
+        self.pending.clear();
+        written.map_err(|error| {
+            self.failure = Some(error);
+            Trap::WriteFailed
+        })
+    }
+
+    pub fn take_failure(&mut self) -> io::Error {
+        self.failure.take().unwrap_or_else(|| io::ErrorKind::Other.into())
+    }
+
+    pub fn message(&mut self, stream: Stream, bytes: &[u8]) -> Attempt {
+        if stream == Stream::Stdout {
+            self.pending.extend_from_slice(bytes);
+            return self.flush();
+        }
+        self.flush()?;
+        self.flushed += bytes.len() as u64;
+        match self.host.write(stream, bytes) {
+            Err(error) if error.kind() == io::ErrorKind::BrokenPipe => {
+                self.failure = Some(error);
+                Err(Trap::WriteFailed)
+            }
+            // There is nowhere left to say that a message could not be written.
+            _ => Ok(()),
+        }
+    }
+
+    pub fn shell(&mut self, command: &[u8]) -> Attempt<Option<io::Result<()>>> {
+        self.flush()?;
+        Ok(self.host.shell(command))
+    }
+}
+
+pub struct WordPrinter<'p> {
+    pending: &'p mut Vec<u8>,
+    flush_at: usize,
+    layout: &'p Layout,
+}
+
+impl WordPrinter<'_> {
+    /// Does what `p` does, unless the output is due to be flushed.
+    #[cold]
+    #[inline(never)]
+    pub fn print(&mut self, word: i64) -> Option<()> {
+        if self.pending.len() >= self.flush_at {
+            return None;
+        }
+        if !self.layout.indent.is_empty() {
+            self.pending.extend_from_slice(self.layout.indent.as_bytes());
+        }
+        if self.layout.sign_column && word >= 0 {
+            self.pending.push(b' ');
+        }
+        self.pending.extend_from_slice(itoa::Buffer::new().format(word).as_bytes());
+        self.pending.push(b'\n');
+        Some(())
+    }
+}

@@ -1,0 +1,230 @@
+//! The top level: commands are read from a source and performed one at a time. Also `?`.
+
+use std::io::Read;
+
+use super::reader::{Feed, ReadFailure, Reader};
+use super::top_level::TopLevel;
+use crate::dialect::{Fault, Op, Unfinished};
+use crate::machine::compile::instruction::Instruction;
+use crate::machine::compile::translate::Written;
+use crate::machine::core::Machine;
+use crate::machine::state::registers::TYPED;
+use crate::machine::state::value::{Origin, Text, Value};
+use crate::machine::trap::{Attempt, Halt, Trap};
+use crate::syntax::{self, Bytes, Span, Token};
+
+impl<'a> Machine<'a> {
+    fn begin(&mut self, reader: Option<Reader<'a>>) {
+        self.frames.abandon();
+        let carried = std::mem::take(&mut self.source.carried);
+        self.source = TopLevel { reader, is_fresh: true, ..TopLevel::default() };
+        self.script_reader_mut().unread(&carried);
+    }
+
+    /// Makes standard input the script.
+    pub fn begin_input(&mut self) {
+        self.begin(None);
+    }
+
+    pub fn begin_file(&mut self, stream: impl Read + 'a) {
+        self.begin(Some(Reader::new(Box::new(stream), self.settings.raw_input)));
+    }
+
+    /// Begins a script that has been decoded already.
+    pub fn begin_decoded(&mut self, script: &'a [u8]) {
+        self.begin(Some(Reader::new(Box::new(script), true)));
+    }
+
+    /// Begins an expression from the command line, which has been decoded already.
+    pub fn begin_expression(&mut self, script: &'a [u8]) -> Result<(), Halt> {
+        if !self.rules.macros.expression_is_macro {
+            self.begin_decoded(script);
+            return Ok(());
+        }
+        self.begin_decoded(b"");
+        (self.source.is_macro, self.current) = (true, Instruction::default());
+        self.call(&Text::new(script.to_vec(), Origin::From(0))).or_else(|trap| self.handle(trap))
+    }
+
+    pub fn script_reader(&self) -> &Reader<'a> {
+        self.source.reader.as_ref().unwrap_or(&self.input)
+    }
+
+    pub fn script_reader_mut(&mut self) -> &mut Reader<'a> {
+        self.source.reader.as_mut().unwrap_or(&mut self.input)
+    }
+
+    /// Where a fetched instruction stands in the script; `None` for code from elsewhere.
+    pub fn position(&self, instruction: &Instruction) -> Option<Span> {
+        match self.program.text(instruction) {
+            Some(text) => {
+                Some(text.origin(instruction.start)?..text.origin(instruction.end - 1)? + 1)
+            }
+            None => {
+                let offset = self.source.reader.as_ref()?.offset;
+                Some(offset + instruction.start..offset + instruction.end)
+            }
+        }
+    }
+
+    fn text_from(&self, instruction: &Instruction) -> &[u8] {
+        let text = self
+            .program
+            .text(instruction)
+            .map_or(&self.script_reader().buffer[..], |text| text.bytes());
+        text.get(instruction.start..).unwrap_or_default()
+    }
+
+    /// The bytes of a fetched instruction.
+    pub fn spelling(&self, instruction: &Instruction) -> &[u8] {
+        self.text_from(instruction).get(..instruction.span().len()).unwrap_or_default()
+    }
+
+    pub fn current_text(&self) -> &[u8] {
+        self.text_from(&self.current)
+    }
+
+    fn trap_for(&mut self, failure: ReadFailure) -> Trap {
+        match failure {
+            ReadFailure::Trap(trap) => trap,
+            ReadFailure::Unreadable(error) => {
+                self.report_io(Fault::ReadFailed, b"", &error).err().unwrap_or(Trap::Fatal)
+            }
+        }
+    }
+
+    #[inline]
+    fn next_token(&mut self) -> Attempt<Option<Token>> {
+        let setting = self.lexer_setting(false);
+        let reader = self.source.reader.as_mut().unwrap_or(&mut self.input);
+        if let Some(byte) = self.source.reread.take() {
+            reader.unread(&[byte]);
+        }
+        let mut feed =
+            Feed { reader, output: &mut self.output, memory_cap: self.settings.safety.memory };
+        if std::mem::take(&mut self.source.is_fresh)
+            && !self.settings.raw_input
+            && feed.reader.position == 0
+        {
+            feed.reader.position = syntax::shebang_length(&mut feed);
+        }
+        feed.reader.compact();
+        while feed.get(feed.reader.position).is_some_and(|byte| self.lexer.is_blank(byte)) {
+            feed.reader.position += 1;
+            feed.reader.compact();
+        }
+        let start = feed.reader.position;
+        let token = self.lexer.token(&mut feed, start, setting);
+        if let Some(token) = &token {
+            feed.reader.position = token.span.end;
+        }
+        match feed.reader.failure.take() {
+            None => Ok(token),
+            Some(failure) => Err(self.trap_for(failure)),
+        }
+    }
+
+    /// `None` for a comment, and at the end.
+    #[inline]
+    pub fn next_in_source(&mut self) -> Attempt<Option<Instruction>> {
+        let Some(Token { kind, span, cut_short }) = self.next_token()? else {
+            self.source.is_finished = true;
+            return Ok(None);
+        };
+        let reader = self.script_reader();
+        if cut_short && self.rules.syntax.unfinished_command == Unfinished::Continues {
+            self.source.carried = reader.buffer[span].to_vec();
+            return Ok(None);
+        }
+        let at = Instruction {
+            byte: reader.buffer[span.start],
+            start: span.start,
+            end: span.end,
+            ..Instruction::default()
+        };
+        let origin = self.source.reader.as_ref().map(|reader| reader.offset);
+        let meaning = self.meaning(kind, Written::Source(&reader.buffer, origin));
+        let keep = |machine: &mut Self, value| {
+            machine.registers.slots[TYPED as usize] = Some(value);
+            TYPED
+        };
+        Ok(self.action(meaning, keep).map(|action| Instruction { action, ..at }))
+    }
+
+    /// How many bytes of standard input have been taken from the system and not used.
+    pub fn unused_input(&self) -> usize {
+        self.input.unused()
+    }
+
+    /// The line end after the command that quits is used up with it.
+    pub fn pass_end_of_quit(&mut self) {
+        let looks_ahead = self.rules.input.lookahead_is_read_twice;
+        let reader = self.script_reader_mut();
+        let next = reader.waiting().first();
+        reader.position += usize::from(next.is_some_and(|&byte| looks_ahead || byte == b'\n'));
+    }
+
+    /// Precedes each call from the top level.
+    pub fn note_lookahead(&mut self) {
+        let is_conditional = self.current.op().and_then(Op::relation).is_some();
+        let leaks = self.rules.input.lookahead_is_read_twice
+            && (is_conditional || self.source.reader.is_none());
+        let shares_input = self.source.reader.is_none();
+        self.source.withholds = leaks && shares_input && self.current.op() == Some(Op::ReadLine);
+        if leaks && !self.source.withholds {
+            self.source.lookahead = self.script_reader().waiting().first().copied();
+        }
+    }
+
+    pub fn read_line(&mut self) -> Attempt {
+        let rules = &self.rules.input;
+        let shares_input = self.source.reader.is_none();
+        match self.source.lookahead.take() {
+            Some(byte) if !shares_input => self.input.unread(&[byte]),
+            lookahead if self.in_macro() => self.source.reread = self.source.reread.or(lookahead),
+            _ => {}
+        }
+        let last_read = self.input.position.checked_sub(1).map(|last| self.input.buffer[last]);
+        let mid_line = shares_input
+            && rules.read_line_skips_script_line
+            && last_read.is_some_and(|byte| byte != b'\n');
+        if !mid_line {
+            self.input.compact();
+        }
+        let mut feed = Feed {
+            reader: &mut self.input,
+            output: &mut self.output,
+            memory_cap: self.settings.safety.memory,
+        };
+        if std::mem::take(&mut self.source.withholds) && self.frames.depth() > 0 {
+            self.source.reread = feed.get(feed.reader.position);
+            feed.reader.position += usize::from(self.source.reread.is_some());
+        }
+        let position = feed.reader.position;
+        let start = if mid_line { feed.past_line(position) } else { position };
+        let end = feed.past_line(start);
+        if let Some(failure) = self.input.failure.take() {
+            return Err(self.trap_for(failure));
+        }
+        let mut line = self.input.buffer[start..end].to_vec();
+        if mid_line {
+            // The rest of the script's line moves up over the line taken.
+            self.input.buffer[position - 1..end].rotate_right(line.len());
+        }
+        self.input.position += line.len();
+        if rules.end_of_input_exits && !line.ends_with(b"\n") {
+            return Err(Trap::Quit);
+        }
+        if !rules.read_line_runs {
+            if !line.is_empty() {
+                self.stack.push(Value::text(line));
+            }
+            return Ok(());
+        }
+        // Where a token cannot run on past its text, the newline is only the end of the line.
+        if self.rules.syntax.unfinished_command == Unfinished::Fails {
+            line.pop_if(|last| *last == b'\n');
+        }
+        self.call(&Text::new(line, Origin::Unknown))
+    }
+}

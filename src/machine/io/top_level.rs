@@ -1,0 +1,31 @@
+//! Where the top level stands in its source.
+
+use super::reader::Reader;
+
+#[derive(Default)]
+pub struct TopLevel<'a> {
+    /// `None` when the script is standard input.
+    pub reader: Option<Reader<'a>>,
+    /// The whole source is running as one macro.
+    pub is_macro: bool,
+    pub is_fresh: bool,
+    pub is_finished: bool,
+    /// A token that the last source left unfinished.
+    pub carried: Vec<u8>,
+    /// The script's byte after the call in progress, where `?` reads it too.
+    pub lookahead: Option<u8>,
+    /// The script holds the byte after the line that its own `?` read, so another `?` misses it.
+    pub withholds: bool,
+    /// That byte once `?` has had it, for the script to read again.
+    pub reread: Option<u8>,
+}
+
+impl TopLevel<'_> {
+    pub fn is_macro(&self) -> bool {
+        self.is_macro
+    }
+
+    pub fn is_finished(&self) -> bool {
+        self.is_finished
+    }
+}

@@ -1,0 +1,179 @@
+//! Calling macros, returning from them, and leaving them with `q` and `Q`.
+
+use std::rc::Rc;
+
+use crate::dialect::{FailedComparison, Fault, Op, Relation, TailLevel};
+use crate::machine::compile::instruction::{Action, Instruction};
+use crate::machine::core::Machine;
+use crate::machine::state::frames::{Frame, Unwinding, unwind};
+use crate::machine::state::place::Entry;
+use crate::machine::state::registers::Slot;
+use crate::machine::state::value::{self, Origin, Text, Value};
+use crate::machine::trap::{Attempt, Trap};
+use crate::number::Number;
+
+impl Machine<'_> {
+    /// `None` when the step was the machine's own business.
+    #[inline]
+    pub fn next_in_macro(&mut self) -> Attempt<Option<Instruction>> {
+        let instruction = self.program.instructions[self.frames.next as usize];
+        self.frames.next += 1;
+        match instruction.action {
+            Action::Return => self.leave(1),
+            Action::Continue => self.resume(instruction, instruction.from),
+            Action::SpillIfDigit if !self.caller_goes_on_with_digit() => {}
+            Action::Spill | Action::SpillIfDigit => self.spill(instruction),
+            _ => return Ok(Some(instruction)),
+        }
+        Ok(None)
+    }
+
+    /// Goes on from `offset` in the macro that `instruction` is from.
+    pub fn resume(&mut self, instruction: Instruction, offset: usize) {
+        if let Some(text) = self.program.text(&instruction).cloned() {
+            self.frames.next = self.block(&text, offset);
+        }
+    }
+
+    fn leave(&mut self, count: usize) {
+        let depth = self.depth() - count;
+        let caller = self.frames.callers[depth];
+        self.frames.callers.truncate(depth);
+        (self.frames.next, self.frames.links) = (caller.address, caller.links);
+        if depth > 0 && caller.key != self.program.key {
+            let place = self.program.instructions[caller.address as usize];
+            self.resume(place, place.from);
+        }
+    }
+
+    /// What the running macro's caller has yet to read.
+    fn callers_rest(&self) -> &[u8] {
+        let [_, .., caller] = self.frames.callers[..] else {
+            return self.script_reader().waiting();
+        };
+        let place = &self.program.instructions[caller.address as usize];
+        self.program.text(place).map_or(&[], |text| &text.bytes()[place.from..])
+    }
+
+    fn caller_goes_on_with_digit(&self) -> bool {
+        matches!(self.callers_rest().first(), Some(b'0'..=b'9' | b'A'..=b'F'))
+    }
+
+    /// Ends the macro, and puts its unfinished token in front of what its caller reads next.
+    fn spill(&mut self, at: Instruction) {
+        let mut bytes =
+            self.program.text(&at).map_or(Vec::new(), |text| text.bytes()[at.start..].to_vec());
+        if self.depth() == 1 {
+            self.leave(1);
+            return self.script_reader_mut().unread(&bytes);
+        }
+        bytes.extend_from_slice(self.callers_rest());
+        self.leave(1);
+        self.frames.next = self.block(&Text::new(bytes, Origin::Unknown), 0);
+    }
+
+    pub fn call(&mut self, callee: &Rc<Text>) -> Attempt {
+        if self.current.is_tail {
+            let is_level = match self.rules.macros.tail_call_is_level {
+                TailLevel::Always => true,
+                TailLevel::Never => false,
+                TailLevel::UnlessSameText => {
+                    !self.program.is_from(self.frames.next as usize - 1, callee)
+                }
+            };
+            self.frames.links = self.frames.links.saturating_add(is_level.into());
+        } else {
+            self.admit_frame()?;
+            let key = if self.in_macro() { self.program.key } else { 0 };
+            let caller = Frame {
+                address: self.frames.next,
+                step: self.program.step_at(self.frames.next),
+                key,
+                links: self.frames.links,
+            };
+            if !self.in_macro() {
+                self.note_lookahead();
+            }
+            self.frames.callers.push(caller);
+            self.frames.links = 1;
+        }
+        self.frames.next = self.block(callee, 0);
+        callee
+            .entry
+            .set(Entry { key: self.program.key, step: self.program.step_at(self.frames.next) });
+        Ok(())
+    }
+
+    fn run_value(&mut self, value: Value) -> Attempt {
+        match value {
+            Value::Text(text) => self.call(&text),
+            Value::Number(number) if self.rules.arithmetic.strings_are_numbers => {
+                let digits = value::pairs_of_number(&number, &self.calculator.budget)?;
+                self.call(&Text::new(digits, Origin::Unknown))
+            }
+            number => {
+                self.stack.push(number);
+                Ok(())
+            }
+        }
+    }
+
+    fn check_runnable(&self, value: &Value) -> Attempt {
+        let fails = self.rules.macros.executing_number_fails && value.as_number().is_some();
+        if fails { Err(Fault::ExecuteNumber.into()) } else { Ok(()) }
+    }
+
+    pub fn execute(&mut self) -> Attempt {
+        self.check_runnable(self.stack.values().last().ok_or(Fault::StackEmpty)?)?;
+        let value = self.pop()?;
+        self.run_value(value)
+    }
+
+    pub fn conditional(&mut self, op: Op, relation: Relation, slot: Slot) -> Attempt {
+        let policy = self.rules.errors.failed_comparison;
+        let (ordering, operands) = match self.numbers(op) {
+            Ok([second, top]) => (Number::compare(top, second), 2),
+            Err(Trap::Fault(fault)) if policy == FailedComparison::CountsAsEqual => {
+                self.report(fault)?;
+                (std::cmp::Ordering::Equal, 0)
+            }
+            Err(trap) => return Err(trap),
+        };
+        if !relation.holds(ordering) {
+            self.stack.discard(operands);
+            return Ok(());
+        }
+        let callee = self.register_value(slot);
+        if let Ok(value) = &callee {
+            self.check_runnable(value)?;
+        }
+        self.stack.discard(operands);
+        self.run_value(callee?)
+    }
+
+    /// Returns whether there were that many levels. If not, every macro has ended.
+    fn leave_levels(&mut self, levels: u64) -> bool {
+        let unwinding = unwind(&self.rules.macros, levels, self.frames.chains());
+        match unwinding {
+            Unwinding::CarriesOn(links) => self.frames.links = links as u32,
+            Unwinding::Leaves(count) => self.leave(count),
+            Unwinding::Overshoots => self.frames.abandon(),
+        }
+        unwinding != Unwinding::Overshoots
+    }
+
+    pub fn quit(&mut self) -> Attempt {
+        let can_exit = !self.in_macro() || self.rules.macros.quit_in_macro_can_exit;
+        if !self.leave_levels(2) && can_exit { Err(Trap::Quit) } else { Ok(()) }
+    }
+
+    pub fn quit_levels(&mut self) -> Attempt {
+        let least = i64::from(!self.rules.arguments.zero_quit_count);
+        let levels =
+            self.count_argument(least..=i32::MAX.into(), Fault::BadQuitCount, Fault::BadQuitCount)?;
+        if levels == 0 || self.leave_levels(levels as u64) || self.source.is_macro() {
+            return Ok(());
+        }
+        Err(Fault::QuitTooDeep.into())
+    }
+}

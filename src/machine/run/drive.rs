@@ -1,0 +1,74 @@
+//! The cycle of fetching a command and performing it.
+
+use std::io;
+use std::sync::atomic::Ordering::{Relaxed, SeqCst};
+
+use crate::machine::compile::instruction::Instruction;
+use crate::machine::core::Machine;
+use crate::machine::trap::{Attempt, Halt, Trap};
+
+impl Machine<'_> {
+    /// Runs the source last begun to its end.
+    pub fn run(&mut self) -> Result<(), Halt> {
+        loop {
+            if self.in_macro() {
+                self.run_fast();
+            }
+            let Some(instruction) = self.fetch()? else { return Ok(()) };
+            self.perform(instruction)?;
+        }
+    }
+
+    /// The next command of the source, or `None` at its end. It must be performed before the next
+    /// is fetched.
+    #[inline]
+    pub fn fetch(&mut self) -> Result<Option<Instruction>, Halt> {
+        loop {
+            let fetched =
+                if self.in_macro() { self.next_in_macro() } else { self.next_in_source() };
+            match fetched {
+                Ok(None) if self.source.is_finished() && !self.in_macro() => return Ok(None),
+                Ok(None) => {}
+                Ok(found) => return Ok(found),
+                Err(trap) => self.handle(trap)?,
+            }
+        }
+    }
+
+    #[inline]
+    pub fn perform(&mut self, instruction: Instruction) -> Result<(), Halt> {
+        self.current = instruction;
+        if let Err(trap) = self.attend().and_then(|()| self.dispatch(instruction.action)) {
+            self.handle(trap)?;
+        }
+        self.check_limits().or_else(|trap| self.handle(trap))
+    }
+
+    #[inline]
+    fn attend(&mut self) -> Attempt {
+        let signals = &self.settings.signals;
+        if signals.attention.load(Relaxed) && signals.attention.swap(false, SeqCst) {
+            self.output.flush()?;
+            if signals.take_interrupt() {
+                return Err(Trap::Interrupted);
+            }
+        }
+        Ok(())
+    }
+
+    /// Flushes the output and gives the exit status of a run whose last source ended as `ending`.
+    pub fn finish(&mut self, ending: Result<(), Halt>) -> io::Result<u8> {
+        let status = match ending {
+            Err(Halt::WriteFailed(error)) => return Err(error),
+            Err(Halt::Exit(status)) => status,
+            Err(Halt::Interrupted) => 128 + 2,
+            Ok(()) => self.status(),
+        };
+        self.output.flush().map_err(|_| self.output.take_failure())?;
+        Ok(status)
+    }
+
+    pub fn status(&self) -> u8 {
+        if self.had_error { self.rules.status.after_error } else { 0 }
+    }
+}

@@ -1,0 +1,110 @@
+//! What the fast loop holds while it runs, and how it moves between macros.
+
+use std::hint::cold_path;
+use std::sync::atomic::AtomicBool;
+use std::sync::atomic::Ordering::Relaxed;
+
+use super::steps::word;
+use crate::dialect::TailLevel;
+use crate::machine::compile::fuse::FusedStep;
+use crate::machine::compile::program::CodeTable;
+use crate::machine::io::output::WordPrinter;
+use crate::machine::state::calculator::Calculator;
+use crate::machine::state::frames::Frame;
+use crate::machine::state::place::BaseKey;
+use crate::machine::state::registers::Depths;
+use crate::machine::state::value::{Text, Value};
+
+/// What every step touches. It must stay in processor registers, so nothing out of line borrows it.
+pub struct Operating<'m> {
+    pub cells: &'m mut [Value],
+    pub len: usize,
+    pub slots: &'m mut [Option<Value>],
+    pub ahead: Steps<'m>,
+}
+
+/// What only some steps touch.
+pub struct Surroundings<'m> {
+    pub program: &'m CodeTable,
+    pub steps: &'m [FusedStep],
+    pub key: BaseKey,
+    pub callers: Vec<Frame>,
+    pub links: u32,
+    pub max_depth: usize,
+    pub tail_level: TailLevel,
+    pub attention: &'m AtomicBool,
+    pub calculator: Calculator,
+    /// By position in [`BINARY`].
+    pub is_plain: [bool; 5],
+    pub depths: &'m mut [Depths],
+    /// How many more values registers may store.
+    pub spare: usize,
+    pub max_index: u64,
+    pub memory_cap: usize,
+    pub printer: Option<WordPrinter<'m>>,
+}
+
+pub type Steps<'m> = std::slice::Iter<'m, FusedStep>;
+
+impl<'m> Surroundings<'m> {
+    #[inline(always)]
+    pub fn call(&mut self, slots: &[Option<Value>], step: &FusedStep) -> Option<Steps<'m>> {
+        let Some(Some(Value::Text(callee))) = slots.get(step.register as usize) else {
+            return None;
+        };
+        self.enter(callee, step)
+    }
+
+    #[inline(always)]
+    pub fn enter(&mut self, callee: &Text, step: &FusedStep) -> Option<Steps<'m>> {
+        let entry = callee.entry.get();
+        if entry.key != self.key || self.attention.load(Relaxed) {
+            return None;
+        }
+        let steps = self.steps.get(entry.step as usize..)?;
+        if step.is_tail {
+            self.links =
+                self.links.saturating_add(self.is_level(callee, step.start as usize).into());
+        } else if self.callers.len() < self.max_depth
+            && self.callers.len() != self.callers.capacity()
+        {
+            // The test of capacity never fails, but spares this push its path for growing.
+            self.callers.push(Frame {
+                address: step.end,
+                step: step.next,
+                key: self.key,
+                links: self.links,
+            });
+            self.links = 1;
+        } else {
+            return None;
+        }
+        Some(steps.iter())
+    }
+
+    /// Ends the running macro. Returns where its caller goes on.
+    #[inline(always)]
+    pub fn leave(&mut self) -> Option<Steps<'m>> {
+        let caller = *self.callers.last().filter(|caller| caller.key == self.key)?;
+        let steps = self.steps.get(caller.step as usize..)?;
+        self.callers.pop();
+        self.links = caller.links;
+        Some(steps.iter())
+    }
+
+    #[inline(always)]
+    pub fn is_level(&self, callee: &Text, address: usize) -> bool {
+        match self.tail_level {
+            TailLevel::UnlessSameText => {
+                cold_path();
+                !self.program.is_from(address, callee)
+            }
+            level => level == TailLevel::Always,
+        }
+    }
+
+    #[inline(always)]
+    pub fn index(&self, value: &Value) -> Option<u32> {
+        word(value).filter(|&index| index as u64 <= self.max_index).map(|index| index as u32)
+    }
+}

@@ -1,0 +1,7 @@
+//! The fast loop. Each step either does exactly what its commands would, or changes nothing and
+//! returns `None`: errors, limits, output and compiling are all left to the full commands.
+
+mod context;
+mod driver;
+mod steps;
+mod wide;

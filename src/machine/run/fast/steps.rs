@@ -1,0 +1,332 @@
+//! What each step does.
+
+use std::cmp::Ordering;
+use std::hint::cold_path;
+
+use seq_macro::seq;
+
+use super::context::{Operating, Surroundings};
+use super::wide::{decimal_arithmetic, general_comparison, operands, slot, slot_mut};
+use crate::dialect::Op;
+use crate::machine::compile::fuse::{FusedStep, Operands, StepKind, Target, arithmetic_parts};
+use crate::machine::state::registers::{Depths, Level, Slot};
+use crate::machine::state::stack::{fill, vacate};
+use crate::machine::state::value::Value;
+use crate::number::Number;
+
+#[inline(always)]
+pub fn word(value: &Value) -> Option<i64> {
+    if let Value::Number(Number::Int(word)) = value { Some(*word) } else { None }
+}
+
+/// Out of line, so that the loop's own path for words stays short.
+#[cold]
+#[inline(never)]
+fn copy_into(vacant: &mut Value, value: &Value) {
+    fill(vacant, value.clone());
+}
+
+#[cold]
+#[inline(never)]
+fn move_into(place: &mut Value, cell: &mut Value, keeps: bool) {
+    *place = if keeps { cell.clone() } else { vacate(cell) };
+}
+
+#[cold]
+#[inline(never)]
+fn discard(cells: &mut [Value]) {
+    cells.fill(Value::ZERO);
+}
+
+/// Stores the value in `cell`, which is vacant afterwards unless it `keeps` a copy.
+#[inline(always)]
+fn assign(place: &mut Value, cell: &mut Value, keeps: bool) {
+    match (place, cell) {
+        (Value::Number(Number::Int(old)), Value::Number(Number::Int(new))) => *old = *new,
+        (place, cell) => move_into(place, cell, keeps),
+    }
+}
+
+#[inline(always)]
+fn word_result(op: Op, left: i64, right: i64, is_plain: &[bool; 5]) -> Option<i64> {
+    match op {
+        Op::Add => left.checked_add(right),
+        Op::Subtract => left.checked_sub(right),
+        Op::Multiply if is_plain[2] => left.checked_mul(right),
+        Op::Divide if is_plain[3] => left.checked_div(right),
+        Op::Remainder if is_plain[4] => left.checked_rem(right),
+        _ => None,
+    }
+}
+
+impl<'m> Operating<'m> {
+    #[inline(always)]
+    fn top(&self) -> Option<&Value> {
+        self.cells.get(self.len.wrapping_sub(1))
+    }
+
+    #[inline(always)]
+    pub fn step(&mut self, step: &FusedStep, around: &mut Surroundings<'m>) -> Option<()> {
+        seq!(N in 0..75 {
+            match step.kind {
+                #(StepKind::Arithmetic~N => self.arithmetic::<N>(step, around)?,)*
+                StepKind::CompareStack => self.compare(Operands::Stack, step, around)?,
+                StepKind::CompareStackAndSlot => self.compare(Operands::StackAndSlot, step, around)?,
+                StepKind::CompareSlots => self.compare(Operands::Slots, step, around)?,
+                StepKind::CompareCopyAndSlot => self.compare(Operands::CopyAndSlot, step, around)?,
+                StepKind::CompareTopTwice => self.compare(Operands::TopTwice, step, around)?,
+                StepKind::Load => self.load(step.register)?,
+                StepKind::Store => self.store(step.register, false)?,
+                StepKind::CopyTo => self.store(step.register, true)?,
+                StepKind::Duplicate => self.duplicate()?,
+                StepKind::Swap => self.swap()?,
+                StepKind::Depth => self.push_depth()?,
+                StepKind::CallSlot => self.ahead = around.call(self.slots, step)?,
+                StepKind::CallTop => self.call_top(step, around)?,
+                StepKind::Return => self.ahead = around.leave()?,
+                StepKind::LoadElement => self.load_element(step, false, around)?,
+                StepKind::LoadElementAtSlot => self.load_element(step, true, around)?,
+                StepKind::StoreElement => self.store_element(step, false, around)?,
+                StepKind::StoreElementAtSlot => self.store_element(step, true, around)?,
+                StepKind::PushRegister => self.push_register(step.register, around)?,
+                StepKind::PopRegister => self.pop_register(step.register, around)?,
+                StepKind::Print => around.printer.as_mut()?.print(word(self.top()?)?)?,
+                StepKind::InFull => return None,
+            }
+        });
+        Some(())
+    }
+
+    #[inline(always)]
+    fn push_depth(&mut self) -> Option<()> {
+        fill(self.cells.get_mut(self.len)?, Value::int(self.len as i64));
+        self.len += 1;
+        Some(())
+    }
+
+    #[inline(always)]
+    fn words(&self, form: Operands, step: &FusedStep) -> Option<(i64, i64)> {
+        let down = |depth: usize| word(self.cells.get(self.len.wrapping_sub(depth))?);
+        let held = |slot: Slot| match self.slots.get(slot as usize) {
+            Some(Some(Value::Number(Number::Int(word)))) => Some(*word),
+            _ => None,
+        };
+        Some(match form {
+            Operands::Stack => (down(2)?, down(1)?),
+            Operands::StackAndSlot | Operands::CopyAndSlot => (down(1)?, held(step.right)?),
+            Operands::Slots => (held(step.left)?, held(step.right)?),
+            Operands::TopTwice => (down(1)?, down(1)?),
+        })
+    }
+
+    /// Succeeds only if the operands, the result and what it replaces are all words.
+    #[inline(always)]
+    fn word_arithmetic<const CODE: u8>(
+        &mut self,
+        step: &FusedStep,
+        around: &Surroundings,
+    ) -> Option<usize> {
+        let (op, form, target) = const { arithmetic_parts(CODE) };
+        let (left, right) = self.words(form, step)?;
+        let result = word_result(op, left, right, &around.is_plain)?;
+        let base = self.len - form.popped();
+        if target == Target::Stack {
+            fill(self.cells.get_mut(base)?, Value::int(result));
+            return Some(base + 1);
+        }
+        let Some(Some(Value::Number(Number::Int(old)))) =
+            self.slots.get_mut(step.register as usize)
+        else {
+            return None;
+        };
+        if target == Target::Both {
+            fill(self.cells.get_mut(base)?, Value::int(result));
+        }
+        *old = result;
+        Some(base + usize::from(target == Target::Both))
+    }
+
+    #[inline(always)]
+    fn arithmetic<const CODE: u8>(
+        &mut self,
+        step: &FusedStep,
+        around: &Surroundings,
+    ) -> Option<()> {
+        self.len = match self.word_arithmetic::<CODE>(step, around) {
+            Some(len) => len,
+            None => {
+                cold_path();
+                decimal_arithmetic::<CODE>(
+                    step,
+                    self.cells,
+                    self.len,
+                    self.slots,
+                    &around.calculator,
+                )?
+            }
+        };
+        Some(())
+    }
+
+    #[inline(always)]
+    fn compare(
+        &mut self,
+        form: Operands,
+        step: &FusedStep,
+        around: &mut Surroundings<'m>,
+    ) -> Option<()> {
+        if let Some((second, top)) = self.words(form, step) {
+            self.branch(top.cmp(&second), step, around)?;
+        } else {
+            cold_path();
+            let (second, top) = operands(form, step, self.cells, self.len, self.slots)?;
+            self.branch(general_comparison(second, top)?, step, around)?;
+            discard(&mut self.cells[self.len - form.popped()..self.len]);
+        }
+        self.len -= form.popped();
+        Some(())
+    }
+
+    #[inline(always)]
+    fn branch(
+        &mut self,
+        ordering: Ordering,
+        step: &FusedStep,
+        around: &mut Surroundings<'m>,
+    ) -> Option<()> {
+        if step.relation.holds(ordering) {
+            self.ahead = around.call(self.slots, step)?;
+        } else if step.is_tail
+            && let Some(caller) = around.leave()
+        {
+            self.ahead = caller;
+        }
+        Some(())
+    }
+
+    #[inline(always)]
+    fn load(&mut self, register: Slot) -> Option<()> {
+        let cell = self.cells.get_mut(self.len)?;
+        match self.slots.get(register as usize)? {
+            Some(Value::Number(Number::Int(word))) => fill(cell, Value::int(*word)),
+            other => copy_into(cell, other.as_ref()?),
+        }
+        self.len += 1;
+        Some(())
+    }
+
+    #[inline(always)]
+    fn duplicate(&mut self) -> Option<()> {
+        let [top, cell] = self.cells.get_mut(self.len.checked_sub(1)?..)?.first_chunk_mut()?;
+        match word(top) {
+            Some(word) => fill(cell, Value::int(word)),
+            None => copy_into(cell, top),
+        }
+        self.len += 1;
+        Some(())
+    }
+
+    #[inline(always)]
+    fn store(&mut self, register: Slot, keeps: bool) -> Option<()> {
+        let top = self.cells.get_mut(self.len.wrapping_sub(1))?;
+        assign(slot_mut(self.slots, register)?, top, keeps);
+        self.len -= usize::from(!keeps);
+        Some(())
+    }
+
+    #[inline(always)]
+    fn swap(&mut self) -> Option<()> {
+        match self.cells.get_mut(..self.len)?.last_chunk_mut()? {
+            [Value::Number(Number::Int(second)), Value::Number(Number::Int(top))] => {
+                std::mem::swap(second, top)
+            }
+            [second, top] => {
+                cold_path();
+                std::mem::swap(second, top);
+            }
+        }
+        Some(())
+    }
+
+    #[inline(always)]
+    fn call_top(&mut self, step: &FusedStep, around: &mut Surroundings<'m>) -> Option<()> {
+        let Value::Text(callee) = self.top()? else { return None };
+        self.ahead = around.enter(callee, step)?;
+        self.len -= 1;
+        discard(&mut self.cells[self.len..=self.len]);
+        Some(())
+    }
+
+    #[inline(always)]
+    fn load_element(
+        &mut self,
+        step: &FusedStep,
+        at_slot: bool,
+        around: &Surroundings,
+    ) -> Option<()> {
+        let index =
+            around.index(if at_slot { slot(self.slots, step.right)? } else { self.top()? })?;
+        let array = around.depths.get(step.register as usize)?.array.as_ref();
+        let base = self.len - usize::from(!at_slot);
+        let cell = self.cells.get_mut(base)?;
+        match array.map_or(Ok(0), |array| array.word(index)) {
+            Ok(word) => fill(cell, Value::int(word)),
+            Err(other) => copy_into(cell, other),
+        }
+        self.len = base + 1;
+        Some(())
+    }
+
+    #[inline(always)]
+    fn store_element(
+        &mut self,
+        step: &FusedStep,
+        at_slot: bool,
+        around: &mut Surroundings,
+    ) -> Option<()> {
+        let index =
+            around.index(if at_slot { slot(self.slots, step.right)? } else { self.top()? })?;
+        let base = self.len.wrapping_sub(2 - usize::from(at_slot));
+        let value = self.cells.get_mut(base).filter(|_| around.spare > 0)?;
+        let array = around.depths.get_mut(step.register as usize)?.array.as_mut()?;
+        let is_new = match word(value).and_then(|word| array.set_word(index, word)) {
+            Some(is_new) => is_new,
+            None => {
+                cold_path();
+                array.set(index, value, around.memory_cap).ok()?
+            }
+        };
+        around.spare -= usize::from(is_new);
+        self.len = base;
+        Some(())
+    }
+
+    #[inline(always)]
+    fn push_register(&mut self, register: Slot, around: &mut Surroundings) -> Option<()> {
+        let top = self.cells.get_mut(self.len.wrapping_sub(1))?;
+        let place = self.slots.get_mut(register as usize)?;
+        // A register with room on its stack has been pushed in full before, so it is counted.
+        let has_room = |depths: &&mut Depths| depths.covered.len() < depths.covered.capacity();
+        let depths = around.depths.get_mut(register as usize).filter(has_room)?;
+        around.spare = around.spare.checked_sub(1)?;
+        depths
+            .covered
+            .push(Level { value: place.replace(vacate(top)), array: depths.array.take() });
+        self.len -= 1;
+        Some(())
+    }
+
+    #[inline(always)]
+    fn pop_register(&mut self, register: Slot, around: &mut Surroundings) -> Option<()> {
+        let cell = self.cells.get_mut(self.len)?;
+        let place = self.slots.get_mut(register as usize).filter(|place| place.is_some())?;
+        let depths =
+            around.depths.get_mut(register as usize).filter(|depths| depths.array.is_none())?;
+        let level = depths.covered.pop()?;
+        depths.array = level.array;
+        fill(cell, std::mem::replace(place, level.value)?);
+        around.spare += 1;
+        self.len += 1;
+        Some(())
+    }
+}

@@ -1,0 +1,142 @@
+//! The fast loop's arithmetic on everything but words. It is out of line, so that the loop's own
+//! path stays short.
+
+use std::cmp::Ordering;
+
+use crate::dialect::Op;
+use crate::machine::compile::fuse::{FusedStep, Operands, Target, arithmetic_parts};
+use crate::machine::state::calculator::Calculator;
+use crate::machine::state::registers::Slot;
+use crate::machine::state::stack::{fill, vacate};
+use crate::machine::state::value::Value;
+use crate::number::Number;
+
+#[inline(always)]
+fn number_mut(value: &mut Value) -> Option<&mut Number> {
+    if let Value::Number(number) = value { Some(number) } else { None }
+}
+
+#[inline(always)]
+pub fn slot(slots: &[Option<Value>], slot: Slot) -> Option<&Value> {
+    slots.get(slot as usize)?.as_ref()
+}
+
+/// A register's first value is stored in full, which keeps count of those in use.
+#[inline(always)]
+pub fn slot_mut(slots: &mut [Option<Value>], slot: Slot) -> Option<&mut Value> {
+    slots.get_mut(slot as usize)?.as_mut()
+}
+
+#[inline(always)]
+pub fn operands<'v>(
+    form: Operands,
+    step: &FusedStep,
+    cells: &'v [Value],
+    len: usize,
+    slots: &'v [Option<Value>],
+) -> Option<(&'v Value, &'v Value)> {
+    let down = |depth: usize| cells.get(len.wrapping_sub(depth));
+    Some(match form {
+        Operands::Stack => (down(2)?, down(1)?),
+        Operands::StackAndSlot | Operands::CopyAndSlot => (down(1)?, slot(slots, step.right)?),
+        Operands::Slots => (slot(slots, step.left)?, slot(slots, step.right)?),
+        Operands::TopTwice => (down(1)?, down(1)?),
+    })
+}
+
+/// An arithmetic step on short decimals, which touches nothing on the heap. Anything else goes on
+/// to [`general_arithmetic`]. Returns the stack's length.
+#[inline(never)]
+pub fn decimal_arithmetic<const CODE: u8>(
+    step: &FusedStep,
+    cells: &mut [Value],
+    len: usize,
+    slots: &mut [Option<Value>],
+    calculator: &Calculator,
+) -> Option<usize> {
+    let (op, form, target) = const { arithmetic_parts(CODE) };
+    let (left, right) = operands(form, step, cells, len, slots)?;
+    let words = left.as_number()?.as_word().zip(right.as_number()?.as_word());
+    let Some(result) = words.and_then(
+        #[inline(always)]
+        |(left, right)| calculator.apply_to_words(op, left, right),
+    ) else {
+        return general_arithmetic::<CODE>(step, cells, len, slots, calculator);
+    };
+    let base = len - form.popped();
+    let cell = cells.get_mut(base)?;
+    if target != Target::Stack {
+        *slot_mut(slots, step.register)? = Value::Number(result.into());
+    }
+    if target != Target::Register {
+        fill(cell, Value::Number(result.into()));
+    }
+    Some(base + usize::from(target != Target::Register))
+}
+
+/// An arithmetic step on numbers of any kind, in place where it can be. Returns the stack's length.
+#[inline(never)]
+fn general_arithmetic<const CODE: u8>(
+    step: &FusedStep,
+    cells: &mut [Value],
+    len: usize,
+    slots: &mut [Option<Value>],
+    calculator: &Calculator,
+) -> Option<usize> {
+    let (op, form, target) = const { arithmetic_parts(CODE) };
+    let base = len.checked_sub(form.popped()).filter(|&base| base < cells.len())?;
+    if target != Target::Stack {
+        slot(slots, step.register)?;
+    }
+    let apply = |left: &mut Value, right: &Value| {
+        calculator.apply(op, number_mut(left)?, right.as_number()?).ok()
+    };
+    match form {
+        Operands::Stack => {
+            let [left, right] = cells.get_mut(base..len)? else { return None };
+            let commutes = matches!(op, Op::Add | Op::Multiply);
+            if commutes && !left.as_number()?.is_reusable() && right.as_number()?.is_reusable() {
+                apply(right, left)?;
+                *left = vacate(right);
+            } else {
+                apply(left, right)?;
+                *right = Value::ZERO;
+            }
+        }
+        Operands::StackAndSlot => apply(&mut cells[base], slot(slots, step.right)?)?,
+        Operands::TopTwice => {
+            let right = cells[base].clone();
+            apply(&mut cells[base], &right)?;
+        }
+        Operands::Slots
+            if target != Target::Stack && step.register == step.left && step.left != step.right =>
+        {
+            let [left, right] =
+                slots.get_disjoint_mut([step.left as usize, step.right as usize]).ok()?;
+            let left = left.as_mut()?;
+            apply(left, right.as_ref()?)?;
+            if target == Target::Register {
+                return Some(base);
+            }
+            fill(&mut cells[base], left.clone());
+            return Some(base + 1);
+        }
+        Operands::Slots | Operands::CopyAndSlot => {
+            let (left, right) = operands(form, step, cells, len, slots)?;
+            let mut result = left.clone();
+            apply(&mut result, right)?;
+            fill(&mut cells[base], result);
+        }
+    }
+    match target {
+        Target::Stack => {}
+        Target::Register => *slot_mut(slots, step.register)? = vacate(&mut cells[base]),
+        Target::Both => *slot_mut(slots, step.register)? = cells[base].clone(),
+    }
+    Some(base + usize::from(target != Target::Register))
+}
+
+#[inline(never)]
+pub fn general_comparison(second: &Value, top: &Value) -> Option<Ordering> {
+    Some(top.as_number()?.compare(second.as_number()?))
+}

@@ -1,0 +1,142 @@
+//! The engine's safety limits, and a dialect's table sizes.
+
+use crate::dialect::{Fault, Limit, Op};
+use crate::machine::core::Machine;
+use crate::machine::state::value::Value;
+use crate::machine::trap::Attempt;
+use crate::memory;
+use crate::number::Budget;
+
+/// How far the fast loop may go before some limit needs a closer look.
+pub struct Room {
+    pub stack: usize,
+    pub depth: usize,
+    /// New array elements and covered values.
+    pub stored: usize,
+    pub budget: Budget,
+}
+
+/// What a dialect with small tables has in them.
+#[derive(Default)]
+struct Census {
+    count: usize,
+    bytes: usize,
+    largest: usize,
+}
+
+/// The most values that a run of commands done at once holds on the way.
+const PASSING_VALUES: usize = 2;
+/// The most that a number off the heap takes, at two digits a byte.
+const INLINE_BYTES: usize = 20;
+
+/// Any one operation on numbers of fewer digits takes a few milliseconds at most.
+const BRIEF_DIGITS: u64 = 20_000;
+
+fn cap(limit: Limit) -> usize {
+    usize::try_from(limit.0).unwrap_or(usize::MAX)
+}
+
+impl Machine<'_> {
+    #[inline]
+    fn counts_live_values(&self) -> bool {
+        self.limits.live_values.min(self.limits.live_bytes) != Limit::NONE
+    }
+
+    fn census(&self) -> Census {
+        let size = |value: &Value| match value {
+            Value::Text(text) => text.bytes().len(),
+            Value::Number(number) if number.is_zero() => 0,
+            Value::Number(number) => number.digit_count().div_ceil(2) as usize,
+        };
+        let values =
+            self.stack.values().iter().chain(self.registers.iter().map(|(_, value)| value));
+        let callers = self.frames.callers.iter().skip(1).map(|frame| frame.address);
+        let macros = callers.chain(self.in_macro().then_some(self.frames.next)).map(|address| {
+            let text = self.program.text(&self.program.instructions[address as usize]);
+            text.map_or(0, |text| text.bytes().len())
+        });
+        values.map(size).chain(macros).fold(Census::default(), |census, size| Census {
+            count: census.count + 1,
+            bytes: census.bytes + size,
+            largest: census.largest.max(size),
+        })
+    }
+
+    /// Whether printed output should not be kept waiting for this command.
+    pub fn may_take_long(&self, op: Op) -> bool {
+        let number = |depth| self.stack.values().iter().nth_back(depth).and_then(Value::as_number);
+        let digits =
+            |depth| number(depth).map_or(0, |n| n.rough_bits() / 3 + u64::from(n.scale()) + 1);
+        let size = match op {
+            Op::Power => digits(1)
+                .saturating_mul(number(0).map_or(0, |count| count.saturating_i64().unsigned_abs())),
+            // Its cost is cubic.
+            Op::ModularPower => digits(0).max(digits(1)).max(digits(2)) * 40,
+            _ => digits(0).max(digits(1)),
+        };
+        size.max(self.calculator.precision.into()) > BRIEF_DIGITS
+    }
+
+    /// Follows every command that is performed in full.
+    #[inline]
+    pub fn check_limits(&self) -> Attempt {
+        if !self.limits.stack.allows(self.stack.len) {
+            return Err(Fault::StackFull.into());
+        }
+        if self.counts_live_values() {
+            let census = self.census();
+            if !self.limits.live_values.allows(census.count) {
+                return Err(Fault::TooManyValues.into());
+            }
+            if !self.limits.live_bytes.allows(census.bytes) {
+                return Err(Fault::OutOfSpace.into());
+            }
+        }
+        if self.stack.len + self.registers.stored > self.settings.safety.values {
+            return Err(Fault::ValueLimit.into());
+        }
+        Ok(memory::admit(0, self.settings.safety.memory)?)
+    }
+
+    pub fn admit_frame(&mut self) -> Attempt {
+        let depth = self.depth() + 1;
+        if !self.limits.nesting.allows(depth) {
+            return Err(Fault::NestingTooDeep.into());
+        }
+        if depth > self.settings.safety.depth {
+            return Err(Fault::DepthLimit.into());
+        }
+        Ok(self.frames.callers.reserve_for(depth, self.settings.safety.memory)?)
+    }
+
+    #[inline]
+    pub fn room(&self) -> Room {
+        let safety = &self.settings.safety;
+        let unstored = safety.values.saturating_sub(self.registers.stored);
+        let stack = cap(self.limits.stack)
+            .min(unstored)
+            .saturating_sub(PASSING_VALUES)
+            .min(self.stack.cells.len());
+        let mut room = Room {
+            stack,
+            depth: cap(self.limits.nesting).min(safety.depth).min(self.frames.callers.capacity()),
+            stored: unstored.saturating_sub(stack + PASSING_VALUES),
+            budget: self.calculator.budget,
+        };
+        if self.output.may_keep_waiting() {
+            room.budget = room.budget.briefer(BRIEF_DIGITS);
+        }
+        if self.counts_live_values() {
+            // The fast loop then makes nothing larger than what is there, so a count bounds the bytes.
+            let census = self.census();
+            let fitting = cap(self.limits.live_bytes) / census.largest.max(INLINE_BYTES);
+            let spare = fitting
+                .min(cap(self.limits.live_values))
+                .checked_sub(census.count + PASSING_VALUES);
+            room.stack = spare.map_or(0, |spare| room.stack.min(self.stack.len + spare / 2));
+            room.depth = room.depth.min(self.depth() + spare.unwrap_or(0) / 2);
+            (room.stored, room.budget) = (0, Budget::INLINE_ONLY);
+        }
+        room
+    }
+}

@@ -1,0 +1,177 @@
+//! What follows a fault: its message, and what becomes of the run.
+
+use std::io;
+
+use super::arguments::most;
+use crate::dialect::{FailedComparison, Fault, Limit, Op, Placeholder, Stream};
+use crate::machine::compile::instruction::Action;
+use crate::machine::core::Machine;
+use crate::machine::trap::{Attempt, Halt, Trap};
+use crate::text::{self, Lookalike};
+
+impl Machine<'_> {
+    #[cold]
+    pub fn handle(&mut self, trap: Trap) -> Result<(), Halt> {
+        match trap {
+            Trap::Fault(fault) => self.recover(fault),
+            Trap::Quit if self.source.is_macro() => Err(Halt::Exit(self.status())),
+            Trap::Quit => {
+                self.pass_end_of_quit();
+                Err(Halt::Exit(self.status().max(self.rules.status.after_quit)))
+            }
+            Trap::Fatal => Err(Halt::Exit(1)),
+            Trap::WriteFailed => Err(Halt::WriteFailed(self.output.take_failure())),
+            Trap::Interrupted => {
+                self.settings.signals.take_interrupt();
+                if self.in_macro() {
+                    self.output.host.interrupted();
+                }
+                self.give_up_line()
+            }
+        }
+    }
+
+    fn give_up_line(&mut self) -> Result<(), Halt> {
+        self.frames.abandon();
+        self.script_reader_mut().drop_waiting();
+        Err(Halt::Interrupted)
+    }
+
+    fn recover(&mut self, mut fault: Fault) -> Result<(), Halt> {
+        let (recovery, op) = (&self.rules.errors, self.current.op());
+        if fault == Fault::StackEmpty
+            && op.is_some_and(|op| recovery.short_stack_is_silent.contains(&op))
+        {
+            return Ok(());
+        }
+        // What is printed takes none of a dialect's space.
+        let is_printing = matches!(op, Some(Op::Print | Op::PrintInline | Op::PrintStack));
+        if fault == Fault::DigitLimit && !is_printing && self.settings.safety.yields_to(self.limits)
+        {
+            fault = Fault::OutOfSpace;
+        }
+        self.report(fault).or_else(|trap| self.handle(trap))?;
+        if fault.is_safety_limit() && self.settings.survive_limits {
+            return self.give_up_line();
+        }
+        if fault.is_fatal() {
+            return Err(Halt::Exit(1));
+        }
+        if recovery.abandon_macros && !fault.is_warning() {
+            self.frames.abandon();
+        }
+        let is_comparison = op.is_some_and(|op| op.relation().is_some());
+        if is_comparison && recovery.failed_comparison == FailedComparison::LeavesName {
+            self.reread_last_byte();
+        }
+        Ok(())
+    }
+
+    fn reread_last_byte(&mut self) {
+        match self.current.text {
+            None => self.script_reader_mut().position -= 1,
+            Some(_) if self.in_macro() && self.current.span().len() > 1 => {
+                self.resume(self.current, self.current.end - 1)
+            }
+            Some(_) => {}
+        }
+    }
+
+    /// Gives the message for a fault of the current command.
+    #[cold]
+    pub fn report(&mut self, fault: Fault) -> Attempt {
+        let name = match self.current.action {
+            Action::Register(_, slot) => self.registers.name(slot),
+            _ => vec![self.current.byte],
+        };
+        let text: Vec<u8> = self.current_text().iter().take(8).copied().collect();
+        self.say(fault, &name, "")?;
+        if fault == Fault::UnknownCommand
+            && !self.settings.raw_input
+            && let Some((pasted, _)) = Lookalike::in_utf8(&text)
+        {
+            let note = format!("dc: the script has {pasted}: {}\n", pasted.advice);
+            self.output.message(Stream::Stderr, note.as_bytes())?;
+        }
+        self.output.host.reported(fault, &text);
+        Ok(())
+    }
+
+    pub fn report_io(&mut self, fault: Fault, name: &[u8], error: &io::Error) -> Attempt {
+        self.say(fault, name, &text::reason(error))?;
+        self.output.host.reported(fault, b"");
+        Ok(())
+    }
+
+    /// Reports a script file that cannot be read, and ends the run if the profile says so.
+    pub fn report_unreadable(&mut self, name: &[u8], error: &io::Error) -> Result<(), Halt> {
+        let fault = if error.kind() == io::ErrorKind::IsADirectory {
+            Fault::IsDirectory
+        } else {
+            Fault::CannotOpen
+        };
+        self.report_io(fault, name, error).or_else(|trap| self.handle(trap))?;
+        if self.rules.invocation.unreadable_file_is_fatal { Err(Halt::Exit(1)) } else { Ok(()) }
+    }
+
+    /// Reports the error that [`Machine::finish`] gave.
+    pub fn report_write_failure(&mut self, error: &io::Error) {
+        // If this fails too, the status alone must tell.
+        let _ = self.report_io(Fault::WriteFailed, b"", error);
+    }
+
+    fn command_byte(&self) -> u8 {
+        let is_renamed = |op: &Op| self.rules.reporting.named_by_usual_spelling.contains(op);
+        let usual = self.current.op().filter(is_renamed).and_then(|op| self.rules.spelling(op));
+        usual.map_or(self.current.byte, |spelling| spelling.first)
+    }
+
+    fn limit_of(&self, fault: Fault) -> u64 {
+        let (safety, limits, arguments) =
+            (&self.settings.safety, &self.rules.limits, &self.rules.arguments);
+        let limit = match fault {
+            Fault::DigitLimit => return safety.digits,
+            Fault::DepthLimit => return safety.depth as u64,
+            Fault::ValueLimit => return safety.values as u64,
+            Fault::MemoryLimit => return safety.memory as u64,
+            Fault::BadInputBase => arguments.max_input_base,
+            Fault::BadOutputBase => arguments.max_output_base,
+            _ => limits.behind(fault).unwrap_or(Limit::NONE),
+        };
+        most(limit) as u64
+    }
+
+    fn say(&mut self, fault: Fault, name: &[u8], reason: &str) -> Attempt {
+        if !fault.is_warning() {
+            (self.had_error, self.last_fault) = (true, Some(fault));
+        }
+        let first = name.first().copied().unwrap_or(0);
+        let fill = |placeholder, out: &mut Vec<u8>| match placeholder {
+            Placeholder::Program => out.extend(self.settings.program.as_deref().unwrap_or(b"dc")),
+            Placeholder::Command => out.push(self.command_byte()),
+            Placeholder::Name => out.extend(name.iter().take_while(|&&byte| byte != 0)),
+            Placeholder::Reason => out.extend(reason.bytes()),
+            Placeholder::Limit => out.extend(self.limit_of(fault).to_string().bytes()),
+            Placeholder::Octal => out.extend(format!("{first:o}").bytes()),
+            Placeholder::SignedOctal => out.extend(format!("{:o}", i32::from(first as i8)).bytes()),
+            Placeholder::Described => out.extend(describe(first).bytes()),
+        };
+        match self.rules.reporting.compose(&self.rules.messages, fault, &fill) {
+            None => Ok(()),
+            Some([(stream, head), (same, body)]) if stream == same => {
+                self.output.message(stream, &[head, body].concat())
+            }
+            Some(parts) => {
+                parts.iter().try_for_each(|(stream, bytes)| self.output.message(*stream, bytes))
+            }
+        }
+    }
+}
+
+fn describe(byte: u8) -> String {
+    match byte {
+        0 => "0".to_owned(),
+        _ if byte.is_ascii_graphic() => format!("'{}' (0{byte:o})", char::from(byte)),
+        _ => format!("0{byte:o}"),
+    }
+}

@@ -1,0 +1,6 @@
+//! The forms that a number takes: a word, two words, or the heap.
+
+pub mod big;
+pub mod number;
+pub mod small;
+pub mod word;

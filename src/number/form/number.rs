@@ -1,0 +1,289 @@
+//! A number in whichever form holds it, and what does not depend on the form.
+
+use std::borrow::Cow;
+use std::cmp::Ordering;
+use std::rc::Rc;
+
+use num_bigint::BigUint;
+use num_traits::ToPrimitive;
+
+use super::big::Big;
+use super::small::Small;
+use crate::number::budget::bits_of_digits;
+use crate::number::natural::Numeral;
+use crate::number::tens;
+
+/// An integer and a decimal scale: the value is `integer / 10^scale`.
+///
+/// A number always has the first form that can hold it. Operations work in place, truncate toward
+/// zero, and leave `self` unchanged when they fail.
+#[derive(Clone, Debug)]
+pub enum Number {
+    /// Scale 0, within a machine word.
+    Int(i64),
+    /// Up to 127 bits. The halves are apart because an `i128` would pad every value to 32 bytes.
+    Wide { scale: u32, low: u64, high: i64 },
+    /// Shared, and updated in place when unshared. Negative zero also takes this form.
+    Big(Rc<Big>),
+}
+
+impl From<i64> for Number {
+    fn from(value: i64) -> Self {
+        Self::Int(value)
+    }
+}
+
+impl Number {
+    pub const ZERO: Self = Self::Int(0);
+    pub const ONE: Self = Self::Int(1);
+
+    pub(in crate::number) fn from_parts(negative: bool, magnitude: BigUint, scale: u32) -> Self {
+        match Small::from_magnitude(negative, &magnitude, scale) {
+            Some(small) => small.into(),
+            None => Self::boxed(negative, magnitude, scale),
+        }
+    }
+
+    pub(in crate::number) fn boxed(negative: bool, magnitude: BigUint, scale: u32) -> Self {
+        Self::Big(Rc::new(Big::new(negative, magnitude, scale)))
+    }
+
+    /// A zero that prints with a sign and compares below zero.
+    pub fn negative_zero(scale: u32) -> Self {
+        Self::boxed(true, BigUint::ZERO, scale)
+    }
+
+    #[inline(always)]
+    pub(in crate::number) fn small(&self) -> Option<Small> {
+        match *self {
+            Self::Int(value) => Some(Small { value: value.into(), scale: 0 }),
+            Self::Wide { scale, low, high } => {
+                Some(Small { value: i128::from(high) << 64 | i128::from(low), scale })
+            }
+            Self::Big(_) => None,
+        }
+    }
+
+    #[inline]
+    pub(in crate::number) fn magnitude(&self) -> Cow<'_, BigUint> {
+        match self {
+            Self::Big(big) => Cow::Borrowed(big.magnitude()),
+            Self::Int(value) => Cow::Owned(value.unsigned_abs().into()),
+            wide => Cow::Owned(wide.small().map_or(0, Small::magnitude).into()),
+        }
+    }
+
+    #[inline]
+    pub(in crate::number) fn ask_numeral<T>(
+        &self,
+        question: impl FnOnce(&Numeral) -> T,
+    ) -> Option<T> {
+        if let Self::Big(big) = self { big.ask_numeral(question) } else { None }
+    }
+
+    /// Replaces the number with `change(magnitude)`, handing over the storage when it is unshared.
+    #[inline]
+    pub(in crate::number) fn update(
+        &mut self,
+        scale: u32,
+        change: impl FnOnce(Cow<BigUint>) -> (bool, BigUint),
+    ) {
+        if let Self::Big(shared) = self
+            && let Some(big) = Rc::get_mut(shared)
+        {
+            let (negative, magnitude) = change(Cow::Owned(big.take()));
+            if let Some(small) = Small::from_magnitude(negative, &magnitude, scale) {
+                *self = small.into();
+            } else {
+                big.put(negative, magnitude, scale);
+            }
+        } else {
+            let (negative, magnitude) = change(self.magnitude());
+            *self = Self::from_parts(negative, magnitude, scale);
+        }
+    }
+
+    #[inline]
+    pub fn scale(&self) -> u32 {
+        match self {
+            Self::Int(_) => 0,
+            Self::Wide { scale, .. } => *scale,
+            Self::Big(big) => big.scale,
+        }
+    }
+
+    #[inline]
+    pub fn is_negative(&self) -> bool {
+        match self {
+            Self::Int(value) | Self::Wide { high: value, .. } => *value < 0,
+            Self::Big(big) => big.negative,
+        }
+    }
+
+    #[inline]
+    pub fn is_zero(&self) -> bool {
+        match self {
+            Self::Int(value) => *value == 0,
+            Self::Wide { low, high, .. } => *low == 0 && *high == 0,
+            Self::Big(big) => big.is_zero(),
+        }
+    }
+
+    /// Whether an operation on this number can reuse its storage.
+    #[inline]
+    pub fn is_reusable(&self) -> bool {
+        matches!(self, Self::Big(big) if Rc::strong_count(big) == 1)
+    }
+
+    /// The size of the integer in bits.
+    #[inline]
+    pub fn bits(&self) -> u64 {
+        match self {
+            Self::Big(big) => big.magnitude().bits(),
+            small => u64::from(128 - small.small().map_or(0, Small::magnitude).leading_zeros()),
+        }
+    }
+
+    /// The size from below, without finishing work that was put off.
+    #[inline]
+    pub fn rough_bits(&self) -> u64 {
+        if let Self::Big(big) = self { big.least_bits() } else { self.bits() }
+    }
+
+    /// How many decimal digits the integer has; zero has one.
+    pub fn digit_count(&self) -> u64 {
+        match self.small() {
+            Some(small) => small.magnitude().checked_ilog10().map_or(1, |log| u64::from(log) + 1),
+            None => self
+                .ask_numeral(Numeral::digit_count)
+                .unwrap_or_else(|| tens::digit_count(&self.magnitude())),
+        }
+    }
+
+    /// The integer part.
+    pub fn whole(&self) -> Self {
+        let mut whole = self.clone();
+        whole.truncate(0);
+        whole
+    }
+
+    /// The integer part, clamped to a word.
+    pub fn saturating_i64(&self) -> i64 {
+        match self.whole() {
+            Self::Int(value) => value,
+            whole if whole.is_zero() => 0,
+            whole if whole.is_negative() => i64::MIN,
+            _ => i64::MAX,
+        }
+    }
+
+    /// The integer part modulo 256.
+    pub fn low_byte(&self) -> u8 {
+        let low = self.whole().magnitude().iter_u32_digits().next().unwrap_or(0) as u8;
+        if self.is_negative() { low.wrapping_neg() } else { low }
+    }
+
+    /// The size of the integer part as big-endian bytes; zero is one byte.
+    pub fn whole_bytes(&self) -> Vec<u8> {
+        self.whole().magnitude().to_bytes_be()
+    }
+
+    pub fn negate(&mut self) {
+        self.relabel(!self.is_negative(), self.scale());
+    }
+
+    /// Changes all but the digits. A zero loses its sign.
+    pub(in crate::number) fn relabel(&mut self, negative: bool, scale: u32) {
+        if let Self::Big(shared) = self
+            && let Some(big) = Rc::get_mut(shared).filter(|big| !big.is_zero())
+        {
+            (big.negative, big.scale) = (negative, scale);
+        } else {
+            self.update(scale, |magnitude| (negative, magnitude.into_owned()));
+        }
+    }
+
+    /// Keeps the digits and moves the point, so that `scale` of them follow it.
+    pub fn place_point(&mut self, scale: u32) {
+        if let Some(small) = self.small() {
+            *self = Small { scale, ..small }.into();
+        } else {
+            self.relabel(self.is_negative(), scale);
+        }
+    }
+
+    /// Drops the decimals past `scale`.
+    pub fn truncate(&mut self, scale: u32) {
+        let Some(dropped @ 1..) = self.scale().checked_sub(scale) else { return };
+        if let Some(small) = self.small() {
+            *self = small.truncated(scale).into();
+        } else {
+            let negative = self.is_negative();
+            self.update(scale, |magnitude| (negative, tens::shift_down(magnitude, dropped.into())));
+        }
+    }
+
+    /// Orders by value, whatever the scales.
+    #[inline]
+    pub fn compare(&self, other: &Self) -> Ordering {
+        if let (Some(a), Some(b)) = (self.small(), other.small())
+            && let Some((a, b, _)) = a.aligned(b)
+        {
+            return a.cmp(&b);
+        }
+        match (self.is_negative(), other.is_negative()) {
+            (true, false) => Ordering::Less,
+            (false, true) => Ordering::Greater,
+            (false, false) => self.compare_sizes(other),
+            (true, true) => other.compare_sizes(self),
+        }
+    }
+
+    pub(in crate::number) fn compare_sizes(&self, other: &Self) -> Ordering {
+        if self.is_zero() || other.is_zero() {
+            return other.is_zero().cmp(&self.is_zero());
+        }
+        let scale = self.scale().max(other.scale());
+        let (mine, theirs) = (self.bits_at(scale), other.bits_at(scale));
+        // `bits_at` is low by up to a millionth, and by two for rounding.
+        if mine.abs_diff(theirs) > 2 + (mine.max(theirs) >> 20) {
+            return mine.cmp(&theirs);
+        }
+        self.magnitude_at(scale).cmp(&other.magnitude_at(scale))
+    }
+
+    /// The bits that the integer would have at a larger scale, from below.
+    #[inline]
+    pub(in crate::number) fn bits_at(&self, scale: u32) -> u64 {
+        match self.bits() {
+            0 => 0,
+            bits => bits + bits_of_digits((scale - self.scale()).into()),
+        }
+    }
+
+    #[inline]
+    pub(in crate::number) fn magnitude_at(&self, scale: u32) -> Cow<'_, BigUint> {
+        tens::shift_up(self.magnitude(), (scale - self.scale()).into())
+    }
+
+    pub(in crate::number) fn to_u64(&self) -> Option<u64> {
+        self.whole().magnitude().to_u64()
+    }
+}
+
+/// The same digits, sign and scale: `1.0` is not `1`. [`Number::compare`] goes by value.
+impl PartialEq for Number {
+    fn eq(&self, other: &Self) -> bool {
+        self.scale() == other.scale() && self.compare(other).is_eq()
+    }
+}
+
+impl From<Small> for Number {
+    #[inline(always)]
+    fn from(Small { value, scale }: Small) -> Self {
+        match i64::try_from(value) {
+            Ok(word) if scale == 0 => Self::Int(word),
+            _ => Self::Wide { scale, low: value as u64, high: (value >> 64) as i64 },
+        }
+    }
+}

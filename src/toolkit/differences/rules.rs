@@ -1,0 +1,391 @@
+//! What one dialect reads differently from another, or refuses outright.
+
+use super::migration::Migration;
+use crate::dialect::{Limit, NegativeExponent, Op, Profile, Rules};
+use crate::machine::looks_like_number;
+use crate::syntax::{Kind, Lexer, Name, Setting, Span};
+use crate::text::Lookalike;
+use crate::toolkit::analysis::{Analysis, Item, Site};
+use crate::toolkit::hint::portable_spelling;
+use crate::toolkit::report::finding::{Code, Finding};
+use crate::toolkit::report::show;
+
+pub fn findings(analysis: &Analysis, from: &Profile, to: &Profile) -> Vec<Finding> {
+    let migration = Migration::new(analysis, from, to);
+    let mut findings: Vec<Finding> = Vec::new();
+    for item in analysis.items() {
+        // The bytes of one pasted character are one finding.
+        if findings.last().is_some_and(|last| {
+            last.code == Code::PastedCharacter && last.span.contains(&item.offset())
+        }) {
+            continue;
+        }
+        match migration.obstacle(item).or_else(|| migration.misreading(item)) {
+            Some(error) => findings.push(error),
+            None => findings.extend(migration.notes(item)),
+        }
+    }
+    let unread = |id| {
+        Finding::new(Code::Unexamined, id..id + 1, "macros nested this deeply are not examined")
+    };
+    findings.extend(analysis.too_deep.map(unread));
+    findings.sort_by_key(|finding| finding.span.start);
+    findings
+}
+
+pub fn op_name(op: Op) -> String {
+    toml::Value::try_from(op)
+        .ok()
+        .and_then(|name| Some(name.as_str()?.replace('-', " ")))
+        .unwrap_or_default()
+}
+
+impl<'a> Migration<'a> {
+    pub fn new(analysis: &'a Analysis, from: &'a Profile, to: &'a Profile) -> Self {
+        let name = |profile: &Profile| show::escape(profile.name().as_bytes());
+        Self {
+            analysis,
+            from: &from.rules,
+            to: &to.rules,
+            from_name: name(from),
+            to_name: name(to),
+            target_lexer: Lexer::new(&to.rules, false),
+            sets_output_base: analysis.uses(Op::SetOutputBase),
+            sets_registers: analysis.uses(Op::Store) || analysis.uses(Op::PushRegister),
+        }
+    }
+
+    /// How the target reads the text at `item`.
+    pub fn target_kind(&self, item: Item, base_above_ten: bool) -> Option<(Kind, Span)> {
+        let setting = Setting { base_above_ten, in_macro: item.in_macro() };
+        let token = self.target_lexer.token(
+            &mut &item.code.body.text[..],
+            item.token().span.start,
+            setting,
+        )?;
+        Some((token.kind, token.span))
+    }
+
+    /// The command without its register, in backquotes.
+    pub fn quoted(&self, item: Item) -> String {
+        let is_pair = |text: &[u8]| {
+            self.from.commands().any(|(spelling, _)| {
+                spelling.second.is_some() && spelling.bytes().eq(text.iter().copied())
+            })
+        };
+        format!(
+            "`{}`",
+            show::escape(
+                item.text().get(..2).filter(|text| is_pair(text)).unwrap_or(&item.text()[..1])
+            )
+        )
+    }
+
+    /// What no rewriting gets past.
+    pub fn obstacle(&self, item: Item) -> Option<Finding> {
+        let (to, limits) = (&self.to_name, &self.to.limits);
+        let too_long = |what: &str, length: usize, own: Limit, limit: Limit| {
+            let message =
+                format!("{to} allows {} characters in a {what}, and this has {length}", limit.0);
+            (own.allows(length) && !limit.allows(length))
+                .then(|| Finding::new(Code::PastLimit, item.span(), message))
+        };
+        match &item.token().kind {
+            Kind::Unknown => self.pasted_character(item),
+            Kind::Number { digits, .. } => {
+                let digits = &item.code.body.text[digits.clone()];
+                if !self.to.syntax.fractions
+                    && digits.strip_suffix(b".").unwrap_or(digits).contains(&b'.')
+                {
+                    let error = Finding::new(
+                        Code::NumberSyntax,
+                        item.span(),
+                        format!("{to} has no fractions"),
+                    );
+                    return Some(error.help("scale the values up to integers"));
+                }
+                too_long(
+                    "number",
+                    digits.iter().filter(|&&digit| digit != b'.').count(),
+                    self.from.limits.number_length,
+                    limits.number_length,
+                )
+            }
+            Kind::String { body, .. } => {
+                too_long("string", body.len(), self.from.limits.string_length, limits.string_length)
+            }
+            Kind::Shell { command } => too_long(
+                "shell command",
+                command.len(),
+                self.from.limits.command_length,
+                limits.command_length,
+            ),
+            kind => self.argument_past_limit(item, kind.op()?, self.analysis.site(item)),
+        }
+    }
+
+    fn pasted_character(&self, item: Item) -> Option<Finding> {
+        let (text, start) = (&item.code.body.text, item.token().span.start);
+        // A byte that continues some other UTF-8 character is not a character itself.
+        let is_alone = start == 0 || text[start - 1] < 0x80;
+        let (pasted, length) = Lookalike::in_utf8(&text[start..])
+            .or_else(|| Lookalike::in_code_page(text[start]).filter(|_| is_alone).zip(Some(1)))?;
+        let message = format!("this is {pasted}, which no dc reads");
+        Some(
+            Finding::new(
+                Code::PastedCharacter,
+                item.code.body.locate(&(start..start + length)),
+                message,
+            )
+            .help(pasted.advice),
+        )
+    }
+
+    fn argument_past_limit(&self, item: Item, op: Op, site: &Site) -> Option<Finding> {
+        let range = |rules: &Rules| {
+            let (limits, arguments) = (&rules.limits, &rules.arguments);
+            let least_base = if arguments.bases_below_two { i64::MIN } else { 2 };
+            let (what, least, most) = match op {
+                Op::SetPrecision => ("a precision", 0, limits.precision),
+                Op::Power => ("an exponent", i64::MIN, limits.exponent),
+                Op::StoreElement | Op::LoadElement => ("an array index", 0, limits.array_index),
+                Op::SetInputBase => ("an input base", least_base, arguments.max_input_base),
+                Op::SetOutputBase => ("an output base", least_base, arguments.max_output_base),
+                _ => return None,
+            };
+            Some((what, least..=i64::try_from(most.0).unwrap_or(i64::MAX)))
+        };
+        let ((_, own), (what, allowed)) = (range(self.from)?, range(self.to)?);
+        let value = site
+            .top
+            .constants
+            .iter()
+            .find(|value| own.contains(value) && !allowed.contains(value))?;
+        let bound = if value > allowed.end() {
+            format!("at most {}", allowed.end())
+        } else {
+            format!("at least {}", allowed.start())
+        };
+        let error = Finding::new(
+            Code::PastLimit,
+            self.with_literal(item),
+            format!("{what} of {value} is past the limit of {}: {bound}", self.to_name),
+        );
+        let is_liftable = !matches!(op, Op::SetInputBase | Op::SetOutputBase);
+        Some(if is_liftable {
+            error.help("`dc --no-limits` lifts the limit; the original program cannot")
+        } else {
+            error
+        })
+    }
+
+    /// The command's span, from the number typed just before it if there is one.
+    fn with_literal(&self, item: Item) -> Span {
+        let mut before = (0..item.index).rev().map(|index| Item { index, ..item });
+        let literal = before
+            .find(|item| item.token().kind != Kind::Blank)
+            .filter(|item| matches!(item.token().kind, Kind::Number { .. }));
+        literal.unwrap_or(item).offset()..item.span().end
+    }
+
+    /// What the target lacks, or takes for something else.
+    fn misreading(&self, item: Item) -> Option<Finding> {
+        let (from, to) = (&self.from_name, &self.to_name);
+        let error = |code, message: String| Some(Finding::new(code, item.span(), message));
+        match &item.token().kind {
+            Kind::Blank if !self.target_lexer.is_blank(item.text()[0]) => {
+                let name = if item.text() == b"\t" {
+                    "a tab".to_owned()
+                } else {
+                    format!("`{}`", show::escape(item.text()))
+                };
+                Some(
+                    error(Code::Blank, format!("{name} is not a blank in {to}"))?
+                        .help("write a space"),
+                )
+            }
+            Kind::Comment
+                if !item.in_macro()
+                    && item.index == 0
+                    && crate::syntax::shebang_length(&mut item.text()) > 0 =>
+            {
+                None
+            }
+            Kind::Comment => self.other_command(item, Op::Comment),
+            Kind::Number { .. } => self.other_number(item),
+            Kind::String { .. } => self.other_string(item),
+            Kind::Unknown => {
+                let meaning = self.target_kind(item, false).and_then(|(kind, _)| kind.op())?;
+                error(
+                    Code::OtherMeaning,
+                    format!(
+                        "{} is an error in {from}, but means \"{}\" in {to}",
+                        self.quoted(item),
+                        op_name(meaning)
+                    ),
+                )
+            }
+            Kind::StrayPoint if self.to.syntax.fractions => error(
+                Code::NumberSyntax,
+                format!("{from} skips a point, but {to} reads a fraction"),
+            ),
+            Kind::Register(op, name) => self.other_command(item, *op).or_else(|| {
+                let is_extended = self
+                    .target_kind(item, false)
+                    .is_some_and(|(_, span)| span != item.token().span);
+                let help = match name {
+                    Name::Byte(byte) if byte.is_ascii_alphanumeric() => {
+                        format!("write the name as `{}`", char::from(*byte))
+                    }
+                    _ => "give it a one-character name that the script does not use".to_owned(),
+                };
+                let message = format!("{to} has no extended register names");
+                (is_extended && !self.to.syntax.extended_names)
+                    .then(|| Finding::new(Code::ExtendedName, item.span(), message).help(help))
+            }),
+            kind => self
+                .other_command(item, kind.op()?)
+                .or_else(|| self.other_argument(item, kind.op()?)),
+        }
+    }
+
+    fn other_command(&self, item: Item, op: Op) -> Option<Finding> {
+        let theirs = self.target_kind(item, false).and_then(|(kind, _)| kind.op());
+        let (command, from, to) = (self.quoted(item), &self.from_name, &self.to_name);
+        let span = if op == Op::Comment { item.offset()..item.offset() + 1 } else { item.span() };
+        let error = match theirs {
+            Some(same) if same == op => return None,
+            Some(other) => Finding::new(
+                Code::OtherMeaning,
+                span,
+                format!(
+                    "{command} means \"{}\" in {from}, but \"{}\" in {to}",
+                    op_name(op),
+                    op_name(other)
+                ),
+            ),
+            None => Finding::new(
+                Code::MissingCommand,
+                span,
+                format!("{to} has no {command} ({})", op_name(op)),
+            ),
+        };
+        let spelling = self.to.spelling(op).map(|spelling| format!("write `{spelling}`"));
+        let portable = || {
+            portable_spelling(op, self.to).map(|text| match op {
+                Op::IfNotLess | Op::IfNotGreater | Op::IfNotEqual => {
+                    format!("for integers, write `{text}` with the register for `r`")
+                }
+                Op::ModularPower => {
+                    format!("for small exponents, write `{text}` with a register that is free")
+                }
+                _ => format!("write `{text}`, with registers that are free"),
+            })
+        };
+        let printing = || {
+            (op == Op::PrintInline)
+                .then(|| "write `p`, which adds a newline and keeps the value".to_owned())
+        };
+        Some(Finding { help: spelling.or_else(portable).or_else(printing), ..error })
+    }
+
+    fn other_argument(&self, item: Item, op: Op) -> Option<Finding> {
+        let (from, to, top) =
+            (&self.from.arithmetic, &self.to.arithmetic, &self.analysis.site(item).top);
+        let fails = |rule| rule == NegativeExponent::Fails;
+        match op {
+            Op::SetPrecision
+                if from.precision != to.precision && !top.always(|precision| precision == 0) =>
+            {
+                let names = [&self.from_name, &self.to_name];
+                let implied = usize::from(to.precision == crate::dialect::Precision::Implied);
+                let message = format!(
+                    "`k` gives results decimals in {}, but in {} it scales `*`, `/` and `v` by 10^k",
+                    names[1 - implied],
+                    names[implied]
+                );
+                Some(Finding::new(Code::OtherMeaning, item.span(), message))
+            }
+            Op::Power
+                if fails(to.negative_exponent)
+                    && !fails(from.negative_exponent)
+                    && top.constants.first().is_some_and(|&least| least < 0) =>
+            {
+                let error = Finding::new(
+                    Code::PastLimit,
+                    self.with_literal(item),
+                    format!("{} allows no negative exponent", self.to_name),
+                );
+                Some(error.help("divide 1 by the positive power"))
+            }
+            _ => None,
+        }
+    }
+
+    fn other_number(&self, item: Item) -> Option<Finding> {
+        let site = self.analysis.site(item);
+        let error = |message: String, help: &str| {
+            Some(Finding::new(Code::NumberSyntax, item.span(), message).help(help))
+        };
+        let to = &self.to_name;
+        if site.depends_on_base && !self.to.syntax.lowercase_digits {
+            return error(
+                "where this number ends depends on the input base".to_owned(),
+                "write digits in capitals, and a space before a command",
+            );
+        }
+        let is_high = site.input_base.constants.last().is_some_and(|&base| base > 10);
+        let (_, span) =
+            self.target_kind(item, is_high).filter(|(_, span)| *span != item.token().span)?;
+        if item.text().iter().any(u8::is_ascii_lowercase) {
+            error(
+                format!("{to} reads lower-case hexadecimal digits as commands"),
+                &format!("write `{}`", show::excerpt(&item.text().to_ascii_uppercase(), 40)),
+            )
+        } else if span.end > item.token().span.end {
+            error(
+                format!("in this base {to} reads the next letter as a digit"),
+                "put a space after the number",
+            )
+        } else {
+            error(
+                format!("{to} ends this number sooner"),
+                "write the sign and the digits together, and no bare point",
+            )
+        }
+    }
+
+    fn other_string(&self, item: Item) -> Option<Finding> {
+        let (from, to) = (&self.from_name, &self.to_name);
+        let literal = self.analysis.literals.get(&item.offset())?;
+        let error = |message: String| Some(Finding::new(Code::StringSyntax, item.span(), message));
+        let escapes = |rules: &Rules| {
+            item.text()
+                .windows(2)
+                .filter(|pair| {
+                    pair[0] == b'\\' && rules.syntax.escaped_brackets.contains(char::from(pair[1]))
+                })
+                .count()
+        };
+        if escapes(self.from) != escapes(self.to) {
+            let (has, lacks) =
+                if escapes(self.from) > escapes(self.to) { (from, to) } else { (to, from) };
+            return Some(
+                error(format!("a backslash escapes this bracket in {has}, but not in {lacks}"))?
+                    .help("keep brackets balanced, and print a lone one by its code: `91P`, `93P`"),
+            );
+        }
+        let (own, theirs) =
+            (self.from.arithmetic.strings_are_numbers, self.to.arithmetic.strings_are_numbers);
+        let is_number =
+            literal.uses.printed && looks_like_number(&literal.body.text) && self.to.has(Op::Print)
+                || own && literal.uses.as_number;
+        if own != theirs && is_number {
+            let (has, lacks) = if own { (from, to) } else { (to, from) };
+            return error(format!(
+                "this string is a base-100 number in {has}, but text in {lacks}"
+            ));
+        }
+        None
+    }
+}

@@ -1,0 +1,76 @@
+//! What stops a tool.
+
+use std::path::{Path, PathBuf};
+use std::{fmt, io};
+
+use super::report::show;
+use super::running::run::Stop;
+use crate::dialect::ProfileError;
+use crate::text::reason;
+
+#[derive(Debug)]
+pub enum ToolError {
+    /// A file could not be read or written.
+    File(PathBuf, io::Error),
+    /// A file is not what it has to be.
+    Unfit(PathBuf, String),
+    Profile(ProfileError),
+    /// A real dc, by its command, could not be started.
+    Launch(String, io::Error),
+    /// What was being run did not come to its end.
+    Stopped(String, Stop),
+    /// The options do not allow what is asked.
+    Usage(String),
+    Output(io::Error),
+}
+
+impl ToolError {
+    pub fn file(path: &Path) -> impl FnOnce(io::Error) -> Self {
+        move |error| Self::File(path.to_owned(), error)
+    }
+
+    pub fn unfit(path: &Path, cause: impl fmt::Display) -> Self {
+        Self::Unfit(path.to_owned(), cause.to_string())
+    }
+
+    pub fn path(&self) -> Option<&Path> {
+        if let Self::File(path, _) | Self::Unfit(path, _) = self { Some(path) } else { None }
+    }
+}
+
+impl fmt::Display for ToolError {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        match self {
+            Self::File(path, error) => write!(formatter, "{}: {}", show::path(path), reason(error)),
+            Self::Unfit(path, cause) => write!(formatter, "{}: {cause}", show::path(path)),
+            Self::Profile(error) => {
+                formatter.write_str(&show::escape_lines(error.to_string().as_bytes()))
+            }
+            Self::Launch(command, error) => {
+                write!(formatter, "cannot run `{command}`: {}", reason(error))
+            }
+            Self::Stopped(what, stop) => write!(formatter, "{what}: {stop}"),
+            Self::Usage(problem) => formatter.write_str(problem),
+            Self::Output(error) => write!(formatter, "error writing to stdout: {}", reason(error)),
+        }
+    }
+}
+
+impl serde::Serialize for ToolError {
+    fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_str(self)
+    }
+}
+
+impl From<ProfileError> for ToolError {
+    fn from(error: ProfileError) -> Self {
+        Self::Profile(error)
+    }
+}
+
+/// Every other failure names its file, so what is left is a failed write.
+impl From<io::Error> for ToolError {
+    fn from(error: io::Error) -> Self {
+        Self::Output(error)
+    }
+}

@@ -1,0 +1,71 @@
+//! Runs the examples in the documents, and keeps their generated tables current.
+//!
+//! In a `console` block each `$` line is run, and must print what follows it. `$ cat NAME` for a
+//! file that is not there yet creates it. `DCKIT_UPDATE_DOCS=1` rewrites what is out of date.
+
+use crate::support;
+use crate::support::sandbox::Sandbox;
+
+fn with_real_output(document: &str) -> (String, usize) {
+    let (sandbox, mut text, mut examples) = (Sandbox::new(), String::new(), 0);
+    let mut rest = document;
+    while let Some((before, after)) = rest.split_once("```console\n") {
+        let (block, after) = after.split_once("```\n").expect("a closed block");
+        text += &format!("{before}```console\n");
+        for example in format!("\n{}", block.trim_end()).split("\n$ ").skip(1) {
+            let (line, shown) = example.split_once('\n').unwrap_or((example, ""));
+            if let Some(name) =
+                line.strip_prefix("cat ").filter(|name| !sandbox.path().join(name).exists())
+            {
+                sandbox.write(name, format!("{shown}\n"));
+            }
+            let printed = String::from_utf8(support::bytes(
+                &sandbox.shell(&format!("exec 2>&1; {line}")).stdout,
+            ))
+            .unwrap();
+            text += &format!(
+                "$ {line}\n{printed}{}",
+                if printed.is_empty() || printed.ends_with('\n') { "" } else { "\n" }
+            );
+            examples += 1;
+        }
+        text += "```\n";
+        rest = after;
+    }
+    (text + rest, examples)
+}
+
+#[test]
+fn examples_and_tables_are_true() {
+    let sandbox = Sandbox::new();
+    support::assert_document_has(
+        "docs/tables.md",
+        "dckit dialects",
+        &sandbox.shell("dckit dialects").stdout,
+    );
+    support::assert_document_has(
+        "docs/profiles.md",
+        "dckit dialects --keys",
+        &sandbox.shell("dckit dialects --keys").stdout,
+    );
+
+    let pages =
+        support::repository().join("docs").read_dir().unwrap().map(|entry| entry.unwrap().path());
+    let mut examples = 0;
+    for path in pages.chain([support::repository().join("README.md")]) {
+        let written = std::fs::read_to_string(&path).unwrap();
+        let (real, count) = with_real_output(&written);
+        examples += count;
+        if real != written && std::env::var_os("DCKIT_UPDATE_DOCS").is_some() {
+            std::fs::write(path, real).unwrap();
+        } else {
+            assert!(
+                real == written,
+                "{}:\n{}",
+                path.display(),
+                similar::TextDiff::from_lines(&written, &real).unified_diff()
+            );
+        }
+    }
+    assert!(examples > 20, "only {examples} examples were found");
+}

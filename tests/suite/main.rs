@@ -1,0 +1,13 @@
+//! The two programs, run as a user would. It is one test program, since each costs a long build.
+
+mod conformance;
+mod dc;
+mod dckit;
+mod differential;
+mod docs;
+mod files;
+mod streams;
+#[path = "../support/mod.rs"]
+mod support;
+mod terminal;
+mod transcripts;
