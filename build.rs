@@ -10,7 +10,9 @@ use std::{env, fs};
 #[allow(dead_code)]
 #[path = "src/dialect"]
 mod dialect {
+    mod choices;
     mod command;
+    mod limit;
     pub mod load;
     mod message;
     mod rules;

@@ -59,7 +59,7 @@ pub(crate) fn run_both_ways(profile: &Profile, text: &[u8], conditions: Conditio
     let mut host = Streams { stdout: Vec::new(), stderr: Vec::new(), allow_shell: false };
     let settings = Settings { extended_names: conditions.extended_names, ..Settings::default() };
     let mut machine = Machine::new(&profile.rules, settings, conditions.input, &mut host);
-    machine.begin_decoded(&script.listing(&profile.rules).text);
+    machine.begin_decoded(&script.listing(&profile.rules).text[..]);
     let ending = machine.run();
     let status = machine.finish(ending).map_or(-1, i32::from);
     drop(machine);

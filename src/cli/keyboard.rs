@@ -33,8 +33,19 @@ fn history_path() -> Option<PathBuf> {
     (!path.exists() || path.is_file() || path.is_dir()).then_some(path)
 }
 
+/// Standard input that is no terminal, with a prompt before each read.
+pub struct Prompting<'a>(pub &'a str);
+
+impl Read for Prompting<'_> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        { STDOUT }.write_all(self.0.as_bytes())?;
+        { STDIN }.read(buffer)
+    }
+}
+
 /// The editor starts when the first line is wanted.
 pub struct Keyboard<'a> {
+    prompt: &'a str,
     edits: bool,
     editor: Option<DefaultEditor>,
     history: Option<PathBuf>,
@@ -44,9 +55,22 @@ pub struct Keyboard<'a> {
 }
 
 impl<'a> Keyboard<'a> {
-    pub fn new(conversation: &'a Conversation, signals: Signals, edits: bool) -> Self {
+    pub fn new(
+        conversation: &'a Conversation,
+        signals: Signals,
+        edits: bool,
+        prompt: &'a str,
+    ) -> Self {
         let history = history_path();
-        Self { edits, editor: None, history, unread: VecDeque::new(), conversation, signals }
+        Self {
+            prompt,
+            edits,
+            editor: None,
+            history,
+            unread: VecDeque::new(),
+            conversation,
+            signals,
+        }
     }
 
     fn start_editor(&self) -> rustyline::Result<DefaultEditor> {
@@ -68,7 +92,8 @@ impl<'a> Keyboard<'a> {
         if prompt.is_none() {
             { STDOUT }.write_all(b"\n")?;
         }
-        let line = editor.readline(prompt.unwrap_or_default())?;
+        let line =
+            editor.readline(prompt.filter(|text| !text.is_empty()).unwrap_or(self.prompt))?;
         if editor.add_history_entry(&line)?
             && let Some(path) = &self.history
             && let Err(error) = path
@@ -102,6 +127,7 @@ impl<'a> Keyboard<'a> {
                 Err(error) => return Err(io::Error::other(error)),
             }
         }
+        { STDOUT }.write_all(self.prompt.as_bytes())?;
         // A read starts again after a signal, but this does not.
         poll(&mut [PollFd::new(&STDIN.0, PollFlags::IN)], None)?;
         let mut line = vec![0; 4096];

@@ -6,13 +6,16 @@ use std::io;
 use clap::{Command, CommandFactory};
 use clap_complete::Shell;
 use clap_mangen::Man;
-use pulldown_cmark::{Event, HeadingLevel, Options, Parser, Tag, TagEnd};
+use pulldown_cmark::{Event, HeadingLevel, Parser, Tag, TagEnd};
 
+use super::options::Options;
 use super::tools::{Program, Tools};
+use crate::dialect::{DEFAULT_DIALECT, Profile};
 
 fn command(program: Program) -> Command {
     match program {
-        Program::Dc => super::options::Options::command(),
+        Program::Dc => Profile::load(DEFAULT_DIALECT)
+            .map_or_else(|_| Options::command(), |usual| Options::command_for(&usual.rules)),
         Program::Dckit => Tools::command(),
     }
 }
@@ -96,7 +99,7 @@ fn escape(text: &str) -> String {
 fn roff(markdown: &str) -> String {
     let mut out = String::new();
     let (mut headings, mut column, mut head_start) = (Vec::<String>::new(), 0, None);
-    for event in Parser::new_ext(markdown, Options::ENABLE_TABLES) {
+    for event in Parser::new_ext(markdown, pulldown_cmark::Options::ENABLE_TABLES) {
         let request = match event {
             Event::Start(Tag::Heading { level: HeadingLevel::H1, .. }) => ".SH ",
             Event::Start(Tag::Heading { .. }) => ".SS ",

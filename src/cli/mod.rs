@@ -1,8 +1,10 @@
 //! The two programs' command lines.
 
+mod arguments;
 pub mod dc;
 pub mod dckit;
 pub mod entry;
+mod invocation;
 mod keyboard;
 mod manual;
 mod options;

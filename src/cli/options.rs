@@ -1,13 +1,14 @@
-//! The command line of `dc`.
+//! The options of `dc` that are our own, and its help.
 
 use std::ffi::{OsStr, OsString};
-use std::path::PathBuf;
 
 use clap::builder::RangedU64ValueParser;
-use clap::{ArgMatches, CommandFactory, FromArgMatches, Parser, ValueHint};
+use clap::{Arg, ArgAction, Command, CommandFactory, FromArgMatches, Parser, ValueHint};
 
-use crate::dialect::{DEFAULT_DIALECT, built_in_names};
+use super::arguments;
+use crate::dialect::{DEFAULT_DIALECT, Rules, Switch, Variable, built_in_names};
 use crate::machine::Safety;
+use crate::toolkit::report::keys;
 
 /// An arbitrary-precision reverse-Polish calculator that behaves as any real dc
 #[derive(Debug, Default, Parser)]
@@ -19,22 +20,14 @@ use crate::machine::Safety;
     after_help = "Example: dc -e '2 3 + p'\nThe language is in dc(1), which `dckit man dc` writes out."
 )]
 pub struct Options {
-    /// Run SCRIPT; standard input is then not read as a script
-    #[arg(short, long, value_name = "SCRIPT", allow_hyphen_values = true)]
-    expression: Vec<OsString>,
-
-    /// Run FILE, in order with the expressions
-    #[arg(short, long, value_name = "FILE", allow_hyphen_values = true, value_hint = ValueHint::FilePath)]
-    file: Vec<OsString>,
-
     #[arg(long, value_name = "NAME", value_parser = DialectName, hide_possible_values = true, help = format!(
         "{} [default: from a program name such as dc-v4, else $DC_DIALECT, else {DEFAULT_DIALECT}]",
         dialect_choices()
     ))]
     pub dialect: Option<OsString>,
 
-    /// Allow register names such as "total" and <97> (sbase)
-    #[arg(short = 'i')]
+    /// Allow long register names, in a dialect that has them
+    #[arg(long)]
     pub extended_names: bool,
 
     /// Lift the dialect's historical limits
@@ -65,29 +58,12 @@ pub struct Options {
     #[arg(long, value_name = "SIZE", help_heading = SAFETY, value_parser = parse_size)]
     max_memory: Option<usize>,
 
-    /// Files to run after the expressions; - is standard input
+    /// Files to run after the expressions
     #[arg(value_name = "FILE", value_hint = ValueHint::FilePath)]
-    pub operands: Vec<OsString>,
-
-    /// The `-e` and `-f` scripts in the order given.
-    #[arg(skip)]
-    pub scripts: Vec<Source>,
+    operands: Vec<OsString>,
 }
 
 const SAFETY: &str = "Safety limits";
-
-#[derive(Debug, PartialEq)]
-pub enum Source {
-    Expression(OsString),
-    File(PathBuf),
-    Input,
-}
-
-impl Source {
-    pub fn named(name: OsString) -> Self {
-        if name == "-" { Self::Input } else { Self::File(name.into()) }
-    }
-}
 
 pub fn dialect_choices() -> String {
     format!("{} or a FILE.toml", built_in_names().collect::<Vec<_>>().join(", "))
@@ -125,25 +101,53 @@ pub fn parse_size(text: &str) -> Result<usize, String> {
 }
 
 impl Options {
-    pub fn read(arguments: &[OsString]) -> Result<Self, clap::Error> {
-        // Building the parser is a measurable part of a run as short as `echo 2 3+p | dc`.
-        if arguments.len() <= 1 {
-            return Ok(Self::default());
+    /// With the dialect's own options, which are here only for help and for mistakes.
+    pub fn command_for(rules: &Rules) -> Command {
+        let known = arguments::switches(rules);
+        let mut command = Self::command().disable_help_flag(true).disable_version_flag(true);
+        for (index, &(_, switch)) in known.iter().enumerate() {
+            if known[..index].iter().any(|(_, earlier)| *earlier == switch) {
+                continue;
+            }
+            let mut arg = Arg::new(format!("{switch:?}"))
+                .help(keys::choice_doc("Switch", switch))
+                .display_order(0);
+            for (name, _) in known.iter().filter(|(_, same)| *same == switch) {
+                arg = match (name.strip_prefix("--").map(str::to_owned), name.chars().nth(1)) {
+                    (Some(long), _) if arg.get_long().is_some() => arg.visible_alias(long),
+                    (Some(long), _) => arg.long(long),
+                    (_, letter) if arg.get_short().is_some() => arg.visible_short_alias(letter),
+                    (_, letter) => arg.short(letter),
+                };
+            }
+            command = command.arg(match switch {
+                Switch::Help => arg.action(ArgAction::Help).display_order(1000),
+                Switch::Version => arg.action(ArgAction::Version).display_order(1000),
+                Switch::Expression => arg.value_name("SCRIPT"),
+                Switch::File => arg.value_name("FILE").value_hint(ValueHint::FilePath),
+                _ if arguments::takes_value(switch) => arg.value_name("N"),
+                _ => arg.action(ArgAction::SetTrue),
+            });
         }
-        let matches = Self::command().try_get_matches_from(with_equals_kept(arguments))?;
-        let mut options = Self::from_arg_matches(&matches)?;
-        options.scripts = options.take_scripts(&matches);
-        Ok(options)
+        let variable = |(name, kind): (&String, &Variable)| {
+            format!("  {name:16} {}\n", keys::choice_doc("Variable", kind))
+        };
+        let variables: String = rules.variables.iter().map(variable).collect();
+        if variables.is_empty() {
+            return command;
+        }
+        let example = command.get_after_help().cloned().unwrap_or_default();
+        command.after_help(format!("Environment:\n{variables}\n{example}"))
     }
 
-    fn take_scripts(&mut self, matches: &ArgMatches) -> Vec<Source> {
-        let places = |id| matches.indices_of(id).into_iter().flatten();
-        let expressions =
-            places("expression").zip(self.expression.drain(..).map(Source::Expression));
-        let mut scripts: Vec<_> =
-            expressions.chain(places("file").zip(self.file.drain(..).map(Source::named))).collect();
-        scripts.sort_by_key(|(place, _)| *place);
-        scripts.into_iter().map(|(_, source)| source).collect()
+    pub fn read(rules: &Rules, words: &[OsString]) -> Result<Self, clap::Error> {
+        // Building the parser is a measurable part of a run as short as `dc -e '2 3+p'`.
+        if words.is_empty() {
+            return Ok(Self::default());
+        }
+        Self::from_arg_matches(
+            &Self::command_for(rules).no_binary_name(true).try_get_matches_from(words)?,
+        )
     }
 
     pub fn safety(&self) -> Safety {
@@ -155,23 +159,4 @@ impl Options {
             memory: self.max_memory.unwrap_or(memory),
         }
     }
-}
-
-/// clap drops the `=` of `-e=a`, but there it is the script's first command.
-fn with_equals_kept(arguments: &[OsString]) -> Vec<OsString> {
-    let mut is_value = true;
-    let mut options_ended = false;
-    let keep = |argument: &OsString| {
-        let is_option = !std::mem::take(&mut is_value) && !options_ended;
-        let bytes = argument.as_encoded_bytes();
-        options_ended |= is_option && bytes == b"--";
-        is_value = is_option && (bytes == b"-e" || bytes == b"-f");
-        match bytes {
-            [b'-', b'e' | b'f', b'=', ..] if is_option => {
-                super::system::os_string([&bytes[..3], &bytes[2..]].concat())
-            }
-            _ => argument.clone(),
-        }
-    };
-    arguments.iter().map(keep).collect()
 }

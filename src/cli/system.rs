@@ -1,16 +1,10 @@
 //! The process's own streams, as the machine's host.
 
-use std::ffi::OsString;
 use std::io::{self, Write};
-use std::os::unix::ffi::OsStringExt;
 
 use crate::dialect::Stream;
 use crate::machine::Host;
 use crate::stdio::{STDERR, STDIN, STDOUT};
-
-pub fn os_string(bytes: Vec<u8>) -> OsString {
-    OsString::from_vec(bytes)
-}
 
 /// Leaves a seekable standard input just after what was used, for whoever reads it next.
 pub fn give_back_input(bytes: usize) {

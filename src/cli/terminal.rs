@@ -14,11 +14,6 @@ use crate::toolkit::hint::hint;
 /// Output that is longer than this stays on a line of its own.
 pub const LONGEST_PROMPT: usize = 60;
 
-/// Piped output stays exact, so both ends must be the terminal.
-pub fn is_interactive() -> bool {
-    io::stdout().is_terminal() && io::stdin().is_terminal()
-}
-
 /// The first Ctrl-C asks the machine to stop. A second, while it has yet to see the first, ends dc.
 pub fn catch_interrupts(signals: &Signals) -> io::Result<()> {
     signal_hook::flag::register_conditional_default(SIGINT, Arc::clone(&signals.interrupt))?;

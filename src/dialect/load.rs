@@ -189,15 +189,24 @@ fn overlay(base: &mut Table, layer: Table) {
 /// What the types alone do not rule out.
 fn validate(rules: &Rules) -> Result<(), (&'static str, &'static str)> {
     let is_blank =
-        |byte: u8| byte.is_ascii() && !byte.is_ascii_hexdigit() && !b"_.[".contains(&byte);
-    if !rules.syntax.blanks.bytes().all(is_blank) {
+        |blank: char| blank <= '\u{ff}' && !blank.is_ascii_hexdigit() && !"_.[".contains(blank);
+    if !rules.syntax.blanks.chars().all(is_blank) {
         return Err((
             "syntax.blanks",
-            "expected ASCII characters that cannot be part of a number or start a string",
+            "expected characters up to U+00FF that cannot be part of a number or start a string",
         ));
     }
-    if !rules.syntax.escaped_brackets.bytes().all(|byte| b"[]".contains(&byte)) {
-        return Err(("syntax.escaped_brackets", "expected \"\", \"[\", \"]\" or \"[]\""));
+    if !rules.syntax.escaped_brackets.bytes().all(|byte| b"[]*".contains(&byte)) {
+        return Err(("syntax.escaped_brackets", "expected \"\", \"[\", \"]\", \"[]\" or \"*\""));
+    }
+    let is_option = |name: &String| {
+        name.len() == 2 && name.starts_with('-') || name.len() > 2 && name.starts_with("--")
+    };
+    if !rules.options.keys().all(is_option) {
+        return Err(("options", "expected names such as \"-x\" or \"--long-name\""));
+    }
+    if !rules.variables.keys().all(|name| !name.is_empty() && !name.contains(['=', '\0'])) {
+        return Err(("variables", "expected the names of environment variables"));
     }
     Ok(())
 }

@@ -1,10 +1,6 @@
 //! What can go wrong, and the words a dialect has for it.
 
-use std::collections::BTreeMap;
-
 use serde::{Deserialize, Serialize};
-
-use super::rules::Reporting;
 
 /// Everything that draws a message. The names are the keys of a profile's `[messages]`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Deserialize, Serialize)]
@@ -55,6 +51,29 @@ pub enum Fault {
     WriteFailed,
     ShellRefused,
     ShellFailed,
+    NegativeArgument,
+    NotAnInteger,
+    ArgumentOverflow,
+    ExponentTooLarge,
+    InputBaseTooLarge,
+    OutputBaseTooLarge,
+    PrecisionTooLarge,
+    QuitCountTooLarge,
+    UnsetRegister,
+    ConditionalNumber,
+    MarkNotFound,
+    BadLine,
+    NestedRead,
+    Deprecated,
+    WithdrawnCommand,
+    BadToken,
+    UnclosedString,
+    IllegalByte,
+    UnknownOption,
+    MissingOptionValue,
+    UnwantedOptionValue,
+    BadOptionValue,
+    TooManyOperands,
 }
 
 impl Fault {
@@ -68,6 +87,23 @@ impl Fault {
                 | Self::IntegerOverflow
                 | Self::ExponentOverflow
                 | Self::StrayPoint
+                | Self::Deprecated
+        )
+    }
+
+    /// It is in the text, and not in what the text does.
+    pub fn is_syntax(self) -> bool {
+        use Fault::{
+            BadToken, NestedRead, UnclosedString, UnfinishedFile, UnfinishedMacro, UnknownCommand,
+        };
+        matches!(
+            self,
+            UnknownCommand
+                | BadToken
+                | UnclosedString
+                | UnfinishedMacro
+                | UnfinishedFile
+                | NestedRead
         )
     }
 
@@ -76,19 +112,25 @@ impl Fault {
         matches!(self, Self::DigitLimit | Self::DepthLimit | Self::ValueLimit | Self::MemoryLimit)
     }
 
-    /// The run ends, with status 1.
+    /// The run ends, whatever the profile says.
     pub fn is_fatal(self) -> bool {
-        use Fault::{NestingTooDeep, OutOfSpace, StackFull, TooManyValues, UnfinishedFile};
+        use Fault::{MarkNotFound, NestingTooDeep, OutOfSpace, StackFull, TooManyValues};
         self.is_safety_limit()
             || matches!(
                 self,
-                StackFull | NestingTooDeep | TooManyValues | OutOfSpace | UnfinishedFile
+                StackFull | NestingTooDeep | TooManyValues | OutOfSpace | MarkNotFound
             )
     }
 
     /// The fault whose message serves when a profile has none for this one.
-    fn stand_in(self) -> Option<Self> {
+    pub(super) fn stand_in(self) -> Option<Self> {
         match self {
+            Self::ExponentTooLarge | Self::NotAnInteger => Some(Self::BadExponent),
+            Self::InputBaseTooLarge => Some(Self::BadInputBase),
+            Self::OutputBaseTooLarge => Some(Self::BadOutputBase),
+            Self::PrecisionTooLarge => Some(Self::BadPrecision),
+            Self::QuitCountTooLarge => Some(Self::BadQuitCount),
+            Self::UnsetRegister => Some(Self::ConditionalNumber),
             Self::NothingToStore => Some(Self::StackEmpty),
             Self::RootOfString => Some(Self::NotANumber),
             Self::RemainderByZero => Some(Self::DivideByZero),
@@ -99,23 +141,43 @@ impl Fault {
     }
 
     /// The engine's own words, for a profile that has none. Empty means silent.
-    fn default_text(self) -> &'static str {
+    pub(super) fn default_text(self) -> &'static str {
         match self {
+            Self::NegativeArgument => "negative number",
+            Self::NotAnInteger => "not an integer",
+            Self::UnsetRegister => "register {described} is not set",
+            Self::MarkNotFound => "no mark to skip to",
+            Self::BadLine => "no line to read",
+            Self::NestedRead => "? in a line that ? read",
+            Self::Deprecated => "warning: {described} is deprecated",
+            Self::WithdrawnCommand => "{described} is no longer a command",
+            Self::BadToken => "{described} is out of place",
+            Self::UnclosedString => "a string is never closed",
+            Self::IllegalByte => "the byte {described} is not allowed",
+            Self::UnknownOption => "unknown option {name}",
+            Self::MissingOptionValue => "option {name} needs a value",
+            Self::UnwantedOptionValue => "option {name} takes no value",
+            Self::BadOptionValue => "{name} is not a number",
+            Self::TooManyOperands => "too many files",
             Self::StackEmpty | Self::NothingToStore => "stack empty",
             Self::NotANumber | Self::RootOfString => "non-numeric value",
             Self::DivideByZero | Self::RemainderByZero => "divide by zero",
             Self::NegativeRoot => "square root of negative number",
-            Self::BadExponent | Self::ExponentOverflow => "exponent out of range",
+            Self::ExponentTooLarge | Self::BadExponent | Self::ExponentOverflow => {
+                "exponent out of range"
+            }
             Self::FractionalExponent | Self::FractionalBase | Self::FractionalModulus => "",
-            Self::IntegerOverflow => "value too large for an integer argument",
-            Self::BadInputBase => "input base out of range",
-            Self::BadOutputBase => "output base out of range",
-            Self::BadPrecision => "precision out of range",
+            Self::ArgumentOverflow | Self::IntegerOverflow => {
+                "value too large for an integer argument"
+            }
+            Self::InputBaseTooLarge | Self::BadInputBase => "input base out of range",
+            Self::OutputBaseTooLarge | Self::BadOutputBase => "output base out of range",
+            Self::PrecisionTooLarge | Self::BadPrecision => "precision out of range",
             Self::NegativeIndex | Self::IndexTooLarge => "array index out of range",
-            Self::BadQuitCount => "count of levels out of range",
+            Self::QuitCountTooLarge | Self::BadQuitCount => "count of levels out of range",
             Self::QuitTooDeep => "fewer macros are running than Q would leave",
             Self::EmptyRegister | Self::RegisterWithoutValue => "register {described} is empty",
-            Self::ExecuteNumber => "cannot execute a number",
+            Self::ConditionalNumber | Self::ExecuteNumber => "cannot execute a number",
             Self::UnknownCommand | Self::StrayPoint => "{described} unimplemented",
             Self::UnfinishedMacro | Self::UnfinishedFile => "a register name is missing at the end",
             Self::NameTooLong => "register name too long",
@@ -159,9 +221,14 @@ pub enum Placeholder {
     SignedOctal,
     Reason,
     Limit,
+    Hex,
+    Rest,
+    Where,
+    /// The rest of the message goes to standard error.
+    Stderr,
 }
 
-const PLACEHOLDERS: [(&str, Placeholder); 8] = [
+const PLACEHOLDERS: [(&str, Placeholder); 12] = [
     ("program", Placeholder::Program),
     ("command", Placeholder::Command),
     ("name", Placeholder::Name),
@@ -170,6 +237,10 @@ const PLACEHOLDERS: [(&str, Placeholder); 8] = [
     ("signed_octal", Placeholder::SignedOctal),
     ("reason", Placeholder::Reason),
     ("limit", Placeholder::Limit),
+    ("hex", Placeholder::Hex),
+    ("rest", Placeholder::Rest),
+    ("where", Placeholder::Where),
+    ("stderr", Placeholder::Stderr),
 ];
 
 /// Message text whose placeholders are all known.
@@ -188,7 +259,7 @@ impl TryFrom<String> for Template {
 }
 
 /// Appends the filled-in text. Returns the first word in braces that is no placeholder.
-fn expand<'a>(
+pub(super) fn expand<'a>(
     mut text: &'a str,
     out: &mut Vec<u8>,
     fill: &dyn Fn(Placeholder, &mut Vec<u8>),
@@ -205,28 +276,4 @@ fn expand<'a>(
     }
     out.extend_from_slice(text.as_bytes());
     None
-}
-
-impl Reporting {
-    /// A message's prefix and its line of text, each with its stream. `None` if it is silent.
-    pub fn compose(
-        &self,
-        messages: &BTreeMap<Fault, Template>,
-        fault: Fault,
-        fill: &dyn Fn(Placeholder, &mut Vec<u8>),
-    ) -> Option<[(Stream, Vec<u8>); 2]> {
-        let own = messages.get(&fault).or_else(|| messages.get(&fault.stand_in()?));
-        let (prefix, text, stream) = match own {
-            None => ("dc: ", fault.default_text(), Stream::Stderr),
-            Some(text) if self.unprefixed.contains(&fault) => ("", &*text.0, self.stream),
-            Some(text) => (&*self.prefix.0, &*text.0, self.stream),
-        };
-        let (mut head, mut body) = (Vec::new(), Vec::new());
-        expand(prefix, &mut head, fill);
-        expand(text, &mut body, fill);
-        body.push(b'\n');
-        let body_stream =
-            if self.body_on_stdout.contains(&fault) { Stream::Stdout } else { stream };
-        (!text.is_empty()).then_some([(stream, head), (body_stream, body)])
-    }
 }

@@ -1,6 +1,8 @@
 //! A dialect is data: the profile's types, and how one is loaded and checked.
 
+mod choices;
 mod command;
+mod limit;
 mod load;
 mod message;
 mod profile;
@@ -9,7 +11,9 @@ mod signature;
 #[cfg(test)]
 mod tests;
 
+pub use choices::*;
 pub use command::{Op, Spelling};
+pub use limit::Limit;
 pub use load::ProfileError;
 pub use message::{Fault, Placeholder, Stream};
 pub use profile::{DEFAULT_DIALECT, Profile, built_in_names};

@@ -1,13 +1,13 @@
 //! The fields of a profile. Each names a behaviour, and shows a script with its results.
 
 use std::collections::BTreeMap;
-use std::fmt;
 
-use serde::de::{self, Deserializer, Visitor};
-use serde::{Deserialize, Serialize, Serializer};
+use serde::{Deserialize, Serialize};
 
+use super::choices::*;
 use super::command::{Op, Spelling};
-use super::message::{Fault, Stream, Template};
+use super::limit::Limit;
+use super::message::{Fault, Placeholder, Stream, Template, expand};
 
 /// Declares the profile's sections. No other key is allowed, and a key is required unless it ends in
 /// `= DEFAULT`. Every key added since version 1 has the default that behaves as profiles did before.
@@ -31,20 +31,6 @@ macro_rules! sections {
     };
 }
 
-/// Declares the choices for keys, spelled in kebab case.
-macro_rules! choices {
-    ($(pub enum $kind:ident { $($(#[doc = $doc:literal])* $choice:ident,)* })*) => {
-        $(
-            #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize)]
-            #[serde(rename_all = "kebab-case")]
-            pub enum $kind { $($(#[doc = $doc])* $choice,)* }
-        )*
-        /// Each choice's type, name and doc comment.
-        pub const CHOICE_DOCS: &[[&str; 3]] =
-            &[$($([stringify!($kind), stringify!($choice), concat!($($doc),*)],)*)*];
-    };
-}
-
 sections! {
     /// A whole profile, with `extends` resolved.
     pub struct Rules {
@@ -57,10 +43,13 @@ sections! {
         pub arguments: Arguments,
         pub output: Layout,
         pub macros: Macros,
+        pub registers: RegisterRules,
         pub errors: Recovery,
         pub limits: Limits,
         pub input: Input,
         pub invocation: Invocation,
+        pub options: BTreeMap<String, Switch> = "{}",
+        pub variables: BTreeMap<String, Variable> = "{}",
         pub status: Status,
         pub reporting: Reporting,
         pub messages: BTreeMap<Fault, Template>,
@@ -89,14 +78,42 @@ sections! {
         pub lowercase_digits: bool,
         /// `_ 5p`: `-5` if true, `5` if false.
         pub blanks_after_sign: bool,
-        /// The brackets that a backslash makes plain. `[a\]b]p`: `a]b` with `"[]"`, `a\` with `""`.
+        /// The brackets that a backslash makes plain, or `"*"` for every byte. `[a\]b]p`: `a]b` with
+        /// `"[]"`, `a\` with `""`.
         pub escaped_brackets: String,
         /// A newline ends `#` and `!` in a macro. `[#<newline>1p]x`: `1` if true, nothing if false.
         pub lines_in_macros: bool,
-        /// `-i` is accepted. `dc -i -e '5s"sum" l"sum"p'`: `5` if true, refused if false.
+        /// An option, `-i` unless `[options]` has another, allows long register names.
+        /// `dc -i -e '5s"sum" l"sum"p'`: `5` if true, refused if false.
         pub extended_names: bool,
         /// A command that the end of its text cuts short. `[5s]xa lap`:
         pub unfinished_command: Unfinished,
+        /// How a long name is written. `5s sum l sum p`:
+        pub name_form: NameForm = "'quoted'",
+        /// The bytes that cannot name a register. `1s<newline>`: an error with `"\n"`.
+        pub refused_names: String = "''",
+        /// A `_` that starts no number. `5_f`:
+        pub lone_sign: LoneSign = "'zero'",
+        /// Where a point may stand. `.p 1.2.3p`:
+        pub points: Points = "'any'",
+        /// `1e2p`: `100` if true; if false, `e` is a command.
+        pub exponents: bool = "false",
+        /// A digit that is too large for the base counts as the largest, unless it stands alone.
+        /// `1Ap`: `19` if true, `20` if false.
+        pub clamps_digits: bool = "false",
+        /// A backslash in a number. `1\<newline> 2f`:
+        pub continuation: Continuation = "'none'",
+        /// A second register, for when a comparison does not hold. `[1p]sa [2p]sb 1 2=a eb`:
+        pub else_branches: ElseBranches = "'none'",
+        /// A comment that ends a macro goes on in its caller. `[#]x 1p`: nothing if true, `1` if false.
+        pub comments_run_on: bool = "false",
+        /// A NUL byte in a string. `[a<NUL>b]Zp`:
+        pub nul_in_strings: NulInStrings = "'kept'",
+        /// When bad syntax is found. Any but the first finds it in a macro as that starts, and counts an
+        /// unclosed string. `1p 2p w`:
+        pub checked: Checked = "'when-run'",
+        /// The bytes that no line of a script may hold. `[<0x01>]p`:
+        pub illegal_bytes: IllegalBytes = "'none'",
     }
 
     pub struct Arithmetic {
@@ -120,6 +137,18 @@ sections! {
         pub root_scale: RootScale,
         /// Both are base-100 digits, lowest first. `[abc]p`: `999897` if true, `abc` if false.
         pub strings_are_numbers: bool,
+        /// Outside arithmetic, both are base-100 digits and then a byte for the scale. `[A<0x01>]p 65P`:
+        /// `6.5` and `A` if true.
+        pub strings_have_scale: bool = "false",
+        /// What an operand of zero does to a scale. `2k 5 0.0+p 0 5/Xp`:
+        pub zero_operands: ZeroOperands = "'ordinary'",
+        /// An exponent is whole if its decimals are zeros. `2 2.0^p`: `4` in silence if true; if false,
+        /// a warning or an error where a fraction draws one.
+        pub zero_decimals_are_whole: bool = "false",
+        /// What `|` takes. `3k 5.0 3 7|p`:
+        pub modular_power: ModularPower = "'decimal'",
+        /// What `Z` counts. `.05Zp 0.00Zp 0Zp`:
+        pub length: Length = "'significant'",
     }
 
     /// The values that `i o k Q R a : ;` and the exponent of `^` take as counts.
@@ -136,6 +165,16 @@ sections! {
         pub bases_below_two: bool,
         /// `0Q`: nothing if true, an error if false.
         pub zero_quit_count: bool,
+        /// `1i Ip`, where bases below two are allowed: an error and `10` if true, `1` if false.
+        pub low_input_base_fails: bool = "false",
+        /// `k` on an empty stack: the message for a bad precision if true, for an empty stack if false.
+        pub missing_is_minus_one: bool = "false",
+        /// `_1k Kp`: `-1` if true, though it works as 0; an error and `0` if false.
+        pub precision_can_be_minus_one: bool = "false",
+        /// What `a` makes of a number. `_65ap 0aZp`:
+        pub characters: Characters = "'low-byte'",
+        /// These refuse a string. `[a]Xp`: an error if `scale` is listed, else `0`.
+        pub refuse_strings: Vec<Op> = "[]",
     }
 
     pub struct Layout {
@@ -159,6 +198,17 @@ sections! {
         pub stack_listing_has_registers: bool,
         /// Printed when a shell command ends. `!true`: `!` with `"!\n"`, nothing with `""`.
         pub after_shell: String,
+        /// A zero before the point. `.5p .07p 0.00p`:
+        pub leading_zero: LeadingZero = "'never'",
+        /// What counts toward the width. `[ab]P 10 67^p`:
+        pub column: Column = "'per-value'",
+        /// Output bases 0 and 1 are scientific and engineering notation. `0o 120p`: `1.20e2` if true.
+        pub exponential_bases: bool = "false",
+        /// `17o .5p`: `.08` and a space if true, `.08` if false.
+        pub space_after_fraction: bool = "false",
+        /// All but `P` print `\n`, `\t` and the like in a string as C would, and an empty string as a
+        /// NUL. `[a\tb]p`: a tab between `a` and `b` if true.
+        pub string_escapes: bool = "false",
     }
 
     pub struct Macros {
@@ -179,6 +229,26 @@ sections! {
         pub executing_number_fails: bool,
         /// An `-e` expression is a level. `dc -e '[q]x 1p' -e 2p`: `2` if true, nothing if false.
         pub expression_is_macro: bool,
+        /// A `Q` of more levels than there are. `[3Q 1p]x 2p`:
+        pub quit_too_deep: QuitTooDeep = "'fails'",
+        /// A conditional whose register holds no string. `5sa 1 1=a f`: an error if true; if false, as `x`.
+        pub conditional_needs_string: bool = "false",
+    }
+
+    pub struct RegisterRules {
+        /// A register starts with a zero that `L` cannot take, and has one array whatever its depth.
+        /// `1sa Lap`: an error if true, `1` if false.
+        pub have_floor: bool = "false",
+        /// `lap`: an error if true, `0` if false.
+        pub loading_unset_fails: bool = "false",
+        /// An array is part of its register's value, which `s` replaces. `1 0:a lap 5sa 0;ap`:
+        /// `<array> 0` if true.
+        pub array_is_value: bool = "false",
+        /// `[a]Sa zp`: `1` if true, `0` if false.
+        pub push_keeps_string: bool = "false",
+        /// What the top level pushes now, and works out later. `0;a 7 0:a p 10 16i p`:
+        pub late_values: LateValues = "'none'",
+
     }
 
     /// What a failed command leaves behind.
@@ -189,6 +259,10 @@ sections! {
         pub short_stack_loses: Vec<Op>,
         /// These negate a lone operand. `5-f`: `-5` if `subtract` is listed, else `5`.
         pub short_stack_negates: Vec<Op>,
+        /// These make a lone operand zero. `5^f`: `0` if `power` is listed, else `5`.
+        pub short_stack_zeroes: Vec<Op> = "[]",
+        /// `[a]+`: the message for a non-number if true, for an empty stack if false.
+        pub type_before_depth: bool = "false",
         /// These do not complain. `5r`: nothing if `swap` is listed, else an error.
         pub short_stack_is_silent: Vec<Op>,
         /// A string operand goes, with what lay above it. `1[a]2+f`: `1` if true, `2 a 1` if false.
@@ -205,6 +279,18 @@ sections! {
         pub failed_comparison: FailedComparison,
         /// `1 0:a lap`: an error if true, `0` if false.
         pub array_hides_register: bool,
+        /// `p 1p`: only the error if true, the error and `1` if false. In an interactive run, only the
+        /// rest of the line is lost.
+        pub end_run: bool = "false",
+        /// In such a run, `5 0/<newline>zp`: `0` if true, `2` if false.
+        pub reset_clears_stack: bool = "false",
+        /// When these fail, the name is read as a command. `sp`: two errors if `store` is listed.
+        pub leave_name: Vec<Op> = "[]",
+        /// `f` on an empty stack: an error if true, nothing if false.
+        pub empty_listing_fails: bool = "false",
+        /// A refused power gives no result, and an exponent with a fraction is lost alone. `2 .5^f`,
+        /// where that fails: `2` if true.
+        pub bad_exponent_is_lost: bool = "false",
     }
 
     /// Historical limits, which `--no-limits` lifts.
@@ -229,6 +315,8 @@ sections! {
         pub live_values: Limit,
         /// Bytes in those, at two digits a byte. `12345`: fatal with `2`.
         pub live_bytes: Limit,
+        /// The count that `Q` takes. `[100Q 1p]x`: an error and `1` with `99`.
+        pub quit_count: Limit = "'none'",
     }
 
     pub struct Input {
@@ -244,6 +332,9 @@ sections! {
         pub lookahead_is_read_twice: bool,
         /// As `--raw-input`. `1p<CR><LF>`: an error after `1` if true, only `1` if false.
         pub raw: bool,
+        /// `?` needs a whole line with something on it, and cannot be used from one. `?` at the end of
+        /// input: an error if true.
+        pub read_line_is_strict: bool = "false",
     }
 
     pub struct Invocation {
@@ -257,6 +348,16 @@ sections! {
         pub only_first_file: bool,
         /// `dc missing.dc a.dc`: stops with status 1 if true, runs `a.dc` if false.
         pub unreadable_file_is_fatal: bool,
+        /// The `-e` and `-f` scripts are one text, and the run ends with it. `dc -e 1p a.dc`: only `1` if true.
+        pub joins_expressions: bool = "false",
+        /// Standard input follows file operands even after `-e`. `echo 2p | dc -e 1p empty.dc`: `1 2` if true.
+        pub stdin_after_any_operand: bool = "false",
+        /// Options are spelled in full, before any operand. `dc a.dc -e 1p`: `-e` is a file if true.
+        pub strict_options: bool = "false",
+        /// Where `-` stands for standard input. `echo 1p | dc -`:
+        pub dash: Dash = "'anywhere'",
+        /// The line length is in decimal, not written as in C. At `010` a line is 10 long if true, 8 if false.
+        pub width_is_decimal: bool = "false",
     }
 
     pub struct Status {
@@ -264,6 +365,9 @@ sections! {
         pub after_error: u8,
         /// `q` in a file or on standard input ends with this status: 0, or 1.
         pub after_quit: u8,
+        /// These end the run, each with its status; `"none"` takes one away. `1 0/ 2p`: no `2`, and
+        /// status 7, with `{ divide_by_zero = 7 }`.
+        pub on: BTreeMap<Fault, Limit> = "{ unfinished_file = 1 }",
     }
 
     /// How messages start and where they go.
@@ -279,129 +383,63 @@ sections! {
         /// These are named by their usual spelling, whichever was typed. `Sa`, where `S` stores:
         /// `( s) ?` if `store` is listed, else `( S) ?`.
         pub named_by_usual_spelling: Vec<Op> = "[]",
-    }
-}
-
-choices! {
-    pub enum Unfinished {
-        /// An error, then `0`.
-        Fails,
-        /// The register is the NUL byte's; then `a` is a command.
-        NamesNul,
-        /// Reading goes on in the caller or the next source: `5`.
-        Continues,
-    }
-
-    pub enum Precision {
-        /// Results have decimals: `.33`.
-        Decimals,
-        /// `*` divides by 10^k, and `/` and `v` first multiply by it: `33`.
-        Implied,
-    }
-
-    pub enum TypedFractions {
-        /// As many decimals as digits typed: `.9 1.0`.
-        Truncated,
-        /// All the decimals it takes, and an odd run of zeros dropped: `.9375 1`.
-        Exact,
-    }
-
-    pub enum Power {
-        /// The exact power, cut once: `1.967`.
-        Exact,
-        /// Each product is cut: `1.956`.
-        Stepwise,
-    }
-
-    pub enum NegativeExponent {
-        /// `.50 1.00`.
-        Reciprocal,
-        /// Zero, or the base if that is 1 or -1: `0 -1`.
-        ZeroUnlessUnit,
-        /// Errors.
-        Fails,
-    }
-
-    pub enum RootScale {
-        /// The operand's or the precision: `1.50 1.000`.
-        Larger,
-        /// The same, but the roots of 0 and 1 are whole: `1.50 1`.
-        LargerUnlessTrivial,
-        /// The precision: `1 1.000`.
-        Precision,
-    }
-
-    pub enum Conversion {
-        /// The fraction is dropped: `0`.
-        Truncated,
-        /// Through a 32-bit integer. What does not fit, or is not zero and truncates to it, draws a
-        /// warning and counts as -1: two messages, then `0`.
-        Narrowed,
-    }
-
-    pub enum Wrap {
-        /// Even inside a field.
-        Anywhere,
-        /// Before or after a field's space.
-        OutsideDigits,
-        /// Only before a field's space.
-        BetweenFields,
-    }
-
-    pub enum FractionDigits {
-        /// The fewest that are as fine as the decimals: `.1000`.
-        Enough,
-        /// `.1`.
-        OnePerDecimal,
-    }
-
-    pub enum NumberAsBytes {
-        /// The integer part in base 256: `AB`.
-        AllBytes,
-        /// The integer part modulo 256: `B`.
-        LowByte,
-        /// The integer part in base 100: ` 01 67 06`.
-        DigitPairs,
-    }
-
-    pub enum TailPosition {
-        /// Nothing. Where tail calls are no level, the script prints `2`.
-        LastByte,
-        /// Blanks. Where tail calls are no level, the script prints nothing.
-        BeforeBlanks,
-        /// Blanks and comments.
-        BeforeComments,
-    }
-
-    pub enum TailLevel {
-        /// `1`.
-        Always,
-        /// Nothing.
-        Never,
-        /// `1`; a macro that calls its own text adds none.
-        UnlessSameText,
-    }
-
-    pub enum Operands {
-        /// They stay on the stack.
-        Kept,
-        /// They are gone.
-        Lost,
-        /// Each result is zero.
-        Zeroed,
-    }
-
-    pub enum FailedComparison {
-        /// Only the error.
-        Skipped,
-        /// The error, then `1`.
-        CountsAsEqual,
-        /// The error, then `a` is read as a command.
-        LeavesName,
+        /// Follows each of the profile's messages. `p` on an empty stack: where it happened, with `"{where}"`.
+        pub suffix: Template = "''",
+        /// These draw `deprecated` on first use. `65a`: a warning if `to-character` is listed.
+        pub deprecated: Vec<Op> = "[]",
+        /// Messages that one operation words in its own way. `p` on an empty stack: `none` with
+        /// `{ print.stack_empty = "none" }`.
+        pub by_command: BTreeMap<Op, BTreeMap<Fault, Template>> = "{}",
     }
 }
 
 impl Rules {
+    /// A message's prefix and its text, each with its stream. `None` if it is silent.
+    pub fn compose(
+        &self,
+        fault: Fault,
+        op: Option<Op>,
+        fill: &dyn Fn(Placeholder, &mut Vec<u8>),
+    ) -> Option<[(Stream, Vec<u8>); 2]> {
+        let reporting = &self.reporting;
+        let special = op.and_then(|op| reporting.by_command.get(&op)?.get(&fault));
+        let own = special
+            .or_else(|| self.messages.get(&fault))
+            .or_else(|| self.messages.get(&fault.stand_in()?));
+        let (prefix, text, suffix, stream) = match own {
+            None => ("dc: ", fault.default_text(), "", Stream::Stderr),
+            Some(text) if reporting.unprefixed.contains(&fault) => {
+                ("", &*text.0, "", reporting.stream)
+            }
+            Some(text) => (&*reporting.prefix.0, &*text.0, &*reporting.suffix.0, reporting.stream),
+        };
+        let (mut head, mut body) = (Vec::new(), Vec::new());
+        let parts = text.split_once("{stderr}");
+        let (before, after) = parts.unwrap_or(("", text));
+        expand(&[prefix, before].concat(), &mut head, fill);
+        expand(&[after, "\n", suffix].concat(), &mut body, fill);
+        let body_stream = match parts {
+            Some(_) => Stream::Stderr,
+            None if reporting.body_on_stdout.contains(&fault) => Stream::Stdout,
+            None => stream,
+        };
+        (!text.is_empty()).then_some([(stream, head), (body_stream, body)])
+    }
+
+    /// The status with which a fault ends the run, if it does.
+    pub fn ending_status(&self, fault: Fault) -> Option<u8> {
+        match self.status.on.get(&fault).and_then(|status| u8::try_from(status.0).ok()) {
+            None if fault.is_fatal() => Some(1),
+            None if self.errors.end_run && !fault.is_warning() => Some(self.status.after_error),
+            listed => listed,
+        }
+    }
+
+    /// Whether a backslash in a string makes this byte plain.
+    pub fn escapes(&self, byte: u8) -> bool {
+        self.syntax.escaped_brackets.bytes().any(|listed| listed == byte || listed == b'*')
+    }
+
     /// The first spelling of `op`, lower case before capitals.
     pub fn spelling(&self, op: Op) -> Option<Spelling> {
         let spellings =
@@ -434,13 +472,14 @@ impl Limits {
         nesting: Limit::NONE,
         live_values: Limit::NONE,
         live_bytes: Limit::NONE,
+        quit_count: Limit::NONE,
     };
 
     /// The limit whose passing draws `fault`, if there is one.
     pub fn behind(&self, fault: Fault) -> Option<Limit> {
         let limit = match fault {
-            Fault::BadPrecision => self.precision,
-            Fault::BadExponent => self.exponent,
+            Fault::BadPrecision | Fault::PrecisionTooLarge => self.precision,
+            Fault::BadExponent | Fault::NotAnInteger | Fault::ExponentTooLarge => self.exponent,
             Fault::IndexTooLarge => self.array_index,
             Fault::NumberTooLong => self.number_length,
             Fault::StringTooLong => self.string_length,
@@ -448,67 +487,10 @@ impl Limits {
             Fault::StackFull => self.stack,
             Fault::NestingTooDeep => self.nesting,
             Fault::TooManyValues => self.live_values,
+            Fault::QuitCountTooLarge => self.quit_count,
             Fault::OutOfSpace => self.live_bytes,
             _ => Limit::NONE,
         };
         (limit != Limit::NONE).then_some(limit)
-    }
-}
-
-/// The most that is allowed: a count, or `"none"`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Limit(pub u64);
-
-impl Limit {
-    pub const NONE: Self = Self(u64::MAX);
-
-    #[inline]
-    pub fn allows(self, count: usize) -> bool {
-        count as u64 <= self.0
-    }
-}
-
-impl Serialize for Limit {
-    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        if *self == Self::NONE && serializer.is_human_readable() {
-            serializer.serialize_str("none")
-        } else {
-            serializer.serialize_u64(self.0)
-        }
-    }
-}
-
-impl<'de> Deserialize<'de> for Limit {
-    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        deserializer.deserialize_u64(LimitVisitor)
-    }
-}
-
-struct LimitVisitor;
-
-impl Visitor<'_> for LimitVisitor {
-    type Value = Limit;
-
-    fn expecting(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
-        formatter.write_str("a count of 0 or more, or \"none\"")
-    }
-
-    fn visit_u64<E: de::Error>(self, count: u64) -> Result<Limit, E> {
-        Ok(Limit(count))
-    }
-
-    fn visit_i64<E: de::Error>(self, count: i64) -> Result<Limit, E> {
-        count
-            .try_into()
-            .map(Limit)
-            .map_err(|_| E::invalid_value(de::Unexpected::Signed(count), &self))
-    }
-
-    fn visit_str<E: de::Error>(self, text: &str) -> Result<Limit, E> {
-        if text == "none" {
-            Ok(Limit::NONE)
-        } else {
-            Err(E::invalid_value(de::Unexpected::Str(text), &self))
-        }
     }
 }

@@ -90,6 +90,10 @@ const fn conditional(relation: Relation) -> Signature {
     Signature { names: Names::Macro, relation: Some(relation), ..jumping(&[Use::Number; 2]) }
 }
 
+const fn test(relation: Relation) -> Signature {
+    Signature { relation: Some(relation), ..plain(&[Use::Number; 2], &[Given::Integer]) }
+}
+
 const fn on_whole_stack(rest: Use, takes: &'static [Use]) -> Signature {
     Signature { rest: Some(rest), ..plain(takes, &[]) }
 }
@@ -100,7 +104,9 @@ impl Op {
         use Given::{Held, Integer, Operand};
         use Use::{Count, Executed, Measured, Moved, Number, Printed, Stored};
         match self {
-            Self::Print => plain(&[Printed], &[Operand(0)]),
+            Self::Print | Self::PrintToStderr | Self::PrintBytesAndKeep => {
+                plain(&[Printed], &[Operand(0)])
+            }
             Self::PrintInline | Self::PrintBytes => plain(&[Printed], &[]),
             Self::PrintStack => on_whole_stack(Printed, &[]),
 
@@ -112,23 +118,51 @@ impl Op {
             | Self::Power => plain(&[Number; 2], &[Given::Number]),
             Self::DivideWithRemainder => plain(&[Number; 2], &[Given::Number; 2]),
             Self::ModularPower => plain(&[Number; 3], &[Given::Number]),
-            Self::SquareRoot => plain(&[Number], &[Given::Number]),
+            Self::SquareRoot | Self::Negate | Self::Absolute => plain(&[Number], &[Given::Number]),
+            Self::Truncate | Self::IsZero | Self::RandomBelow => plain(&[Number], &[Integer]),
+            Self::SetScale | Self::ShiftLeft | Self::ShiftRight => {
+                plain(&[Number, Count], &[Given::Number])
+            }
+            Self::IsLess => test(Relation::LESS),
+            Self::IsEqual => test(Relation::EQUAL),
+            Self::IsGreater => test(Relation::GREATER),
+            Self::IsNotLess => test(Relation::LESS.not()),
+            Self::IsNotGreater => test(Relation::GREATER.not()),
+            Self::And | Self::Or => plain(&[Number; 2], &[Integer]),
 
             Self::Clear => on_whole_stack(Measured, &[]),
             Self::Duplicate => plain(&[Moved], &[Operand(0); 2]),
             Self::Swap => plain(&[Moved; 2], &[Operand(1), Operand(0)]),
             Self::Rotate => on_whole_stack(Moved, &[Count]),
-            Self::Depth | Self::InputBase | Self::OutputBase | Self::Precision => {
-                plain(&[], &[Integer])
-            }
+            Self::Drop => plain(&[Measured], &[]),
+            Self::SetSeed => plain(&[Number], &[]),
+            Self::Depth
+            | Self::InputBase
+            | Self::OutputBase
+            | Self::Precision
+            | Self::CallDepth
+            | Self::Random
+            | Self::Seed
+            | Self::MaxRandom
+            | Self::MaxInputBase
+            | Self::MaxOutputBase
+            | Self::MaxPrecision
+            | Self::LineLength
+            | Self::HasExtendedNames
+            | Self::HasLeadingZeros => plain(&[], &[Integer]),
             Self::SetInputBase | Self::SetOutputBase | Self::SetPrecision => plain(&[Count], &[]),
-            Self::Length | Self::Scale => plain(&[Measured], &[Integer]),
+            Self::Length | Self::Scale | Self::IsNumber | Self::IsString => {
+                plain(&[Measured], &[Integer])
+            }
             Self::ToCharacter => plain(&[Measured], &[Given::Text]),
 
             Self::Store | Self::PushRegister => naming(Names::Register, &[Stored], &[]),
             Self::Load | Self::PopRegister => naming(Names::Register, &[], &[Held]),
             Self::StoreElement => naming(Names::Array, &[Stored, Count], &[]),
             Self::LoadElement => naming(Names::Array, &[Count], &[Held]),
+
+            Self::RegisterDepth => naming(Names::Register, &[], &[Integer]),
+            Self::ArrayLength => naming(Names::Array, &[], &[Integer]),
 
             Self::Execute => jumping(&[Executed]),
             Self::IfLess => conditional(Relation::LESS),
@@ -138,8 +172,10 @@ impl Op {
             Self::IfNotEqual => conditional(Relation::EQUAL.not()),
             Self::IfNotGreater => conditional(Relation::GREATER.not()),
             Self::ReadLine | Self::Quit => jumping(&[]),
-            Self::QuitLevels => jumping(&[Count]),
-            Self::Shell | Self::Comment | Self::None => plain(&[], &[]),
+            Self::QuitLevels | Self::SkipToMark => jumping(&[Count]),
+            Self::Mark | Self::Withdrawn | Self::Shell | Self::Comment | Self::None => {
+                plain(&[], &[])
+            }
         }
     }
 

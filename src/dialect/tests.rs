@@ -20,7 +20,7 @@ fn the_engine_names_no_dialect() {
             if path.is_file() && !path.ends_with("tests.rs") {
                 let code = std::fs::read_to_string(&path).unwrap().to_lowercase();
                 assert_eq!(
-                    support::MAIN_DIALECTS.iter().find(|name| code.contains(*name)),
+                    built_in_names().find(|name| code.contains(name)),
                     None,
                     "in {}",
                     path.display()

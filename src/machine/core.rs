@@ -14,7 +14,7 @@ use super::state::frames::Frames;
 use super::state::registers::Registers;
 use super::state::stack::Stack;
 use super::state::value::Value;
-use crate::dialect::{Fault, Limits, Rules};
+use crate::dialect::{Fault, Limits, Op, Rules};
 use crate::number::Number;
 use crate::syntax::Lexer;
 
@@ -27,6 +27,8 @@ pub struct Machine<'a> {
     pub(super) stack: Stack,
     pub(super) registers: Registers,
     pub(super) calculator: Calculator,
+    /// What `K` gives, which the calculator may have had to bring into its range.
+    pub(super) precision_as_set: i64,
     pub(super) input_base: Number,
     pub(super) output_base: Number,
 
@@ -39,6 +41,10 @@ pub struct Machine<'a> {
     pub(super) input: Reader<'a>,
     pub(super) source: TopLevel<'a>,
     pub(super) output: Output<'a>,
+    /// The state of the random numbers.
+    pub(super) seed: u64,
+    /// The operations that have drawn their one warning.
+    pub(super) warned: Vec<Op>,
     pub(super) had_error: bool,
     pub(super) last_fault: Option<Fault>,
 }
@@ -57,8 +63,9 @@ impl<'a> Machine<'a> {
             limits,
             lexer: Lexer::new(rules, settings.extended_names),
             stack: Stack::default(),
-            registers: Registers::new(),
+            registers: Registers::new(rules.registers.have_floor),
             calculator: Calculator::new(&rules.arithmetic, settings.safety.budget(limits)),
+            precision_as_set: 0,
             input_base: Number::Int(10),
             output_base: Number::Int(10),
             program: CodeTable::new(),
@@ -67,6 +74,8 @@ impl<'a> Machine<'a> {
             input: Reader::new(Box::new(input), settings.raw_input),
             source: TopLevel::default(),
             output: Output::new(Box::new(host), &rules.output, &settings),
+            seed: settings.seed,
+            warned: Vec::new(),
             had_error: false,
             last_fault: None,
             settings,
@@ -101,7 +110,9 @@ impl<'a> Machine<'a> {
 
     /// What a fetched instruction's register holds.
     pub fn register(&self, instruction: &Instruction) -> Option<&Value> {
-        let Action::Register(_, slot) = instruction.action else { return None };
+        let (Action::Register(_, slot) | Action::Either(_, slot, _)) = instruction.action else {
+            return None;
+        };
         self.registers.get(slot)
     }
 

@@ -17,7 +17,7 @@ mod trap;
 
 pub use self::core::Machine;
 pub use compile::instruction::{Action, Instruction};
-pub use compile::translate::typed_number;
+pub use compile::literal::typed_number;
 pub use io::host::Host;
 pub use settings::{Buffering, Safety, Settings};
 pub use signals::Signals;

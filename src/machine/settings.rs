@@ -18,6 +18,10 @@ pub struct Settings {
     /// A safety limit stops the running macros, and not the whole run.
     pub survive_limits: bool,
     pub signals: Signals,
+    /// An error that would end the run loses only the rest of its line of standard input.
+    pub interactive: bool,
+    /// Where the random numbers start.
+    pub seed: u64,
     /// Keep a copy of the printed values without their layout, for [`Machine::values`].
     pub keep_values: bool,
 }

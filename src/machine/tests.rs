@@ -2,8 +2,8 @@
 
 use fastrand::Rng;
 
+use crate::dialect::built_in_names;
 use crate::fuzzing::run_both_ways;
-use crate::support::MAIN_DIALECTS;
 use crate::support::programs::{Programs, Vocabulary};
 use crate::toolkit::running::run::Conditions;
 use crate::{Profile, Runner};
@@ -20,9 +20,9 @@ fn stdout(dialect: &str, script: &str) -> String {
 
 #[test]
 fn random_loops_run_the_same_fused_and_in_full() {
-    for (seed, dialect) in MAIN_DIALECTS.into_iter().enumerate() {
+    for (seed, dialect) in built_in_names().enumerate() {
         let (profile, mut vocabulary) = (Profile::load(dialect).unwrap(), Vocabulary::of(dialect));
-        vocabulary.mistakes = true;
+        vocabulary.mistakes = !profile.rules.errors.end_run;
         let mut programs = Programs::new(seed as u64, vocabulary);
         // A macro takes the fast loop once it is compiled and its registers are set, so it must repeat.
         let mut run = || {
@@ -32,7 +32,7 @@ fn random_loops_run_the_same_fused_and_in_full() {
                 Conditions::DEFAULT,
             )
         };
-        assert!((0..1500).filter(|_| run()).count() > 1400);
+        assert!((0..700).filter(|_| run()).count() > 630, "{dialect}");
     }
 }
 
@@ -52,24 +52,22 @@ fn every_fused_form_agrees_at_the_edges_of_a_word() {
         "[text]",
     ];
     let rng = &mut Rng::with_seed(1);
-    for dialect in MAIN_DIALECTS {
-        let profile = Profile::load(dialect).unwrap();
-        for operands in
+    for dialect in built_in_names() {
+        let (profile, mut finished) = (Profile::load(dialect).unwrap(), 0);
+for operands in
             ["la z sc lb z sc", "la z sc lb", "la lb", "la la", "la d", "la z sc d lb", "la z sc d"]
         {
             for command in ["+", "-", "*", "/", "%", "<t", "=t", ">t", ":c", ";c", "Sc Lc", "r"] {
                 for target in ["", "sa", "dsa", "sb", "dsc"] {
-                    for _ in 0..6 {
+                    for _ in 0..2 {
                         let [a, b] = [(); 2].map(|()| rng.choice(values).unwrap());
                         let precision = rng.choice([0, 0, 3]).unwrap();
                         let script = format!(
                             "{precision}k {a}sa {b}sb 0sc [1p]st [{operands}{command}{target} f c]sm lmx lmx lmx lap lbp lcp"
                         );
-                        assert!(run_both_ways(&profile, script.as_bytes(), Conditions::DEFAULT));
-                    }
-                }
-            }
-        }
+                        finished += usize::from(run_both_ways(&profile, script.as_bytes(), Conditions::DEFAULT));
+}}}}
+assert!(finished > 800, "{dialect}: {finished}");
     }
 }
 

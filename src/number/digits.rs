@@ -20,6 +20,14 @@ pub struct Digits {
     pub fraction: Vec<u8>,
 }
 
+/// How many digits a fraction gets in a base other than ten.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum FractionLength {
+    /// The fewest that are as fine as the decimals.
+    Enough,
+    Exactly(u64),
+}
+
 impl Digits {
     fn zero() -> Self {
         Self { width: 1, whole: vec![b'0'], fraction: Vec::new() }
@@ -27,9 +35,8 @@ impl Digits {
 }
 
 impl Number {
-    /// The digits in a base of size 2 or more. The fraction gets one digit for each decimal, or
-    /// else the fewest that are as fine as the decimals.
-    pub fn digits(&self, base: &Self, one_per_decimal: bool, budget: &Budget) -> Result<Digits> {
+    /// The digits in a base of size 2 or more.
+    pub fn digits(&self, base: &Self, length: FractionLength, budget: &Budget) -> Result<Digits> {
         if self.is_zero() {
             return Ok(Digits::zero());
         }
@@ -48,9 +55,9 @@ impl Number {
             return Ok(Digits { width, whole, fraction: Vec::new() });
         }
         let (whole, fraction) = tens::power(scale).div_rem(&self.magnitude());
-        let (count, unit) = if one_per_decimal {
-            budget.admit((tens::log2(&base) * scale as f64) as u64)?;
-            (scale, natural::power(&base, scale))
+        let (count, unit) = if let FractionLength::Exactly(count) = length {
+            budget.admit((tens::log2(&base) * count as f64) as u64)?;
+            (count, natural::power(&base, count))
         } else {
             first_power_reaching(&base, scale)
         };
@@ -69,7 +76,7 @@ impl Number {
 
     /// The integer part in a base below -1, as decimal fields that each start with `0` or `-`.
     pub fn signed_digits(&self, base: &Self, budget: &Budget) -> Result<Digits> {
-        let digits = self.whole().digits(base, false, budget)?;
+        let digits = self.whole().digits(base, FractionLength::Enough, budget)?;
         if self.whole().is_zero() {
             return Ok(digits);
         }

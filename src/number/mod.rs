@@ -13,7 +13,7 @@ mod tens;
 mod tests;
 
 pub use budget::{Budget, Error, Result};
-pub use digits::Digits;
+pub use digits::{Digits, FractionLength};
 pub use form::number::Number;
 pub use form::word::Word;
 pub use natural::words_transformed;

@@ -1,6 +1,7 @@
 //! Every operation against the plain `BigInt` computation, on seeded operands at the edges: of a
 //! word, of the inline forms, and of each algorithm's range.
 
+use crate::number::FractionLength;
 use std::borrow::Cow;
 
 use fastrand::Rng;
@@ -317,7 +318,7 @@ fn digits_go_out_and_come_back_in_any_base() {
             (long_natural(rng), rng.choice([2, 3, 7, 8, 10, 10, 15, 16, 17, 100, 256]).unwrap());
         let (number, radix) =
             (Number::from_parts(false, value.clone(), 0), Number::Int(base.into()));
-        let digits = number.digits(&radix, false, FREE).unwrap();
+        let digits = number.digits(&radix, FractionLength::Enough, FREE).unwrap();
         let spelled = |digit: &u8| {
             if base <= 16 || value.is_zero() {
                 format!("{digit:X}")
@@ -349,7 +350,11 @@ fn fractions_are_spelled_as_by_repeated_multiplication() {
         }
         assert_eq!(
             String::from_utf8_lossy(
-                &value.number().digits(&i64::from(base).into(), false, FREE).unwrap().fraction
+                &value
+                    .number()
+                    .digits(&i64::from(base).into(), FractionLength::Enough, FREE)
+                    .unwrap()
+                    .fraction
             ),
             expected
         );

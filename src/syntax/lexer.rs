@@ -1,10 +1,9 @@
 //! Reads one token at a time, and never a byte further than it must.
 
-use super::token::{Bytes, Kind, Name, Span, Token};
-use crate::dialect::{Op, Rules, Spelling};
-
-/// The most bytes in an extended register name.
-const NAME_LENGTH: usize = 15;
+use super::token::{Bytes, Kind, Setting, Span, Token, line_end, malformed, skip};
+use super::{names, numerals};
+use crate::dialect::NulInStrings;
+use crate::dialect::{ElseBranches, Fault, Op, Rules, Spelling, Syntax};
 
 #[derive(Clone, Copy, PartialEq)]
 enum Class {
@@ -13,54 +12,37 @@ enum Class {
     Number,
     String,
     StrayPoint,
+    /// The `e` of an else-branch, where there is no conditional.
+    StrayElse,
     Command(Op),
     /// Starts a two-byte command; alone it is this operation.
     Prefix(Op),
-}
-
-/// What reading depends on beside the dialect.
-#[derive(Clone, Copy, Debug, Default)]
-pub struct Setting {
-    pub base_above_ten: bool,
-    pub in_macro: bool,
 }
 
 #[derive(Clone)]
 pub struct Lexer {
     classes: [Class; 256],
     pairs: Vec<(Spelling, Op)>,
-    fractions: bool,
-    lowercase_digits: bool,
-    blanks_after_sign: bool,
-    escapes_open: bool,
-    escapes_close: bool,
-    lines_in_macros: bool,
+    syntax: Syntax,
+    /// By byte: whether a backslash makes it plain in a string.
+    escapes: [bool; 256],
     extended_names: bool,
 }
 
-pub fn line_end(text: &mut impl Bytes, start: usize) -> usize {
-    skip(text, start, |byte| byte != b'\n')
-}
-
-#[inline]
-fn skip(text: &mut impl Bytes, mut index: usize, wanted: impl Fn(u8) -> bool) -> usize {
-    while text.get(index).is_some_and(&wanted) {
-        index += 1;
-    }
-    index
-}
-
 impl Lexer {
-    /// `extended_names` is `-i`, which counts only in a dialect that has it.
+    /// `extended_names` counts only in a dialect that has them.
     pub fn new(rules: &Rules, extended_names: bool) -> Self {
         let syntax = &rules.syntax;
         let mut classes = [Class::Unknown; 256];
         let mut set =
             |bytes: &[u8], class| bytes.iter().for_each(|&byte| classes[usize::from(byte)] = class);
-        set(syntax.blanks.as_bytes(), Class::Blank);
+        syntax.blanks.chars().for_each(|blank| set(&[blank as u8], Class::Blank));
         set(b"0123456789ABCDEF_", Class::Number);
         set(b".", if syntax.fractions { Class::Number } else { Class::StrayPoint });
         set(b"[", Class::String);
+        if syntax.else_branches != ElseBranches::None {
+            set(b"e", Class::StrayElse);
+        }
         let mut pairs = Vec::new();
         // A prefix sorts before the commands that it starts.
         for (spelling, op) in rules.commands() {
@@ -75,12 +57,11 @@ impl Lexer {
         Self {
             classes,
             pairs,
-            fractions: syntax.fractions,
-            lowercase_digits: syntax.lowercase_digits,
-            blanks_after_sign: syntax.blanks_after_sign,
-            escapes_open: syntax.escaped_brackets.contains('['),
-            escapes_close: syntax.escaped_brackets.contains(']'),
-            lines_in_macros: syntax.lines_in_macros,
+            syntax: syntax.clone(),
+            escapes: match &*syntax.escaped_brackets {
+                "" => [false; 256],
+                _ => std::array::from_fn(|byte| rules.escapes(byte as u8)),
+            },
             extended_names: extended_names && syntax.extended_names,
         }
     }
@@ -99,13 +80,18 @@ impl Lexer {
             Class::Blank => single(Kind::Blank),
             Class::Unknown => single(Kind::Unknown),
             Class::StrayPoint => single(Kind::StrayPoint),
-            Class::Number => self.number(text, start, setting),
+            Class::StrayElse => single(Kind::Malformed(Fault::BadToken)),
+            Class::Number => numerals::scan(&self.syntax, text, start, setting),
             Class::String => self.string(text, start),
             Class::Command(op) => self.command(op, text, start + 1, setting),
             Class::Prefix(alone) => {
                 let spelling = Spelling { first, second: text.get(start + 1) };
                 match self.pairs.iter().find(|(known, _)| *known == spelling) {
                     Some(&(_, op)) => self.command(op, text, start + 2, setting),
+                    // A letter is only ever the start of a longer command, so the next byte is at fault.
+                    None if alone == Op::None && first.is_ascii_alphabetic() => {
+                        malformed(Fault::UnknownCommand, text, start + 1)
+                    }
                     None => self.command(alone, text, start + 1, setting),
                 }
             }
@@ -113,30 +99,25 @@ impl Lexer {
         Some(Token { kind, span: start..end, cut_short })
     }
 
-    #[inline]
-    fn number(&self, text: &mut impl Bytes, start: usize, setting: Setting) -> (Kind, usize, bool) {
-        let negative = text.get(start) == Some(b'_');
-        let mut first = start + usize::from(negative);
-        if negative && self.blanks_after_sign {
-            first = skip(text, first, |byte| byte.is_ascii_whitespace() || byte == 0x0b);
+    /// The bad syntax in a token, for a dialect that looks before it runs.
+    pub fn flaw(&self, token: &Token, in_macro: bool) -> Option<Fault> {
+        match token.kind {
+            Kind::Unknown => Some(Fault::UnknownCommand),
+            Kind::Malformed(fault) => Some(fault),
+            Kind::MissingName(_) if in_macro => Some(Fault::UnfinishedMacro),
+            Kind::MissingName(_) => Some(Fault::UnfinishedFile),
+            Kind::String { .. } if token.cut_short => Some(Fault::UnclosedString),
+            _ => None,
         }
-        let lowercase = self.lowercase_digits && setting.base_above_ten;
-        let is_digit = |byte: u8| {
-            matches!(byte, b'0'..=b'9' | b'A'..=b'F') || lowercase && byte.is_ascii_hexdigit()
-        };
-        let mut end = skip(text, first, is_digit);
-        if self.fractions && text.get(end) == Some(b'.') {
-            end = skip(text, end + 1, is_digit);
-        }
-        (Kind::Number { negative, digits: first..end }, end, text.get(end).is_none())
     }
 
     fn is_escaped(&self, byte: Option<u8>) -> bool {
-        byte == Some(b'[') && self.escapes_open || byte == Some(b']') && self.escapes_close
+        byte.is_some_and(|byte| self.escapes[usize::from(byte)])
     }
 
     fn string(&self, text: &mut impl Bytes, open: usize) -> (Kind, usize, bool) {
-        let mut index = text.known_close(open).unwrap_or(open + 1);
+        let known = if self.is_escaped(Some(b'\\')) { None } else { text.known_close(open) };
+        let mut index = known.unwrap_or(open + 1);
         let (mut depth, mut has_escapes) = (1usize, false);
         let closed = loop {
             match text.get(index) {
@@ -148,6 +129,7 @@ impl Lexer {
                     has_escapes = true;
                     index += 1;
                 }
+                Some(0) => has_escapes |= self.syntax.nul_in_strings != NulInStrings::Kept,
                 Some(_) => {}
             }
             index += 1;
@@ -157,9 +139,14 @@ impl Lexer {
 
     /// The offsets of the bytes that a string's body stands for: all but its escaping backslashes.
     pub fn unescaped(&self, text: &[u8], body: Span) -> impl Iterator<Item = usize> {
-        let end = body.end;
-        body.filter(move |&at| {
-            !(text[at] == b'\\' && at + 1 < end && self.is_escaped(Some(text[at + 1])))
+        let (end, mut is_plain, rule) = (body.end, false, self.syntax.nul_in_strings);
+        let body = body.take_while(move |&at| text[at] != 0 || rule != NulInStrings::Ends);
+        body.filter(move |&at| text[at] != 0 || rule == NulInStrings::Kept).filter(move |&at| {
+            is_plain = !is_plain
+                && text[at] == b'\\'
+                && at + 1 < end
+                && self.is_escaped(Some(text[at + 1]));
+            !is_plain
         })
     }
 
@@ -173,12 +160,17 @@ impl Lexer {
     ) -> (Kind, usize, bool) {
         match op {
             Op::None => (Kind::Unknown, after, false),
+
             Op::Comment | Op::Shell => {
-                let takes_all = setting.in_macro && !self.lines_in_macros;
+                let takes_all = setting.in_macro && !self.syntax.lines_in_macros;
                 let end =
                     if takes_all { skip(text, after, |_| true) } else { line_end(text, after) };
                 if op == Op::Comment {
-                    return (Kind::Comment, end, false);
+                    return (
+                        Kind::Comment,
+                        end,
+                        self.syntax.comments_run_on && text.get(end).is_none(),
+                    );
                 }
                 (
                     Kind::Shell { command: after..end },
@@ -187,52 +179,9 @@ impl Lexer {
                 )
             }
             _ if !op.names_register() => (Kind::Command(op), after, false),
-            _ => match text.get(after) {
-                None => (Kind::MissingName(op), after, true),
-                Some(open @ (b'"' | b'<')) if self.extended_names => {
-                    extended_name(op, open, text, after + 1)
-                }
-                Some(byte) => (Kind::Register(op, Name::Byte(byte)), after + 1, false),
-            },
+            _ => names::scan(&self.syntax, self.extended_names, op, text, after),
         }
     }
-}
-
-/// A name ends at its closing mark, or failing that with its line.
-fn extended_name(op: Op, open: u8, text: &mut impl Bytes, mut index: usize) -> (Kind, usize, bool) {
-    let close = if open == b'<' { b'>' } else { open };
-    let mut name = Vec::new();
-    while let Some(byte) = text.get(index) {
-        index += 1;
-        if byte == close {
-            break;
-        }
-        if name.len() == NAME_LENGTH {
-            return (Kind::NameTooLong, index, false);
-        }
-        name.push(byte);
-        if byte == b'\n' {
-            break;
-        }
-    }
-    let name = match name[..] {
-        _ if open == b'<' => Name::Byte(leading_number(&name)),
-        [] => Name::Byte(0),
-        [byte] => Name::Byte(byte),
-        _ => Name::Long(name.into()),
-    };
-    (Kind::Register(op, name), index, false)
-}
-
-/// The signed decimal number that `text` starts with, modulo 256.
-fn leading_number(text: &[u8]) -> u8 {
-    let (negative, digits) = match text.trim_ascii_start() {
-        [b'-', rest @ ..] => (true, rest),
-        [b'+', rest @ ..] | rest => (false, rest),
-    };
-    let digits = digits.iter().take_while(|byte| byte.is_ascii_digit());
-    let size = digits.fold(0u8, |size, digit| size.wrapping_mul(10).wrapping_add(digit - b'0'));
-    if negative { size.wrapping_neg() } else { size }
 }
 
 /// The length of a first line such as `#!/usr/bin/dc`, without its newline, or 0.

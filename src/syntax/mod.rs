@@ -1,7 +1,9 @@
 //! Bytes to commands with source spans. The machine and every tool read scripts through this.
 
 mod lexer;
+mod names;
+mod numerals;
 mod token;
 
-pub use lexer::{Lexer, Setting, line_end, shebang_length};
+pub use lexer::{Lexer, shebang_length};
 pub use token::*;

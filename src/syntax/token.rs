@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::dialect::{Op, TailPosition};
+use crate::dialect::{Fault, Op, TailPosition};
 
 /// Byte offsets into the text being read.
 pub type Span = Range<usize>;
@@ -38,11 +38,7 @@ pub enum Kind {
     Blank,
     /// Up to the newline, which is not part of it.
     Comment,
-    /// `digits` includes the point.
-    Number {
-        negative: bool,
-        digits: Span,
-    },
+    Number(Numeral),
     /// `body` is what lies between the brackets.
     String {
         body: Span,
@@ -51,6 +47,8 @@ pub enum Kind {
     Command(Op),
     /// A command and the register that it names.
     Register(Op, Name),
+    /// A conditional, its register, and another for when it does not hold.
+    Either(Op, Name, Name),
     Shell {
         command: Span,
     },
@@ -60,12 +58,29 @@ pub enum Kind {
     /// A point in a dialect without fractions.
     StrayPoint,
     Unknown,
+    /// Bad syntax, which the token's last byte showed.
+    Malformed(Fault),
+}
+
+/// A number as it is written.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Numeral {
+    pub negative: bool,
+    /// With the point.
+    pub digits: Span,
+    /// There is more than digits among them, such as a line break.
+    pub is_broken: bool,
+    /// With its sign; empty if there is none.
+    pub exponent: Span,
 }
 
 impl Kind {
     pub fn op(&self) -> Option<Op> {
         match self {
-            Self::Command(op) | Self::Register(op, _) | Self::MissingName(op) => Some(*op),
+            Self::Command(op)
+            | Self::Register(op, _)
+            | Self::Either(op, ..)
+            | Self::MissingName(op) => Some(*op),
             Self::Shell { .. } => Some(Op::Shell),
             Self::Comment => Some(Op::Comment),
             _ => None,
@@ -74,8 +89,16 @@ impl Kind {
 
     /// The registers that a command names.
     pub fn names(&self) -> impl Iterator<Item = &Name> {
-        let name = if let Self::Register(_, name) = self { Some(name) } else { None };
-        name.into_iter()
+        let names = match self {
+            Self::Register(_, name) => [Some(name), None],
+            Self::Either(_, name, otherwise) => [Some(name), Some(otherwise)],
+            _ => [None, None],
+        };
+        names.into_iter().flatten()
+    }
+
+    pub fn is_blank_or_comment(&self) -> bool {
+        matches!(self, Self::Blank | Self::Comment)
     }
 
     pub fn may_follow_tail_call(&self, position: TailPosition) -> bool {
@@ -101,4 +124,36 @@ impl Name {
             Self::Long(bytes) => bytes,
         }
     }
+}
+
+/// What reading depends on beside the dialect.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Setting {
+    pub base_above_ten: bool,
+    pub in_macro: bool,
+}
+
+/// A token's kind, where it ends, and whether the end of the text cut it short.
+pub(super) type Scanned = (Kind, usize, bool);
+
+/// Bad syntax that the byte at `index` shows. The text may have ended there.
+pub(super) fn malformed(fault: Fault, text: &mut impl Bytes, index: usize) -> Scanned {
+    (Kind::Malformed(fault), index + usize::from(text.get(index).is_some()), false)
+}
+
+pub fn line_end(text: &mut impl Bytes, start: usize) -> usize {
+    skip(text, start, |byte| byte != b'\n')
+}
+
+#[inline]
+pub(super) fn skip(text: &mut impl Bytes, mut index: usize, wanted: impl Fn(u8) -> bool) -> usize {
+    while text.get(index).is_some_and(&wanted) {
+        index += 1;
+    }
+    index
+}
+
+/// A blank within a line, as C knows them.
+pub(super) fn is_space(byte: u8) -> bool {
+    matches!(byte, b' ' | b'\t' | b'\r' | 0x0b | 0x0c)
 }

@@ -62,10 +62,13 @@ fn missing_command(profile: &Profile, text: &[u8]) -> Option<String> {
     let meaning = |other: &Profile| {
         Lexer::new(&other.rules, false).token(&mut &*text, 0, Setting::default())?.kind.op()
     };
-    let others: Vec<(Profile, Op)> = Profile::compared_by_default()
-        .into_iter()
-        .filter_map(|other| meaning(&other).map(|op| (other, op)))
-        .collect();
+    let having = |profiles: Vec<Profile>| -> Vec<(Profile, Op)> {
+        profiles.into_iter().filter_map(|other| meaning(&other).map(|op| (other, op))).collect()
+    };
+    let mut others = having(Profile::compared_by_default());
+    if others.is_empty() {
+        others = having(Profile::built_in());
+    }
     let names: Vec<&str> = others.iter().map(|(other, _)| other.name()).collect();
     let homes = match names.split_last()? {
         (last, []) => (*last).to_owned(),

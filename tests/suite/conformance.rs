@@ -7,9 +7,33 @@ use std::os::unix::process::CommandExt;
 use crate::support;
 use crate::support::{Ran, bytes, cases};
 
+/// A recording that shows a defect of the original, with the right answer.
+#[derive(serde::Deserialize)]
+struct Defect {
+    reason: String,
+    stdout: String,
+    #[serde(default)]
+    stderr: String,
+    #[serde(default)]
+    status: i32,
+}
+
 fn conforms(dialect: &str) {
-    let mut failures = Vec::new();
-    for case in cases::under(dialect) {
+    let listed =
+        std::fs::read_to_string(support::repository().join("tests/cases/defects.toml")).unwrap();
+    let mut defects: std::collections::BTreeMap<String, Defect> = toml::from_str(&listed).unwrap();
+    defects.retain(|id, _| id.starts_with(&format!("{dialect}/")));
+    let (cases, mut failures) = (cases::under(dialect), Vec::new());
+    let allowed_share = if ["solaris", "v7"].contains(&dialect) { 3 } else { 1 };
+    assert!(defects.len() * 100 <= cases.len() * allowed_share, "too many defects for {dialect}");
+    for mut case in cases {
+        if let Some(right) = defects.remove(&case.id) {
+            assert!(
+                !right.reason.is_empty()
+                    && (&right.stdout, &right.stderr) != (&case.stdout, &case.stderr)
+            );
+            (case.stdout, case.stderr, case.status) = (right.stdout, right.stderr, right.status);
+        }
         let home = tempfile::tempdir().unwrap();
         case.files
             .iter()
@@ -30,6 +54,7 @@ fn conforms(dialect: &str) {
             ));
         }
     }
+    assert!(defects.is_empty(), "no such cases: {:?}", defects.keys());
     assert!(failures.is_empty(), "{} failures:\n{}", failures.len(), failures.join("\n"));
 }
 

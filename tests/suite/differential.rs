@@ -33,3 +33,26 @@ fn random_programs_run_as_on_gnu_dc() {
         );
     }
 }
+
+#[test]
+fn random_programs_run_as_on_busybox() {
+    let Some(busybox) = support::busybox("the differential test") else { return };
+    let home = tempfile::tempdir().unwrap();
+    let mut programs = Programs::new(3, Vocabulary::of("busybox"));
+    // The program reads a typed number in the base of its first use, which only the top level follows here.
+    for program in std::iter::repeat_with(|| programs.program())
+        .filter(|program| !(program.contains('[') && program.contains(['i', ';'])))
+        .take(2000)
+    {
+        let ours = support::run(
+            support::isolated(env!("CARGO_BIN_EXE_dc"), home.path()).arg("--dialect=busybox"),
+            program.as_bytes(),
+        );
+        let theirs =
+            support::run(support::isolated(&busybox, home.path()).arg("dc"), program.as_bytes());
+        // 1.35 runs out of memory on some small fractions, which 1.37 does not.
+        if !theirs.stderr.contains("out of memory") && theirs.status >= 0 {
+            assert_eq!(ours, theirs, "{program:?}");
+        }
+    }
+}

@@ -40,8 +40,8 @@ fn examples_and_tables_are_true() {
     let sandbox = Sandbox::new();
     support::assert_document_has(
         "docs/tables.md",
-        "dckit dialects",
-        &sandbox.shell("dckit dialects").stdout,
+        "dckit dialects all",
+        &sandbox.shell("dckit dialects all").stdout,
     );
     support::assert_document_has(
         "docs/profiles.md",

@@ -138,6 +138,8 @@ fn a_second_ctrl_c_ends_one_long_operation() {
     let mut terminal = Terminal::start(&sandbox, "dc");
     terminal.enter("3 7 99999^ d2+ 6 111*p sz |");
     terminal.see("666\r\n");
+    // A Ctrl-C that came before `|` had begun would only stop the line.
+    std::thread::sleep(Duration::from_millis(500));
     // Signals sent close together can arrive as one.
     let mut press_again = || {
         terminal.press("\x03");

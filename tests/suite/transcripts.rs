@@ -6,19 +6,23 @@
 use std::os::unix::process::CommandExt;
 
 use crate::support;
-use crate::support::{MAIN_DIALECTS, Ran};
+use crate::support::Ran;
 use toml::Table;
 
+fn profile(dialect: &str) -> Table {
+    std::fs::read_to_string(support::repository().join(format!("dialects/{dialect}.toml")))
+        .unwrap()
+        .parse()
+        .unwrap()
+}
+
 fn section(dialect: &str, name: &str) -> Table {
-    let profile: Table =
-        std::fs::read_to_string(support::repository().join(format!("dialects/{dialect}.toml")))
-            .unwrap()
-            .parse()
-            .unwrap();
+    let profile = profile(dialect);
     let mut keys = profile
         .get("extends")
         .map_or_else(Table::new, |parent| section(parent.as_str().unwrap(), name));
     keys.extend(profile.get(name).and_then(|own| own.as_table()).cloned().unwrap_or_default());
+    keys.retain(|_, value| name != "commands" || value.as_str() != Some("none"));
     keys
 }
 
@@ -28,8 +32,8 @@ fn run(dialect: &str, script: &str) -> Ran {
     let mut input = String::new();
     while let Some((before, after)) = rest.split_once('(')
         && let Some((repeat, after)) = after.split_once(')')
+        && let Some((text, count)) = repeat.rsplit_once('*')
     {
-        let (text, count) = repeat.rsplit_once('*').unwrap();
         input += &(before.to_owned() + &text.repeat(count.parse().unwrap()));
         rest = after;
     }
@@ -51,7 +55,23 @@ fn snapshot(folder: &str, name: &str, text: &str) {
 /// `@` is the command.
 fn command_script(operation: &str) -> &'static str {
     match operation {
-        "print" | "print-inline" | "print-bytes" => "[text]@ 16706@ zp",
+        "drop" => "7 8@f",
+        "absolute" | "truncate" | "is-zero" | "is-number" | "is-string" => "_1.5@p 0@p",
+        "set-scale" | "shift-left" | "shift-right" => "12.345 2@p",
+        "is-equal" | "is-less" | "is-greater" | "is-not-less" | "is-not-greater" | "and" | "or" => {
+            "1 0@p 0 0@p 1 2@p"
+        }
+        "register-depth" | "array-length" => "1Sa 2Sa 5 7:a @ap",
+        "call-depth" => "@p [@p]x",
+        "random" | "seed" | "set-seed" => "7j ' 7j ' Gp 7j Jp",
+        "random-below" => "7j 1000@ 7j 1000@ Gp 1@p",
+        "max-random" | "max-input-base" | "max-output-base" | "max-precision" | "line-length"
+        | "has-extended-names" | "has-leading-zeros" => "@p",
+        "skip-to-mark" | "mark" => "[1J]x 1p M 2p",
+        "withdrawn" => "@ 1p",
+        "print" | "print-inline" | "print-bytes" | "print-bytes-and-keep" | "print-to-stderr" => {
+            "[text]@ 16706@ zp"
+        }
         "print-stack" => "1 _2 [xyz] 4sa @",
         "add" | "subtract" | "multiply" | "divide" | "remainder" | "divide-with-remainder" => {
             "_17 5@f c 2k 17 3@f"
@@ -121,6 +141,7 @@ fn limit_script(key: &str, size: i64) -> String {
                 + " (1 *40)p"
         }
         "live_bytes" => format!("(77*{size}) c 1p"),
+        "quit_count" => format!("[{size}Q]sq [1-d0=q d0<a ]sa {size} lax 1p"),
         "max_input_base" => format!("{size}i 1p"),
         "max_output_base" => format!("{size}o 1p"),
         other => panic!("no script shows the limit {other}"),
@@ -155,32 +176,57 @@ fn every_limit_on_both_sides() {
     }
 }
 
-fn message_script(key: &str) -> String {
+/// Scripts that may draw the message, parted by ` || `. The first that does is kept.
+fn message_scripts(key: &str) -> String {
     let script = match key {
-        "stack_empty" => "5^f",
-        "nothing_to_store" => "sa",
+        "negative_argument" => "_1k f",
+        "not_an_integer" => "2 1.5^f",
+        "argument_overflow" => "2 100^k",
+        "exponent_too_large" => "2 99999999999^f",
+        "input_base_too_large" => "17i f",
+        "precision_too_large" => "99999999999k f",
+        "quit_count_too_large" => "100Q",
+        "unset_register" => "1 1=a f",
+        "conditional_number" => "5sa 1 1=a f",
+        "mark_not_found" => "[1J]x",
+        "bad_line" => "?",
+        "nested_read" => "?\n?\n1\n",
+        "deprecated" => "65aP 66aP",
+        "withdrawn_command" => "! 1p",
+        "bad_token" => "1p e 2p\n",
+        "unclosed_string" => "[abc\n",
+        "illegal_byte" => "1p \u{0} \u{1}\n",
+        "unknown_option" => "-q <<< ",
+        "missing_option_value" => "-e <<< ",
+        "unwanted_option_value" => "--interactive=1 <<< ",
+        "bad_option_value" => "-I x <<< ",
+        "too_many_operands" => "a.dc b.dc <<< ",
+        // Needs a full device, which tests/suite/streams.rs has.
+        "write_failed" => return String::new(),
+        "stack_empty" => "5^f || +",
+        "nothing_to_store" => "sa || Sa",
         "not_a_number" => "1 [a] 2+f",
         "root_of_string" => "[a]vf",
         "divide_by_zero" => "1 0/f",
         "remainder_by_zero" => "1 0%f",
         "negative_root" => "_4vf",
-        "bad_exponent" => "2 _1^ c 2 _1 5|f",
-        "exponent_overflow" => "2 99999999999^f",
+        "bad_exponent" => "2 _1^ c 2 _1 5|f || 2 _1 5|f || 2 10000^",
+        "exponent_overflow" => "2 99999999999^f || --no-limits <<< 2 99999999999^f",
         "fractional_exponent" => "2 1.5^f",
         "fractional_base" => "2.5 2 7|f",
         "fractional_modulus" => "2 2 7.5|f",
         "integer_overflow" => ".5k f",
-        "bad_input_base" => "17i f",
-        "bad_output_base" => "2147483648o f",
-        "bad_precision" => "_1k f",
-        "negative_index" => "5 _1:a f",
-        "index_too_large" => "5 2048:a f",
-        "bad_quit_count" => "_1Q f",
+        "bad_input_base" => "17i f || 1i f",
+        "bad_output_base" => "2147483648o f || 1o f",
+        "bad_precision" => "_1k f || 100k f || 9999999999k || 18446744073709551615k",
+        "negative_index" => "5 _1:a f || 5 9999999999:a",
+        "index_too_large" => "5 2048:a f || 5 2049:a f",
+        "bad_quit_count" => "_1Q f || 0Q",
         "quit_too_deep" => "[5Q 1p]x 2p",
         "empty_register" => "La f",
         "register_without_value" => "1 0:a la f",
         "execute_number" => "5x f",
-        "unknown_command" => "g \u{1} \u{e9} 1p",
+        "unknown_command" => "g \u{1} \u{e9} 1p || w",
         "stray_point" => "1.5f",
         "unfinished_macro" => "[1s]x f",
         "unfinished_file" => "1s",
@@ -189,7 +235,7 @@ fn message_script(key: &str) -> String {
         "string_too_long" => "[(z*1001)] zp",
         "command_too_long" => "!(z*1001)\n",
         "stack_full" => "[1lxx]dsxx",
-        "nesting_too_deep" => "[lxx ]dsxx",
+        "nesting_too_deep" => "--max-recursion=9 <<< [lxx 1]dsxx || [lxx ]dsxx",
         "too_many_values" => return limit_script("live_values", 65),
         "out_of_space" => "9 99999^",
         "digit_limit" => "--no-limits --max-digits=100 <<< 9 999^",
@@ -218,16 +264,33 @@ fn every_message() {
         engines_own
             .into_iter()
             .for_each(|(key, words)| _ = messages.entry(key).or_insert(words.into()));
+        if !section(dialect, "commands")
+            .values()
+            .any(|operation| operation.as_str() == Some("shell"))
+        {
+            messages.remove("shell_refused");
+        }
+        let own = profile(dialect)
+            .remove("messages")
+            .and_then(|own| own.as_table().cloned())
+            .unwrap_or_default();
         for (key, template) in messages {
-            let script = message_script(&key);
-            let ran = run(dialect, &script);
-            for words in template.as_str().unwrap().split(['{', '}']).step_by(2) {
-                assert!(
-                    ran.stdout.contains(words) || ran.stderr.contains(words),
-                    "{dialect}: {script} does not show {key}"
-                );
+            let scripts = message_scripts(&key);
+            let shows = |(_, ran): &(&str, Ran)| {
+                let mut pieces = template.as_str().unwrap().split(['{', '}']).step_by(2);
+                pieces.all(|words| ran.stdout.contains(words) || ran.stderr.contains(words))
+            };
+            let mut runs = scripts.split(" || ").map(|script| (script, run(dialect, script)));
+            match runs.find(shows) {
+                Some((script, ran)) => {
+                    text += &format!("# {key}\n{}", support::transcript(script, &ran))
+                }
+                // An inherited message may be for a fault that this dialect cannot have.
+                None => assert!(
+                    scripts.is_empty() || !own.contains_key(&key),
+                    "{dialect}: {scripts} does not show {key}"
+                ),
             }
-            text += &format!("# {key}\n{}", support::transcript(&script, &ran));
         }
         snapshot(dialect, "messages", &text);
     }
@@ -253,11 +316,10 @@ fn side_by_side() {
         "[5]x6 f",
     ];
     let under_all = |script: &str| {
-        MAIN_DIALECTS
-            .map(|dialect| {
-                support::transcript(&format!("{dialect}: {script}"), &run(dialect, script))
-            })
-            .concat()
+        let run_one = |dialect: &String| {
+            support::transcript(&format!("{dialect}: {script}"), &run(dialect, script))
+        };
+        support::dialects().iter().map(run_one).collect::<String>()
     };
     snapshot(
         "all",

@@ -96,6 +96,28 @@ pub fn gnu_dc(test: &str) -> Option<PathBuf> {
     found
 }
 
+/// The real BusyBox. Without it the caller skips, unless `DCKIT_REQUIRE_GNU` is set.
+pub fn busybox(test: &str) -> Option<PathBuf> {
+    let path = std::env::var_os("PATH").unwrap_or_default();
+    let has_dc = |busybox: &PathBuf| {
+        Command::new(busybox)
+            .args(["dc", "-e", "2 70^Zp"])
+            .output()
+            .is_ok_and(|output| output.stdout == b"22\n")
+    };
+    let found = std::env::split_paths(&path).map(|folder| folder.join("busybox")).find(has_dc);
+    if found.is_none() {
+        assert!(
+            std::env::var_os("DCKIT_REQUIRE_GNU").is_none(),
+            "BusyBox is required, and is not on PATH"
+        );
+        std::io::stderr()
+            .write_all(format!("skipped: {test} needs BusyBox on PATH\n").as_bytes())
+            .unwrap();
+    }
+    found
+}
+
 /// Checks the text between `<!-- NAME -->` and `<!-- end -->` in a document. With
 /// `DCKIT_UPDATE_DOCS` set, rewrites it.
 pub fn assert_document_has(document: &str, name: &str, generated: &str) {

@@ -25,9 +25,13 @@ impl Vocabulary {
             mistakes: false,
         };
         match dialect {
-            "gnu" => Self { plain: "pppdzvfZXIOKrn~|RaP", ..full },
-            "sysv" => Self { plain: "pppdzvfZXIOKP", ..full },
-            "sbase" => Self { plain: "pppdzvfZXIOKrn~P", ..full },
+            "gnu" | "gnu-1.4.1" | "gnu-1.5" => Self { plain: "pppdzvfZXIOKrn~|RaP", ..full },
+            "macos" | "freebsd" => Self { plain: "pppdzvfZXIOKrn|RaPb$GN({)}Mmut", ..full },
+            "busybox" => Self { plain: "pppdzvfZXIOKrn~|RaPGN({", ..full },
+            "openbsd" => Self { plain: "pppdzvfZXIOKrn~RaPGN({", ..full },
+            "gnu-1.3" => Self { plain: "pppdzvfZXIOKrn~|aP", ..full },
+            "sysv" | "solaris" | "v7" => Self { plain: "pppdzvfZXIOKP", ..full },
+            "sbase" | "sbase-2026" => Self { plain: "pppdzvfZXIOKrn~P", ..full },
             _ => Self {
                 fractions: false,
                 plain: "pppdzvfPZV",

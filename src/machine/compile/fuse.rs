@@ -129,6 +129,9 @@ pub struct FusedStep {
     pub right: Slot,
     /// The register that is written, called or indexed.
     pub register: Slot,
+    /// What a conditional calls if it does not hold.
+    pub otherwise: Slot,
+    pub has_otherwise: bool,
     /// The instructions that it stands for.
     pub start: Address,
     pub end: Address,
@@ -212,6 +215,18 @@ fn consumer(rest: &[Instruction], operands: Operands, mut step: FusedStep) -> Op
                 is_tail,
                 relation: op.relation()?,
                 register,
+                ..step
+            });
+        }
+        (Action::Either(op, register, otherwise), _) => {
+            let (kind, relation) = (COMPARISONS[operands as usize], op.relation()?);
+            return Some(FusedStep {
+                kind,
+                is_tail,
+                relation,
+                register,
+                otherwise,
+                has_otherwise: true,
                 ..step
             });
         }

@@ -2,13 +2,17 @@
 
 use crate::dialect::{Fault, Op};
 use crate::machine::state::registers::Slot;
-use crate::syntax::Span;
+use crate::syntax::{Kind, Span, Token};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Action {
     Push(Slot),
+    /// A number that is worked out each time, from the text in the slot.
+    Convert(Slot, bool),
     Command(Op),
     Register(Op, Slot),
+    /// A conditional, with a register for when it does not hold.
+    Either(Op, Slot, Slot),
     /// The slot holds the command's text.
     Shell(Slot),
     Fail(Fault),
@@ -26,7 +30,7 @@ pub enum Action {
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Instruction {
     pub action: Action,
-    /// The command's first byte.
+    /// The command's first byte, or the one that showed its syntax to be bad.
     pub byte: u8,
     /// A call that ends its macro.
     pub is_tail: bool,
@@ -41,9 +45,18 @@ pub struct Instruction {
 }
 
 impl Instruction {
+    /// The place of a token, with no action yet.
+    #[inline]
+    pub fn at(token: &Token, text: &[u8]) -> Self {
+        let end = token.span.end;
+        let start =
+            if matches!(token.kind, Kind::Malformed(_)) { end - 1 } else { token.span.start };
+        Self { byte: text[start], start, end, ..Self::default() }
+    }
+
     pub fn op(&self) -> Option<Op> {
         match self.action {
-            Action::Command(op) | Action::Register(op, _) => Some(op),
+            Action::Command(op) | Action::Register(op, _) | Action::Either(op, ..) => Some(op),
             Action::Shell(_) => Some(Op::Shell),
             _ => None,
         }

@@ -2,5 +2,6 @@
 
 pub mod fuse;
 pub mod instruction;
+pub mod literal;
 pub mod program;
 pub mod translate;

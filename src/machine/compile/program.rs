@@ -4,6 +4,9 @@
 //! belongs to a [`BaseKey`] that stands for one base, and is compiled in blocks that can start at any
 //! offset: a macro whose base changes under it carries on in a block of the new key.
 
+use crate::dialect::Op;
+use crate::machine::compile::fuse::StepKind;
+use crate::machine::state::registers::Slot;
 use std::rc::Rc;
 
 use foldhash::HashMap;
@@ -28,6 +31,8 @@ pub struct CodeTable {
     keys: HashMap<i64, BaseKey>,
     last_key: BaseKey,
     weight: usize,
+    /// Registers that only the full command may store to.
+    guarded: Vec<Slot>,
 }
 
 impl CodeTable {
@@ -41,6 +46,7 @@ impl CodeTable {
             keys: HashMap::default(),
             last_key: 1,
             weight: 0,
+            guarded: Vec::new(),
         }
     }
 
@@ -109,7 +115,7 @@ impl CodeTable {
         self.texts.push(Rc::clone(text));
         self.instructions
             .extend(block.iter().map(|&instruction| Instruction { text: own, ..instruction }));
-        let mut next = address;
+        let (mut next, first_step) = (address, self.fast.len());
         while let rest @ [_, ..] = &mut self.instructions[next as usize..] {
             let step = fuse::fuse(rest, next);
             rest[..(step.end - next) as usize]
@@ -118,7 +124,27 @@ impl CodeTable {
             self.fast.push(FusedStep { next: self.fast.len() as u32 + 1, ..step });
             next = step.end;
         }
+        self.apply_guards(first_step);
         address
+    }
+
+    /// Keeps the fast loop from storing to a register.
+    pub fn guard(&mut self, slot: Slot) {
+        if !self.guarded.contains(&slot) {
+            self.guarded.push(slot);
+            self.apply_guards(0);
+        }
+    }
+
+    fn apply_guards(&mut self, first_step: usize) {
+        for step in &mut self.fast[first_step..] {
+            if let Action::Register(Op::Store, slot) =
+                self.instructions[step.end as usize - 1].action
+                && self.guarded.contains(&slot)
+            {
+                step.kind = StepKind::InFull;
+            }
+        }
     }
 
     /// Emptying the table visits every frame, so deep recursion earns a larger one.
@@ -128,7 +154,8 @@ impl CodeTable {
 
     /// Empties the table and returns what it held. No old key matches the new code.
     pub fn take(&mut self, base: &Number) -> Self {
-        let old = std::mem::replace(self, Self { last_key: self.last_key, ..Self::new() });
+        let guarded = std::mem::take(&mut self.guarded);
+        let old = std::mem::replace(self, Self { last_key: self.last_key, guarded, ..Self::new() });
         self.use_base(base);
         old
     }

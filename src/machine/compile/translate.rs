@@ -1,49 +1,22 @@
 //! Tokens to instructions.
 
+use crate::machine::compile::literal::depends_on_precision;
 use std::rc::Rc;
 
 use foldhash::HashMap;
 
 use super::instruction::{Action, Instruction};
-use crate::dialect::{Arithmetic, Fault, Limits, Op, TailPosition, TypedFractions, Unfinished};
+use super::literal::typed_number;
+use crate::dialect::{Checked, Fault, Limits, Op, TailPosition, Unfinished};
 use crate::machine::core::Machine;
 use crate::machine::state::place::Address;
 use crate::machine::state::registers::Slot;
 use crate::machine::state::value::{Origin, Text, Value};
-use crate::number::{self, Budget, Number};
+use crate::number::Number;
 use crate::syntax::{Kind, Lexer, Name, Setting, Span, Token};
 
 /// A change of base in a called macro recompiles the caller from there; this bounds that work.
 const BLOCK_LENGTH: usize = 256;
-
-/// The value of a typed number.
-#[inline]
-pub fn typed_number(
-    rules: &Arithmetic,
-    negative: bool,
-    digits: &[u8],
-    base: &Number,
-    budget: &Budget,
-) -> number::Result<Number> {
-    let mut number = match rules.typed_fractions {
-        TypedFractions::Truncated => Number::parse(digits, base, budget)?,
-        TypedFractions::Exact => {
-            let significant =
-                digits.len() - digits.iter().rev().take_while(|&&digit| digit == b'0').count();
-            let is_odd_run =
-                digits[..significant].ends_with(b".") && (digits.len() - significant) % 2 == 1;
-            Number::parse_exactly(
-                if is_odd_run { &digits[..significant] } else { digits },
-                base,
-                budget,
-            )?
-        }
-    };
-    if negative {
-        number.negate();
-    }
-    Ok(if number.is_zero() && !rules.zero_keeps_scale { Number::ZERO } else { number })
-}
 
 /// The bytes that a token was read from.
 #[derive(Clone, Copy)]
@@ -93,7 +66,10 @@ pub enum Meaning {
     Nothing,
     Literal(Value),
     Shell(Value),
+    /// A number's figures, and whether it is negative.
+    Figures(Value, bool),
     Register(Op, Name),
+    Either(Op, Name, Name),
     Other(Action),
 }
 
@@ -108,17 +84,23 @@ impl Machine<'_> {
         let fail = |fault| Meaning::Other(Action::Fail(fault));
         match kind {
             Kind::Blank | Kind::Comment => Meaning::Nothing,
-            Kind::Number { negative, digits } => {
-                let digits = &written.bytes()[digits];
+            Kind::Number(numeral) => {
+                let digits = &written.bytes()[numeral.digits.clone()];
                 if !number_length.allows(digits.len())
                     && !number_length.allows(digits.len() - usize::from(digits.contains(&b'.')))
                 {
                     return fail(Fault::NumberTooLong);
                 }
+                if depends_on_precision(self.rules, digits, &self.input_base) {
+                    return Meaning::Figures(
+                        Value::text(numeral.figures(written.bytes()).into()),
+                        numeral.negative,
+                    );
+                }
                 match typed_number(
-                    &self.rules.arithmetic,
-                    negative,
-                    digits,
+                    self.rules,
+                    &numeral,
+                    written.bytes(),
                     &self.input_base,
                     &self.calculator.budget,
                 ) {
@@ -141,6 +123,8 @@ impl Machine<'_> {
             Kind::Shell { command } => Meaning::Shell(Value::Text(written.text(command))),
             Kind::Command(op) => Meaning::Other(Action::Command(op)),
             Kind::Register(op, name) => Meaning::Register(op, name),
+            Kind::Either(op, name, otherwise) => Meaning::Either(op, name, otherwise),
+            Kind::Malformed(fault) => fail(fault),
             Kind::MissingName(op) => match (self.rules.syntax.unfinished_command, written) {
                 (Unfinished::NamesNul, _) => Meaning::Register(op, Name::Byte(0)),
                 (_, Written::Macro(_)) => fail(Fault::UnfinishedMacro),
@@ -162,8 +146,12 @@ impl Machine<'_> {
         Some(match meaning {
             Meaning::Nothing => return None,
             Meaning::Literal(value) => Action::Push(keep(self, value)),
+            Meaning::Figures(figures, negative) => Action::Convert(keep(self, figures), negative),
             Meaning::Shell(command) => Action::Shell(keep(self, command)),
             Meaning::Register(op, name) => Action::Register(op, self.registers.slot(&name)),
+            Meaning::Either(op, name, otherwise) => {
+                Action::Either(op, self.registers.slot(&name), self.registers.slot(&otherwise))
+            }
             Meaning::Other(action) => action,
         })
     }
@@ -181,27 +169,25 @@ impl Machine<'_> {
 
     fn compile(&mut self, text: &Rc<Text>, offset: usize) -> Address {
         let setting = self.lexer_setting(true);
+        if offset == 0
+            && let Some(failure) = self.flaw_in_macro(text)
+        {
+            return self.program.add(text, offset, &[failure, Instruction::default()], 0);
+        }
         let spills = self.rules.syntax.unfinished_command == Unfinished::Continues;
         let (mut block, mut constant_bytes) = (Vec::new(), 0);
         let (mut from, mut next) = (offset, offset);
         let last = loop {
-            let Some(Token { kind, span, cut_short }) =
-                self.lexer.token(&mut &**text, next, setting)
-            else {
+            let Some(token) = self.lexer.token(&mut &**text, next, setting) else {
                 break Action::Return;
             };
-            let (start, end) = (span.start, span.end);
-            let at = Instruction {
-                byte: text.bytes()[start],
-                from,
-                start,
-                end,
-                ..Instruction::default()
-            };
+            let at = Instruction { from, ..Instruction::at(&token, text.bytes()) };
+            let (Token { kind, cut_short, .. }, end) = (token, at.end);
             match kind {
-                Kind::Number { .. } if cut_short && spills => {
+                Kind::Number(_) if cut_short && spills => {
                     block.push(Instruction { action: Action::SpillIfDigit, ..at })
                 }
+                Kind::Comment if cut_short => break Action::Spill,
                 _ if cut_short && spills => break Action::Spill,
                 _ => {}
             }
@@ -228,6 +214,21 @@ impl Machine<'_> {
             ..Instruction::default()
         });
         self.program.add(text, offset, &block, constant_bytes)
+    }
+
+    /// The first bad syntax, where the dialect looks for that before it runs a macro.
+    fn flaw_in_macro(&self, mut text: &Text) -> Option<Instruction> {
+        let mut next = (self.rules.syntax.checked != Checked::WhenRun).then_some(0)?;
+        loop {
+            let token = self.lexer.token(&mut text, next, self.lexer_setting(true))?;
+            if let Some(fault) = self.lexer.flaw(&token, true) {
+                return Some(Instruction {
+                    action: Action::Fail(fault),
+                    ..Instruction::at(&token, text.bytes())
+                });
+            }
+            next = token.span.end;
+        }
     }
 
     fn is_tail_call(&self, op: Op, mut text: &Text, end: usize) -> bool {

@@ -2,6 +2,7 @@
 
 pub mod host;
 pub mod layout;
+pub mod lookahead;
 pub mod output;
 pub mod print;
 pub mod reader;

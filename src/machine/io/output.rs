@@ -10,8 +10,8 @@ use crate::machine::trap::{Attempt, Trap};
 use crate::number::Number;
 
 const BUFFER_SIZE: usize = 32 << 10;
-/// The most characters in a word, with its sign.
-const WORD_WIDTH: usize = 20;
+/// A line this wide holds any word, with its sign, however it is wrapped.
+const WORD_WIDTH: usize = 23;
 
 /// Timely output is written at once this many times, so that a short run starts no clock.
 const WRITES_BEFORE_CLOCK: u32 = 12;
@@ -23,6 +23,8 @@ pub struct Output<'a> {
     pub host: Box<dyn Host + 'a>,
     pub width: usize,
     pub pending: Vec<u8>,
+    /// How much of the line is taken, where the dialect counts that from one value to the next.
+    pub column: usize,
     flush_at: usize,
     flushed: u64,
     pub values: Option<Vec<u8>>,
@@ -43,6 +45,7 @@ impl<'a> Output<'a> {
             width,
             pending: Vec::new(),
             flush_at: if settings.buffering == Buffering::Full { BUFFER_SIZE } else { 0 },
+            column: 0,
             flushed: 0,
             values: settings.keep_values.then(Vec::new),
             failure: None,
@@ -86,8 +89,10 @@ impl<'a> Output<'a> {
         layout: &'p Layout,
         base: &Number,
     ) -> Option<WordPrinter<'p>> {
-        let is_plain =
-            matches!(base, Number::Int(10)) && self.width >= WORD_WIDTH && self.values.is_none();
+        let is_plain = matches!(base, Number::Int(10))
+            && self.values.is_none()
+            && self.column == 0
+            && self.width >= WORD_WIDTH;
         is_plain.then_some(WordPrinter {
             pending: &mut self.pending,
             flush_at: self.flush_at,

@@ -30,6 +30,8 @@ pub struct Reader<'a> {
     pub position: usize,
     /// How far into the stream the buffer starts.
     pub offset: usize,
+    /// The newlines before that.
+    pub lines: usize,
     pub failure: Option<ReadFailure>,
 }
 
@@ -43,6 +45,7 @@ impl<'a> Reader<'a> {
             buffer: MeteredVec::default(),
             position: 0,
             offset: 0,
+            lines: 0,
             failure: None,
         }
     }
@@ -77,6 +80,8 @@ impl<'a> Reader<'a> {
     #[inline]
     pub fn compact(&mut self) {
         if self.position >= LARGEST_CHUNK && self.position >= self.buffer.len() / 2 {
+            self.lines +=
+                self.buffer[..self.position].iter().filter(|&&byte| byte == b'\n').count();
             self.buffer.drain(..self.position);
             self.offset += std::mem::take(&mut self.position);
         }

@@ -3,21 +3,22 @@
 use std::io::Read;
 
 use super::reader::{Feed, ReadFailure, Reader};
-use super::top_level::TopLevel;
-use crate::dialect::{Fault, Op, Unfinished};
-use crate::machine::compile::instruction::Instruction;
+use super::top_level::{STDIN_NAME, TopLevel};
+use crate::dialect::{Checked, Fault, Op, Unfinished};
+use crate::machine::compile::instruction::{Action, Instruction};
 use crate::machine::compile::translate::Written;
 use crate::machine::core::Machine;
 use crate::machine::state::registers::TYPED;
 use crate::machine::state::value::{Origin, Text, Value};
 use crate::machine::trap::{Attempt, Halt, Trap};
-use crate::syntax::{self, Bytes, Span, Token};
+use crate::number::Number;
+use crate::syntax::{self, Bytes, Kind, Span, Token};
 
 impl<'a> Machine<'a> {
     fn begin(&mut self, reader: Option<Reader<'a>>) {
         self.frames.abandon();
         let carried = std::mem::take(&mut self.source.carried);
-        self.source = TopLevel { reader, is_fresh: true, ..TopLevel::default() };
+        self.source = TopLevel { reader, is_fresh: true, has_begun: true, ..TopLevel::default() };
         self.script_reader_mut().unread(&carried);
     }
 
@@ -30,20 +31,58 @@ impl<'a> Machine<'a> {
         self.begin(Some(Reader::new(Box::new(stream), self.settings.raw_input)));
     }
 
+    /// Names the source just begun, for messages, and says if it is a file operand.
+    pub fn name_source(&mut self, name: &[u8], is_operand: bool) {
+        (self.source.name, self.source.is_checked_whole) = (name.to_vec(), is_operand);
+    }
+
+    pub fn source_name(&self) -> &[u8] {
+        if self.source.name.is_empty() { STDIN_NAME } else { &self.source.name }
+    }
+
+    /// The current command's line, in its macro or in the source.
+    pub fn current_line(&self) -> usize {
+        let reader = self.script_reader();
+        let (text, before) = match self.program.text(&self.current) {
+            Some(text) => (text.bytes(), 0),
+            None => (&reader.buffer[..], reader.lines),
+        };
+        before + 1 + text.iter().take(self.current.start).filter(|&&byte| byte == b'\n').count()
+    }
+
+    /// Passes over what is left of the line that was last checked.
+    pub fn skip_line(&mut self) {
+        let end = self.source.checked_to;
+        let reader = self.script_reader_mut();
+        reader.position = reader.position.max(end.saturating_sub(reader.offset));
+    }
+
+    /// Sets a base, the precision or the seed before any source has begun.
+    pub fn preset(&mut self, op: Op, value: Number) -> Result<(), Halt> {
+        self.push(Value::Number(value));
+        self.perform(Instruction { action: Action::Command(op), ..Instruction::default() })
+    }
+
     /// Begins a script that has been decoded already.
-    pub fn begin_decoded(&mut self, script: &'a [u8]) {
+    pub fn begin_decoded(&mut self, script: impl Read + 'a) {
         self.begin(Some(Reader::new(Box::new(script), true)));
     }
 
-    /// Begins an expression from the command line, which has been decoded already.
-    pub fn begin_expression(&mut self, script: &'a [u8]) -> Result<(), Halt> {
+    /// A whole text as the machine would read it.
+    pub fn decoded(&self, bytes: &[u8]) -> Vec<u8> {
+        if self.settings.raw_input { bytes.to_vec() } else { crate::text::decode(bytes) }
+    }
+
+    /// Begins an expression from the command line.
+    pub fn begin_expression(&mut self, script: &[u8]) -> Result<(), Halt> {
+        let script = self.decoded(script);
         if !self.rules.macros.expression_is_macro {
-            self.begin_decoded(script);
+            self.begin_decoded(std::io::Cursor::new(script));
             return Ok(());
         }
-        self.begin_decoded(b"");
+        self.begin_decoded(std::io::empty());
         (self.source.is_macro, self.current) = (true, Instruction::default());
-        self.call(&Text::new(script.to_vec(), Origin::From(0))).or_else(|trap| self.handle(trap))
+        self.call(&Text::new(script, Origin::From(0))).or_else(|trap| self.handle(trap))
     }
 
     pub fn script_reader(&self) -> &Reader<'a> {
@@ -109,7 +148,12 @@ impl<'a> Machine<'a> {
             feed.reader.position = syntax::shebang_length(&mut feed);
         }
         feed.reader.compact();
-        while feed.get(feed.reader.position).is_some_and(|byte| self.lexer.is_blank(byte)) {
+        // Where lines are checked, each must be seen to start.
+        let stops_at_line = self.rules.syntax.checked != Checked::WhenRun;
+        while feed
+            .get(feed.reader.position)
+            .is_some_and(|byte| self.lexer.is_blank(byte) && !(stops_at_line && byte == b'\n'))
+        {
             feed.reader.position += 1;
             feed.reader.compact();
         }
@@ -127,21 +171,32 @@ impl<'a> Machine<'a> {
     /// `None` for a comment, and at the end.
     #[inline]
     pub fn next_in_source(&mut self) -> Attempt<Option<Instruction>> {
-        let Some(Token { kind, span, cut_short }) = self.next_token()? else {
+        let looks_ahead = self.rules.syntax.checked != Checked::WhenRun;
+        if looks_ahead && let Some(failure) = self.flaw_ahead(false) {
+            self.skip_line();
+            return Ok(Some(failure));
+        }
+        let Some(token) = self.next_token()? else {
             self.source.is_finished = true;
             return Ok(None);
         };
+        let mut at = Instruction::at(&token, &self.script_reader().buffer);
+        if looks_ahead && !token.kind.is_blank_or_comment() {
+            let own = self.lexer.flaw(&token, false).filter(|&fault| fault != Fault::BadToken);
+            at.action = own.map_or(at.action, Action::Fail);
+            if let Some(failure) = own.map(|_| at).or_else(|| {
+                self.flaw_ahead(true).filter(|_| token.kind != Kind::Malformed(Fault::BadToken))
+            }) {
+                return Ok(Some(failure));
+            }
+        }
+        let Token { kind, span, cut_short } = token;
         let reader = self.script_reader();
         if cut_short && self.rules.syntax.unfinished_command == Unfinished::Continues {
             self.source.carried = reader.buffer[span].to_vec();
             return Ok(None);
         }
-        let at = Instruction {
-            byte: reader.buffer[span.start],
-            start: span.start,
-            end: span.end,
-            ..Instruction::default()
-        };
+
         let origin = self.source.reader.as_ref().map(|reader| reader.offset);
         let meaning = self.meaning(kind, Written::Source(&reader.buffer, origin));
         let keep = |machine: &mut Self, value| {
@@ -167,6 +222,7 @@ impl<'a> Machine<'a> {
     /// Precedes each call from the top level.
     pub fn note_lookahead(&mut self) {
         let is_conditional = self.current.op().and_then(Op::relation).is_some();
+        self.source.called_by_name = is_conditional;
         let leaks = self.rules.input.lookahead_is_read_twice
             && (is_conditional || self.source.reader.is_none());
         let shares_input = self.source.reader.is_none();
@@ -178,6 +234,9 @@ impl<'a> Machine<'a> {
 
     pub fn read_line(&mut self) -> Attempt {
         let rules = &self.rules.input;
+        if rules.read_line_is_strict && self.running_texts().any(|text| text.is_line()) {
+            return Err(Fault::NestedRead.into());
+        }
         let shares_input = self.source.reader.is_none();
         match self.source.lookahead.take() {
             Some(byte) if !shares_input => self.input.unread(&[byte]),
@@ -212,6 +271,12 @@ impl<'a> Machine<'a> {
             self.input.buffer[position - 1..end].rotate_right(line.len());
         }
         self.input.position += line.len();
+        if mid_line {
+            self.source.checked_to += line.len();
+        }
+        if rules.read_line_is_strict && (line.len() < 2 || !line.ends_with(b"\n")) {
+            return Err(Fault::BadLine.into());
+        }
         if rules.end_of_input_exits && !line.ends_with(b"\n") {
             return Err(Trap::Quit);
         }
@@ -225,6 +290,6 @@ impl<'a> Machine<'a> {
         if self.rules.syntax.unfinished_command == Unfinished::Fails {
             line.pop_if(|last| *last == b'\n');
         }
-        self.call(&Text::new(line, Origin::Unknown))
+        self.call(&Text::new(line, Origin::Line))
     }
 }

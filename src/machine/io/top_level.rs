@@ -9,6 +9,15 @@ pub struct TopLevel<'a> {
     /// The whole source is running as one macro.
     pub is_macro: bool,
     pub is_fresh: bool,
+    pub has_begun: bool,
+    /// For messages; empty for standard input.
+    pub name: Vec<u8>,
+    /// Where syntax is checked by the line, all of this source is checked at once.
+    pub is_checked_whole: bool,
+    /// How far into the stream syntax has been checked.
+    pub checked_to: usize,
+    /// The call in progress was made by a conditional.
+    pub called_by_name: bool,
     pub is_finished: bool,
     /// A token that the last source left unfinished.
     pub carried: Vec<u8>,
@@ -29,3 +38,5 @@ impl TopLevel<'_> {
         self.is_finished
     }
 }
+
+pub const STDIN_NAME: &[u8] = b"<stdin>";

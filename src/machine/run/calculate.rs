@@ -1,7 +1,9 @@
 //! The arithmetic commands, by the profile's rules.
 
 use super::arguments::fits_narrowing;
-use crate::dialect::{Conversion, Fault, NegativeExponent, Op, Operands, Power, RootScale};
+use crate::dialect::{
+    Conversion, Fault, ModularPower, NegativeExponent, Op, Operands, Power, RootScale, ZeroOperands,
+};
 use crate::machine::core::Machine;
 use crate::machine::state::value::{self, Value};
 use crate::machine::trap::{Attempt, Trap};
@@ -40,9 +42,12 @@ impl Machine<'_> {
                 }
             }
         }
-        if present < count {
+        let is_text_on_top = matches!(self.stack.values().last(), Some(Value::Text(_)));
+        if present < count && !(recovery.type_before_depth && is_text_on_top) {
             if recovery.short_stack_loses.contains(&op) {
                 self.stack.discard(present);
+            } else if recovery.short_stack_zeroes.contains(&op) {
+                self.stack.values_mut().fill(Value::ZERO);
             } else if let Some(Value::Number(top)) = self.stack.values_mut().last_mut()
                 && recovery.short_stack_negates.contains(&op)
             {
@@ -69,16 +74,28 @@ impl Machine<'_> {
     #[cold]
     fn fail(&mut self, op: Op, fault: Fault) -> Trap {
         let recovery = &self.rules.errors;
-        let (operands, results, policy) = match op {
-            Op::SquareRoot => (1, 1, recovery.failed_root),
-            Op::ModularPower => (3, 1, recovery.failed_arithmetic),
-            Op::DivideWithRemainder => (2, 2, recovery.failed_arithmetic),
-            _ => (2, 1, recovery.failed_arithmetic),
-        };
+        let signature = op.signature();
+        let (operands, results) = (signature.takes.len(), signature.gives.len());
+        let policy =
+            if op == Op::SquareRoot { recovery.failed_root } else { recovery.failed_arithmetic };
         if policy != Operands::Kept && !fault.is_fatal() {
+            let scale = |depth| {
+                self.stack
+                    .values()
+                    .iter()
+                    .nth_back(depth)
+                    .and_then(Value::as_number)
+                    .map_or(0, Number::scale)
+            };
+            let precision = self.calculator.decimals();
+            let scales = [precision, scale(1).max(precision.saturating_add(scale(0)))];
             self.stack.discard(operands);
-            if policy == Operands::Zeroed {
-                (0..results).for_each(|_| self.stack.push(Value::ZERO));
+            for &scale in scales[usize::from(op == Op::Remainder)..].iter().take(results) {
+                let mut zero = Number::ZERO;
+                zero.place_point(if policy == Operands::ZeroedToScale { scale } else { 0 });
+                if matches!(policy, Operands::Zeroed | Operands::ZeroedToScale) {
+                    self.stack.push(Value::Number(zero));
+                }
             }
         }
         match (fault, op) {
@@ -122,22 +139,47 @@ impl Machine<'_> {
         let [base, exponent] = self.numbers(Op::Power)?.map(|number| number.clone());
         let rules = &self.rules.arithmetic;
         let count = exponent.saturating_i64();
-        if exponent.scale() > 0 && rules.exponent_must_be_whole
-            || count < 0 && rules.negative_exponent == NegativeExponent::Fails
-            || count.unsigned_abs() > self.limits.exponent.0
-        {
+        let is_fraction = if rules.zero_decimals_are_whole {
+            exponent.has_fraction()
+        } else {
+            exponent.scale() > 0
+        };
+        if is_fraction && rules.exponent_must_be_whole {
+            if self.rules.errors.bad_exponent_is_lost {
+                self.stack.discard(1);
+                return Err(Fault::NotAnInteger.into());
+            }
+            return Err(self.fail(Op::Power, Fault::NotAnInteger));
+        }
+        if count < 0 && rules.negative_exponent == NegativeExponent::Fails {
             return Err(self.fail(Op::Power, Fault::BadExponent));
         }
-        if exponent.scale() > 0 {
+        if count.unsigned_abs() > self.limits.exponent.0 {
+            if self.rules.errors.bad_exponent_is_lost {
+                self.stack.discard(2);
+                return Err(Fault::ExponentTooLarge.into());
+            }
+            return Err(self.fail(Op::Power, Fault::ExponentTooLarge));
+        }
+        if self.rules.arguments.conversion == Conversion::Checked
+            && !base.is_zero()
+            && exponent.to_u64().is_none()
+        {
+            return Err(self.fail(Op::Power, Fault::ArgumentOverflow));
+        }
+        if is_fraction {
             self.report(Fault::FractionalExponent)?;
         }
-        let result =
-            if self.rules.arguments.conversion == Conversion::Narrowed && !fits_narrowing(count) {
-                self.report(Fault::ExponentOverflow)?;
-                Ok(Number::ONE)
-            } else {
-                self.raise(&base, &exponent.whole())
-            };
+        let result = if matches!(
+            self.rules.arguments.conversion,
+            Conversion::Narrowed | Conversion::NarrowedToZero
+        ) && !fits_narrowing(count)
+        {
+            self.report(Fault::ExponentOverflow)?;
+            Ok(Number::ONE)
+        } else {
+            self.raise(&base, &exponent.whole())
+        };
         match result {
             Ok(power) => self.replace_operands(2, power),
             Err(number::Error::DivideByZero) if !rules.zero_reciprocal_fails => {
@@ -159,6 +201,15 @@ impl Machine<'_> {
                 _ => Ok(Number::ZERO),
             };
         }
+        if rules.zero_operands == ZeroOperands::Shortcuts
+            && base.is_zero()
+            && !exponent.is_zero()
+            && !(is_reciprocal && rules.zero_reciprocal_fails)
+        {
+            let mut zero = Number::ZERO;
+            zero.place_point(precision);
+            return Ok(zero);
+        }
         let power = match rules.power {
             Power::Exact => base.power(exponent, precision, budget)?,
             Power::Stepwise => base.stepwise_power(exponent, precision, budget)?,
@@ -177,8 +228,26 @@ impl Machine<'_> {
         if modulus.is_zero() {
             return Err(self.fail(op, Fault::DivideByZero));
         }
+        let rule = self.rules.arithmetic.modular_power;
+        let operands = [&base, &exponent, &modulus];
+        if rule == ModularPower::Unscaled && operands.iter().any(|operand| operand.scale() > 0) {
+            return Err(self.fail(op, Fault::NotAnInteger));
+        }
         if exponent.is_negative() {
             return Err(self.fail(op, Fault::BadExponent));
+        }
+        if rule != ModularPower::Decimal {
+            if operands.iter().any(|operand| operand.has_fraction()) {
+                return Err(self.fail(op, Fault::NotAnInteger));
+            }
+            let power = base.whole().modular_power(
+                &exponent,
+                &modulus.whole(),
+                0,
+                &self.calculator.budget,
+            )?;
+            self.replace_operands(3, power);
+            return Ok(());
         }
         let warnings = [Fault::FractionalBase, Fault::FractionalExponent, Fault::FractionalModulus];
         for (operand, warning) in [&base, &exponent, &modulus].into_iter().zip(warnings) {
@@ -212,6 +281,8 @@ impl Machine<'_> {
             {
                 0
             }
+            RootScale::LargerUnlessZero if number.is_zero() => 0,
+            RootScale::LargerOrSameZero if number.is_zero() => number.scale(),
             RootScale::Precision => calculator.decimals(),
             _ => calculator.decimals().max(number.scale()),
         };

@@ -2,7 +2,8 @@
 
 use std::rc::Rc;
 
-use crate::dialect::{FailedComparison, Fault, Op, Relation, TailLevel};
+use super::arguments::most;
+use crate::dialect::{FailedComparison, Fault, Op, QuitTooDeep, TailLevel};
 use crate::machine::compile::instruction::{Action, Instruction};
 use crate::machine::core::Machine;
 use crate::machine::state::frames::{Frame, Unwinding, unwind};
@@ -111,6 +112,10 @@ impl Machine<'_> {
                 let digits = value::pairs_of_number(&number, &self.calculator.budget)?;
                 self.call(&Text::new(digits, Origin::Unknown))
             }
+            Value::Number(number) if self.rules.arithmetic.strings_have_scale => {
+                let digits = value::scaled_pairs_of_number(&number, &self.calculator.budget)?;
+                self.call(&Text::new(digits, Origin::Unknown))
+            }
             number => {
                 self.stack.push(number);
                 Ok(())
@@ -129,7 +134,7 @@ impl Machine<'_> {
         self.run_value(value)
     }
 
-    pub fn conditional(&mut self, op: Op, relation: Relation, slot: Slot) -> Attempt {
+    pub fn conditional(&mut self, op: Op, slot: Slot, otherwise: Option<Slot>) -> Attempt {
         let policy = self.rules.errors.failed_comparison;
         let (ordering, operands) = match self.numbers(op) {
             Ok([second, top]) => (Number::compare(top, second), 2),
@@ -137,11 +142,28 @@ impl Machine<'_> {
                 self.report(fault)?;
                 (std::cmp::Ordering::Equal, 0)
             }
+            Err(Trap::Fault(fault)) if policy == FailedComparison::RunsTop => {
+                self.report(fault)?;
+                self.reread_last_byte();
+                self.current.is_tail = false;
+                return self.execute();
+            }
             Err(trap) => return Err(trap),
         };
-        if !relation.holds(ordering) {
+        let holds = op.relation().is_some_and(|relation| relation.holds(ordering));
+        let Some(slot) = (if holds { Some(slot) } else { otherwise }) else {
             self.stack.discard(operands);
             return Ok(());
+        };
+        // Any message is about the register that was chosen.
+        self.current.action = Action::Register(op, slot);
+        if self.rules.macros.conditional_needs_string {
+            self.stack.discard(operands);
+            return match self.registers.get(slot).cloned() {
+                Some(Value::Text(callee)) => self.call(&callee),
+                Some(_) => Err(Fault::ConditionalNumber.into()),
+                None => Err(Fault::UnsetRegister.into()),
+            };
         }
         let callee = self.register_value(slot);
         if let Ok(value) = &callee {
@@ -167,13 +189,68 @@ impl Machine<'_> {
         if !self.leave_levels(2) && can_exit { Err(Trap::Quit) } else { Ok(()) }
     }
 
+    fn level_count(&mut self, op: Op, least: i64) -> Attempt<u64> {
+        let range = least..=most(self.limits.quit_count);
+        Ok(self.count_argument(op, range, Fault::BadQuitCount, Fault::QuitCountTooLarge)? as u64)
+    }
+
     pub fn quit_levels(&mut self) -> Attempt {
-        let least = i64::from(!self.rules.arguments.zero_quit_count);
         let levels =
-            self.count_argument(least..=i32::MAX.into(), Fault::BadQuitCount, Fault::BadQuitCount)?;
-        if levels == 0 || self.leave_levels(levels as u64) || self.source.is_macro() {
+            self.level_count(Op::QuitLevels, i64::from(!self.rules.arguments.zero_quit_count))?;
+        let rule = self.rules.macros.quit_too_deep;
+        let overshoots =
+            unwind(&self.rules.macros, levels, self.frames.chains()) == Unwinding::Overshoots;
+        if levels == 0 || !overshoots && self.leave_levels(levels) {
             return Ok(());
         }
+        let excess = levels.saturating_sub(self.frames.chains().sum());
+        if rule != QuitTooDeep::Stays {
+            self.frames.abandon();
+        }
+        match rule {
+            QuitTooDeep::Exits => return Err(Trap::Quit),
+            QuitTooDeep::ExitsByOne if excess == 1 => return Err(Trap::Quit),
+            QuitTooDeep::LeavesName if self.source.is_macro() => return Err(Trap::Quit),
+            QuitTooDeep::LeavesName
+                if self.current.text.is_some() && self.source.called_by_name =>
+            {
+                self.script_reader_mut().position -= 1
+            }
+            QuitTooDeep::Fails if self.source.is_macro() => return Ok(()),
+            QuitTooDeep::FailsForEach => {
+                (1..excess.min(1000)).try_for_each(|_| self.report(Fault::QuitTooDeep))?
+            }
+            _ => {}
+        }
         Err(Fault::QuitTooDeep.into())
+    }
+
+    /// Leaves some levels, then passes over commands as far as a mark in the macro that it is then in.
+    pub fn skip_to_mark(&mut self) -> Attempt {
+        let levels = self.level_count(Op::SkipToMark, 0)?;
+        if levels > self.frames.chains().sum() {
+            return Err(Fault::QuitTooDeep.into());
+        }
+        if levels > 0 {
+            self.leave_levels(levels);
+        }
+        let depth = self.depth();
+        while self.depth() == depth && (depth > 0 || !self.source.is_finished()) {
+            let next = if depth > 0 { self.next_in_macro()? } else { self.next_in_source()? };
+            if next.is_some_and(|next| next.op() == Some(Op::Mark)) {
+                return Ok(());
+            }
+        }
+        Err(Fault::MarkNotFound.into())
+    }
+
+    /// The running macros, from the innermost.
+    pub fn running_texts(&self) -> impl Iterator<Item = &Rc<Text>> {
+        let callers = self.frames.callers.iter().skip(1).rev().map(|frame| frame.address);
+        let own = self.in_macro().then_some(self.frames.next);
+        let addresses = own.into_iter().chain(callers);
+        addresses.filter_map(|address| {
+            self.program.text(self.program.instructions.get(address as usize)?)
+        })
     }
 }

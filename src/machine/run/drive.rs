@@ -1,5 +1,6 @@
 //! The cycle of fetching a command and performing it.
 
+use crate::dialect::LateValues;
 use std::io;
 use std::sync::atomic::Ordering::{Relaxed, SeqCst};
 
@@ -38,7 +39,10 @@ impl Machine<'_> {
     #[inline]
     pub fn perform(&mut self, instruction: Instruction) -> Result<(), Halt> {
         self.current = instruction;
-        if let Err(trap) = self.attend().and_then(|()| self.dispatch(instruction.action)) {
+        if let Err(trap) = self.attend().and_then(|()| match self.rules.registers.late_values {
+            LateValues::None => self.dispatch(instruction.action),
+            _ => self.dispatch_keeping_late_values(instruction.action),
+        }) {
             self.handle(trap)?;
         }
         self.check_limits().or_else(|trap| self.handle(trap))
@@ -69,6 +73,6 @@ impl Machine<'_> {
     }
 
     pub fn status(&self) -> u8 {
-        if self.had_error { self.rules.status.after_error } else { 0 }
+        if self.had_error && !self.rules.errors.end_run { self.rules.status.after_error } else { 0 }
     }
 }

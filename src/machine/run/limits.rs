@@ -50,11 +50,7 @@ impl Machine<'_> {
         };
         let values =
             self.stack.values().iter().chain(self.registers.iter().map(|(_, value)| value));
-        let callers = self.frames.callers.iter().skip(1).map(|frame| frame.address);
-        let macros = callers.chain(self.in_macro().then_some(self.frames.next)).map(|address| {
-            let text = self.program.text(&self.program.instructions[address as usize]);
-            text.map_or(0, |text| text.bytes().len())
-        });
+        let macros = self.running_texts().map(|text| text.bytes().len());
         values.map(size).chain(macros).fold(Census::default(), |census, size| Census {
             count: census.count + 1,
             bytes: census.bytes + size,

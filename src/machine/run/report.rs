@@ -3,9 +3,10 @@
 use std::io;
 
 use super::arguments::most;
-use crate::dialect::{FailedComparison, Fault, Limit, Op, Placeholder, Stream};
+use crate::dialect::{FailedComparison, Fault, IllegalBytes, Limit, Op, Placeholder, Stream};
 use crate::machine::compile::instruction::Action;
 use crate::machine::core::Machine;
+use crate::machine::io::top_level::STDIN_NAME;
 use crate::machine::trap::{Attempt, Halt, Trap};
 use crate::text::{self, Lookalike};
 
@@ -39,7 +40,7 @@ impl Machine<'_> {
 
     fn recover(&mut self, mut fault: Fault) -> Result<(), Halt> {
         let (recovery, op) = (&self.rules.errors, self.current.op());
-        if fault == Fault::StackEmpty
+        if matches!(fault, Fault::StackEmpty | Fault::NothingToStore)
             && op.is_some_and(|op| recovery.short_stack_is_silent.contains(&op))
         {
             return Ok(());
@@ -54,20 +55,35 @@ impl Machine<'_> {
         if fault.is_safety_limit() && self.settings.survive_limits {
             return self.give_up_line();
         }
-        if fault.is_fatal() {
-            return Err(Halt::Exit(1));
+        if let Some(status) = self.rules.ending_status(fault) {
+            let survives =
+                self.settings.interactive && self.source.reader.is_none() && recovery.end_run;
+            if !survives || fault.is_fatal() || fault == Fault::IllegalByte {
+                return Err(Halt::Exit(status));
+            }
+            self.frames.abandon();
+            if recovery.reset_clears_stack {
+                self.stack.clear();
+            }
+            self.skip_line();
+            return Ok(());
         }
         if recovery.abandon_macros && !fault.is_warning() {
             self.frames.abandon();
         }
         let is_comparison = op.is_some_and(|op| op.relation().is_some());
-        if is_comparison && recovery.failed_comparison == FailedComparison::LeavesName {
+        // An element is stored after its array's name has been read.
+        let has_read_name = fault == Fault::NothingToStore && op == Some(Op::StoreElement);
+        if is_comparison && recovery.failed_comparison == FailedComparison::LeavesName
+            || op.is_some_and(|op| recovery.leave_name.contains(&op) && op.names_register())
+                && !has_read_name
+        {
             self.reread_last_byte();
         }
         Ok(())
     }
 
-    fn reread_last_byte(&mut self) {
+    pub fn reread_last_byte(&mut self) {
         match self.current.text {
             None => self.script_reader_mut().position -= 1,
             Some(_) if self.in_macro() && self.current.span().len() > 1 => {
@@ -81,6 +97,11 @@ impl Machine<'_> {
     #[cold]
     pub fn report(&mut self, fault: Fault) -> Attempt {
         let name = match self.current.action {
+            _ if fault == Fault::IllegalByte
+                && self.rules.syntax.illegal_bytes == IllegalBytes::Nul =>
+            {
+                self.source_name().to_vec()
+            }
             Action::Register(_, slot) => self.registers.name(slot),
             _ => vec![self.current.byte],
         };
@@ -105,19 +126,53 @@ impl Machine<'_> {
 
     /// Reports a script file that cannot be read, and ends the run if the profile says so.
     pub fn report_unreadable(&mut self, name: &[u8], error: &io::Error) -> Result<(), Halt> {
+        self.source.has_begun = true;
         let fault = if error.kind() == io::ErrorKind::IsADirectory {
             Fault::IsDirectory
         } else {
             Fault::CannotOpen
         };
         self.report_io(fault, name, error).or_else(|trap| self.handle(trap))?;
-        if self.rules.invocation.unreadable_file_is_fatal { Err(Halt::Exit(1)) } else { Ok(()) }
+        let is_fatal = self.rules.invocation.unreadable_file_is_fatal
+            && !self.rules.messages.get(&fault).is_some_and(|text| text.0.is_empty());
+        if is_fatal { Err(Halt::Exit(self.status_for(fault))) } else { Ok(()) }
     }
 
-    /// Reports the error that [`Machine::finish`] gave.
-    pub fn report_write_failure(&mut self, error: &io::Error) {
+    fn status_for(&self, fault: Fault) -> u8 {
+        self.rules.ending_status(fault).unwrap_or(1)
+    }
+
+    /// Reports a mistake on the command line, and returns the exit status.
+    pub fn report_usage(&mut self, fault: Fault, name: &[u8], other_name: &str) -> u8 {
+        self.current.byte = other_name.bytes().next().unwrap_or(0);
+        let _ = self.say(fault, name, "");
+        self.status_for(fault)
+    }
+
+    /// Reports the error that [`Machine::finish`] gave, and returns the exit status.
+    pub fn report_write_failure(&mut self, error: &io::Error) -> u8 {
         // If this fails too, the status alone must tell.
         let _ = self.report_io(Fault::WriteFailed, b"", error);
+        self.status_for(Fault::WriteFailed)
+    }
+
+    /// For bad syntax its file and line, and for the rest the running macros.
+    fn whereabouts(&self, fault: Fault, out: &mut Vec<u8>) {
+        if !self.source.has_begun {
+            return;
+        }
+        if fault.is_syntax() {
+            let in_line = self.running_texts().any(|text| text.is_line());
+            out.extend(
+                [&b"    "[..], if in_line { STDIN_NAME } else { self.source_name() }].concat(),
+            );
+            return out.extend(format!(":{}\n", self.current_line()).bytes());
+        }
+        let texts =
+            self.running_texts().map(|text| if text.is_line() { b"(read)" } else { text.bytes() });
+        for (depth, text) in texts.chain([&b"(main)"[..]]).enumerate() {
+            out.extend([format!("    {depth}: ").as_bytes(), text, b"\n"].concat());
+        }
     }
 
     fn command_byte(&self) -> u8 {
@@ -134,8 +189,8 @@ impl Machine<'_> {
             Fault::DepthLimit => return safety.depth as u64,
             Fault::ValueLimit => return safety.values as u64,
             Fault::MemoryLimit => return safety.memory as u64,
-            Fault::BadInputBase => arguments.max_input_base,
-            Fault::BadOutputBase => arguments.max_output_base,
+            Fault::BadInputBase | Fault::InputBaseTooLarge => arguments.max_input_base,
+            Fault::BadOutputBase | Fault::OutputBaseTooLarge => arguments.max_output_base,
             _ => limits.behind(fault).unwrap_or(Limit::NONE),
         };
         most(limit) as u64
@@ -154,9 +209,15 @@ impl Machine<'_> {
             Placeholder::Limit => out.extend(self.limit_of(fault).to_string().bytes()),
             Placeholder::Octal => out.extend(format!("{first:o}").bytes()),
             Placeholder::SignedOctal => out.extend(format!("{:o}", i32::from(first as i8)).bytes()),
+            Placeholder::Hex => out.extend(format!("{first:02x}").bytes()),
+            Placeholder::Rest => {
+                out.extend(self.current_text().iter().take_while(|&&byte| byte != b'\n'))
+            }
+            Placeholder::Stderr => {}
+            Placeholder::Where => self.whereabouts(fault, out),
             Placeholder::Described => out.extend(describe(first).bytes()),
         };
-        match self.rules.reporting.compose(&self.rules.messages, fault, &fill) {
+        match self.rules.compose(fault, self.current.op(), &fill) {
             None => Ok(()),
             Some([(stream, head), (same, body)]) if stream == same => {
                 self.output.message(stream, &[head, body].concat())

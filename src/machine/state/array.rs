@@ -36,6 +36,14 @@ impl Array {
         self.count
     }
 
+    /// One more than the highest index that is set.
+    pub fn extent(&self) -> usize {
+        let sparse = self.sparse.keys().max().map(|&index| index as usize);
+        let words = || self.words.iter().rposition(|&word| word != UNSET);
+        let values = || self.values.iter().rposition(Option::is_some);
+        sparse.or_else(words).or_else(values).map_or(0, |highest| highest + 1)
+    }
+
     /// The element if it is a word, which one never set is; or else the value that it is.
     #[inline(always)]
     pub fn word(&self, index: u32) -> Result<i64, &Value> {

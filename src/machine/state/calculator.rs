@@ -1,6 +1,6 @@
 //! The precision, and the five operations that depend on little else.
 
-use crate::dialect::{Arithmetic, Op, Precision};
+use crate::dialect::{Arithmetic, Op, Precision, ZeroOperands};
 use crate::number::{self, Budget, Number, Word};
 
 /// The five operations that both the fast loop and the full commands use.
@@ -12,12 +12,19 @@ pub struct Calculator {
     pub budget: Budget,
     pub implied: bool,
     zero_keeps_scale: bool,
+    zero_operands: ZeroOperands,
 }
 
 impl Calculator {
     pub fn new(rules: &Arithmetic, budget: Budget) -> Self {
         let implied = rules.precision == Precision::Implied;
-        Self { precision: 0, budget, implied, zero_keeps_scale: rules.zero_keeps_scale }
+        Self {
+            precision: 0,
+            budget,
+            implied,
+            zero_keeps_scale: rules.zero_keeps_scale,
+            zero_operands: rules.zero_operands,
+        }
     }
 
     /// The precision that results carry as decimals.
@@ -39,6 +46,9 @@ impl Calculator {
     /// `op` is one of [`BINARY`]. A failure leaves `left` as it was.
     #[inline(always)]
     pub fn apply(&self, op: Op, left: &mut Number, right: &Number) -> number::Result {
+        if self.zero_operands != ZeroOperands::Ordinary && self.takes_shortcut(op, left, right) {
+            return Ok(());
+        }
         match op {
             Op::Add => left.add(right, &self.budget)?,
             Op::Subtract => left.subtract(right, &self.budget)?,
@@ -58,6 +68,11 @@ impl Calculator {
     pub fn apply_to_words(&self, op: Op, left: Word, right: Word) -> Option<Word> {
         let result = match op {
             _ if self.implied => None,
+            _ if self.zero_operands != ZeroOperands::Ordinary
+                && (left.is_zero() || right.is_zero()) =>
+            {
+                None
+            }
             Op::Add => left.sum(right),
             Op::Subtract => left.difference(right),
             Op::Multiply => left.product(right, self.precision),
@@ -65,6 +80,27 @@ impl Calculator {
             _ => None,
         };
         result.filter(|result| self.zero_keeps_scale || !result.is_zero())
+    }
+
+    /// Gives the result, if an operand of zero decides it.
+    fn takes_shortcut(&self, op: Op, left: &mut Number, right: &Number) -> bool {
+        match (self.zero_operands, op) {
+            (ZeroOperands::DividendIsKept, Op::Divide | Op::Remainder) => {
+                return left.is_zero() && !right.is_zero();
+            }
+            (ZeroOperands::Shortcuts, Op::Add | Op::Subtract) if right.is_zero() => {}
+            (ZeroOperands::Shortcuts, Op::Add | Op::Subtract) if left.is_zero() => {
+                *left = right.clone();
+                if op == Op::Subtract {
+                    left.negate();
+                }
+            }
+            (ZeroOperands::Shortcuts, Op::Multiply) if left.is_zero() || right.is_zero() => {
+                *left = Number::ZERO
+            }
+            _ => return false,
+        }
+        true
     }
 
     fn imply_point(&self, op: Op, result: &mut Number) {

@@ -33,6 +33,8 @@ pub struct Registers {
     pub depths: Vec<Depths>,
     /// Covered values and array elements.
     pub stored: usize,
+    /// See the profile's `registers.have_floor`.
+    have_floor: bool,
     /// The registers that have held a value, in order of slot.
     used: Vec<Slot>,
     long_names: HashMap<Box<[u8]>, Slot>,
@@ -41,8 +43,9 @@ pub struct Registers {
 }
 
 impl Registers {
-    pub fn new() -> Self {
+    pub fn new(have_floor: bool) -> Self {
         Self {
+            have_floor,
             slots: vec![None; TYPED as usize + 1],
             depths: Vec::new(),
             stored: 0,
@@ -127,13 +130,18 @@ impl Registers {
         let length = covered.len() + 1;
         covered.reserve_for(length, memory_cap)?;
         let value = self.set(slot, value);
-        let depths = self.depths(slot);
-        depths.covered.push(Level { value, array: depths.array.take() });
+        let array = if self.have_floor { None } else { self.depths(slot).array.take() };
+        self.depths(slot).covered.push(Level { value, array });
         self.stored += 1;
         Ok(())
     }
 
     pub fn pop(&mut self, slot: Slot) -> Option<Value> {
+        if self.have_floor {
+            let level = self.depths(slot).covered.pop()?;
+            self.stored -= 1;
+            return std::mem::replace(&mut self.slots[slot as usize], level.value);
+        }
         let value = self.slots[slot as usize].take()?;
         let depths = self.depths(slot);
         let dropped = depths.array.take().map_or(0, |array| array.len());
@@ -144,6 +152,16 @@ impl Registers {
         }
         self.stored -= dropped;
         Some(value)
+    }
+
+    /// How many values a register's stack holds, with the one at its floor.
+    pub fn depth(&self, slot: Slot) -> usize {
+        1 + self.depths.get(slot as usize).map_or(0, |depths| depths.covered.len())
+    }
+
+    pub fn drop_array(&mut self, slot: Slot) {
+        let array = self.depths.get_mut(slot as usize).and_then(|depths| depths.array.take());
+        self.stored -= array.map_or(0, |array| array.len());
     }
 
     pub fn array(&self, slot: Slot) -> Option<&Array> {

@@ -9,6 +9,17 @@ use crate::memory::{MeteredVec, OutOfMemory};
 pub struct Stack {
     pub cells: MeteredVec<Value>,
     pub len: usize,
+    /// By place, in order.
+    pub late: Vec<(usize, Late)>,
+    pub has_late_elements: bool,
+}
+
+/// Where a value that may still change comes from.
+#[derive(Clone)]
+pub enum Late {
+    /// A register's slot, and an index.
+    Element(u32, u32),
+    Typed(Box<[u8]>),
 }
 
 /// Writes over a vacant cell without looking at what it held.

@@ -7,7 +7,7 @@ use foldhash::{HashMap, HashMapExt};
 
 use super::place::Entry;
 use crate::memory::Charge;
-use crate::number::{self, Budget, Number};
+use crate::number::{self, Budget, FractionLength, Number};
 use crate::syntax::{Bytes, Span};
 
 #[derive(Clone, Debug)]
@@ -29,6 +29,11 @@ impl Value {
     }
 
     #[inline(always)]
+    pub fn as_int(&self) -> Option<i64> {
+        if let Self::Number(Number::Int(word)) = self { Some(*word) } else { None }
+    }
+
+    #[inline(always)]
     pub fn as_number(&self) -> Option<&Number> {
         match self {
             Self::Number(number) => Some(number),
@@ -41,6 +46,8 @@ impl Value {
 #[derive(Debug)]
 pub enum Origin {
     Unknown,
+    /// A line that `?` read.
+    Line,
     From(usize),
     /// One offset for each byte, since escapes were taken out.
     Each(Vec<usize>),
@@ -90,10 +97,15 @@ impl Text {
     /// The offset in the script of the byte at `offset`.
     pub fn origin(&self, offset: usize) -> Option<usize> {
         match &self.store.origin {
-            Origin::Unknown => None,
+            Origin::Unknown | Origin::Line => None,
             Origin::From(start) => Some(start + self.span.start + offset),
             Origin::Each(offsets) => offsets.get(self.span.start + offset).copied(),
         }
+    }
+
+    /// Whether it is the whole of a line that `?` read.
+    pub fn is_line(&self) -> bool {
+        matches!(self.store.origin, Origin::Line) && self.span.len() == self.store.bytes.len()
     }
 
     /// The bytes that holding this string keeps alive, unless `other` keeps them already.
@@ -158,10 +170,25 @@ pub fn number_from_pairs(bytes: &[u8], budget: &Budget) -> number::Result<Number
     Ok(number)
 }
 
+/// The same, where the last byte is the scale.
+pub fn scaled_number_from_pairs(bytes: &[u8], budget: &Budget) -> number::Result<Number> {
+    let (&scale, digits) = bytes.split_last().unwrap_or((&0, &[]));
+    let mut number = number_from_pairs(digits, budget)?;
+    number.place_point(scale.into());
+    Ok(number)
+}
+
+pub fn scaled_pairs_of_number(number: &Number, budget: &Budget) -> number::Result<Vec<u8>> {
+    let mut digits = number.clone();
+    digits.place_point(0);
+    Ok([pairs_of_number(&digits, budget)?, vec![number.scale() as u8]].concat())
+}
+
 /// The inverse of [`number_from_pairs`].
 pub fn pairs_of_number(number: &Number, budget: &Budget) -> number::Result<Vec<u8>> {
     let pairs_of = |number: &Number| -> number::Result<Vec<u8>> {
-        let digits = number.whole().digits(&Number::Int(100), false, budget)?.whole;
+        let digits =
+            number.whole().digits(&Number::Int(100), FractionLength::Enough, budget)?.whole;
         Ok(digits.rchunks_exact(2).map(|pair| (pair[0] - b'0') * 10 + pair[1] - b'0').collect())
     };
     if !number.is_negative() {

@@ -9,7 +9,7 @@ use num_traits::ToPrimitive;
 
 use super::big::Big;
 use super::small::Small;
-use crate::number::budget::bits_of_digits;
+use crate::number::budget::{Budget, bits_of_digits, checked_scale};
 use crate::number::natural::Numeral;
 use crate::number::tens;
 
@@ -212,6 +212,35 @@ impl Number {
         }
     }
 
+    /// Cuts or pads the decimals to exactly `scale`.
+    pub fn rescale(&mut self, scale: u32, budget: &Budget) -> crate::number::Result {
+        self.truncate(scale);
+        let mut zero = Self::ZERO;
+        zero.place_point(scale);
+        self.add(&zero, budget)
+    }
+
+    /// Multiplies by `10^places`, with the scale that much less or more. A zero gains no decimals.
+    pub fn shift_point(&mut self, places: i64, budget: &Budget) -> crate::number::Result {
+        let scale = i64::from(self.scale()).saturating_sub(places);
+        if scale < 0 {
+            self.rescale(checked_scale(places as u64)?, budget)?;
+        }
+        if places > 0 || !self.is_zero() {
+            self.place_point(checked_scale(scale.max(0) as u64)?);
+        }
+        Ok(())
+    }
+
+    /// Whether any decimal is not zero.
+    pub fn has_fraction(&self) -> bool {
+        self.scale() > 0 && self.whole().compare(self).is_ne()
+    }
+
+    pub fn from_u64(value: u64) -> Self {
+        Small { value: value.into(), scale: 0 }.into()
+    }
+
     /// Drops the decimals past `scale`.
     pub fn truncate(&mut self, scale: u32) {
         let Some(dropped @ 1..) = self.scale().checked_sub(scale) else { return };
@@ -266,7 +295,8 @@ impl Number {
         tens::shift_up(self.magnitude(), (scale - self.scale()).into())
     }
 
-    pub(in crate::number) fn to_u64(&self) -> Option<u64> {
+    /// The size of the integer part, if it fits.
+    pub fn to_u64(&self) -> Option<u64> {
         self.whole().magnitude().to_u64()
     }
 }

@@ -10,7 +10,7 @@ use super::observe::Observed;
 use crate::dialect::{Op, Rules};
 use crate::machine::typed_number;
 use crate::number::{Budget, Number};
-use crate::syntax::{self, Kind, Lexer, Name, Setting, Token};
+use crate::syntax::{self, Kind, Lexer, Name, Numeral, Setting, Token};
 
 /// Bounds the recursion here and in everything that follows the result.
 const DEEPEST: usize = 100;
@@ -224,7 +224,7 @@ impl Walker<'_> {
             else {
                 break;
             };
-            if matches!(token.kind, Kind::Number { .. }) && self.rules.syntax.lowercase_digits {
+            if matches!(token.kind, Kind::Number(_)) && self.rules.syntax.lowercase_digits {
                 let is_sure = is_high || base.always(|base| base <= 10);
                 let differs = |high| read(high).as_ref() != Some(&token);
                 let depends = differs(is_high) || !is_sure && differs(!is_high);
@@ -270,9 +270,7 @@ impl Walker<'_> {
         site.input_base.join(&state.input_base);
         site.in_library |= in_library;
         match &token.kind {
-            Kind::Number { negative, digits } => {
-                state.push(self.typed(*negative, &body.text[digits.clone()], &state.input_base))
-            }
+            Kind::Number(numeral) => state.push(self.typed(numeral, &body.text, &state.input_base)),
             Kind::String { body: inner, has_escapes } => {
                 let lexer = &self.found.lexer;
                 self.found.literals.entry(offset).or_insert_with(|| {
@@ -302,17 +300,11 @@ impl Walker<'_> {
         }
     }
 
-    fn typed(&self, negative: bool, digits: &[u8], base: &Guess) -> Guess {
+    fn typed(&self, numeral: &Numeral, text: &[u8], base: &Guess) -> Guess {
+        let digits = &numeral.digits;
         let base = if digits.len() == 1 { Some(10) } else { base.only_constant() };
         let number = base.filter(|_| digits.len() <= 100).and_then(|base| {
-            typed_number(
-                &self.rules.arithmetic,
-                negative,
-                digits,
-                &Number::Int(base),
-                &Budget::UNLIMITED,
-            )
-            .ok()
+            typed_number(self.rules, numeral, text, &Number::Int(base), &Budget::UNLIMITED).ok()
         });
         number
             .filter(|number| number.scale() == 0)

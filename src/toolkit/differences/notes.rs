@@ -59,7 +59,7 @@ impl Migration<'_> {
                     && self.both_have_fractions()
             }
             Emulation::TypedFraction => {
-                let has_fraction = matches!(item.token().kind, Kind::Number { .. })
+                let has_fraction = matches!(item.token().kind, Kind::Number(_))
                     && item.text().contains(&b'.')
                     && !item.text().ends_with(b".");
                 has_fraction
@@ -84,6 +84,9 @@ impl Migration<'_> {
     pub fn notes(&self, item: Item) -> Vec<Finding> {
         let (from, to) = (&self.from_name, &self.to_name);
         let root = |scale| match scale {
+            RootScale::LargerUnlessZero | RootScale::LargerOrSameZero => {
+                "the operand's scale or the precision (but not for 0)"
+            }
             RootScale::Larger => "the operand's scale or the precision",
             RootScale::LargerUnlessTrivial => {
                 "the operand's scale or the precision (none for 0 and 1)"
@@ -150,7 +153,7 @@ impl Migration<'_> {
             Kind::Unknown if item.text()[0] < 0x80 || item.text()[0] >= 0xc0 => {
                 note(Code::NotACommand, format!("this is not a command in {from}"))
             }
-            Kind::Number { .. }
+            Kind::Number(_)
                 if own.arithmetic.typed_fractions != theirs.arithmetic.typed_fractions
                     && self.is_odd_zero_run(item) =>
             {

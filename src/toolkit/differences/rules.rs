@@ -3,7 +3,7 @@
 use super::migration::Migration;
 use crate::dialect::{Limit, NegativeExponent, Op, Profile, Rules};
 use crate::machine::looks_like_number;
-use crate::syntax::{Kind, Lexer, Name, Setting, Span};
+use crate::syntax::{Kind, Lexer, Name, Numeral, Setting, Span};
 use crate::text::Lookalike;
 use crate::toolkit::analysis::{Analysis, Item, Site};
 use crate::toolkit::hint::portable_spelling;
@@ -92,7 +92,7 @@ impl<'a> Migration<'a> {
         };
         match &item.token().kind {
             Kind::Unknown => self.pasted_character(item),
-            Kind::Number { digits, .. } => {
+            Kind::Number(Numeral { digits, .. }) => {
                 let digits = &item.code.body.text[digits.clone()];
                 if !self.to.syntax.fractions
                     && digits.strip_suffix(b".").unwrap_or(digits).contains(&b'.')
@@ -184,7 +184,7 @@ impl<'a> Migration<'a> {
         let mut before = (0..item.index).rev().map(|index| Item { index, ..item });
         let literal = before
             .find(|item| item.token().kind != Kind::Blank)
-            .filter(|item| matches!(item.token().kind, Kind::Number { .. }));
+            .filter(|item| matches!(item.token().kind, Kind::Number(_)));
         literal.unwrap_or(item).offset()..item.span().end
     }
 
@@ -212,7 +212,7 @@ impl<'a> Migration<'a> {
                 None
             }
             Kind::Comment => self.other_command(item, Op::Comment),
-            Kind::Number { .. } => self.other_number(item),
+            Kind::Number(_) => self.other_number(item),
             Kind::String { .. } => self.other_string(item),
             Kind::Unknown => {
                 let meaning = self.target_kind(item, false).and_then(|(kind, _)| kind.op())?;

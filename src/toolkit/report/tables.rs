@@ -4,6 +4,9 @@ use super::keys::{self, Key, KeyTable};
 use super::show;
 use crate::dialect::Profile;
 
+/// More dialects than this do not get a column each.
+const MOST_COLUMNS: usize = 6;
+
 /// Everything in the profiles; or, given exactly two, only what differs. Also returns whether
 /// anything was shown.
 pub fn dialects(profiles: &[Profile]) -> (String, bool) {
@@ -46,11 +49,34 @@ pub fn dialects(profiles: &[Profile]) -> (String, bool) {
             text += &format!(
                 "{}## {title}\n\n{}",
                 if text.is_empty() { "" } else { "\n" },
-                table(&rows)
+                if profiles.len() > MOST_COLUMNS { by_exception(&rows) } else { table(&rows) }
             );
         }
     }
     (text, !keys.is_empty())
+}
+
+/// Gives each row's commonest value, and then the others with the dialects that have them.
+fn by_exception(rows: &[Vec<String>]) -> String {
+    let mut text =
+        format!("| {} | most dialects | the others |\n| --- | --- | --- |\n", rows[0][0]);
+    for row in &rows[1..] {
+        let mut groups: Vec<(&str, Vec<&str>)> = Vec::new();
+        for (value, name) in row.iter().zip(&rows[0]).skip(1) {
+            match groups.iter_mut().find(|(known, _)| known == value) {
+                Some((_, names)) => names.push(name),
+                None => groups.push((value, vec![name])),
+            }
+        }
+        groups.sort_by_key(|(_, names)| std::cmp::Reverse(names.len()));
+        let others: Vec<String> = groups[1..]
+            .iter()
+            .map(|(value, names)| format!("{}: {value}", names.join(", ")))
+            .collect();
+        let cells = [&row[0], groups[0].0, &others.join("; ")].map(|cell| cell.replace('|', "\\|"));
+        text += &format!("| {} |\n", cells.join(" | "));
+    }
+    text
 }
 
 fn cell(settings: &KeyTable, key: &Key) -> String {

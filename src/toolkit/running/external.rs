@@ -67,7 +67,8 @@ impl External {
             has_mark && (is_written(script) || is_written(&input))
                 || may_build_code && run::run(&profile.rules, script, conditions).skipped_shell
         };
-        let profiles = Profile::compared_by_default();
+        let mut profiles = Profile::built_in();
+        profiles.retain(|profile| profile.rules.has(Op::Shell));
         let risks: Vec<bool> = profiles.iter().map(sees_shell).collect();
         if risks.iter().all(|&risk| risk == risks[0]) {
             return Ok(risks[0]);

@@ -137,7 +137,7 @@ impl<'a> Stepper<'a> {
             ..Settings::default()
         };
         let mut machine = Machine::new(rules, settings, conditions.input, recorder);
-        machine.begin_decoded(&script.listing(rules).text);
+        machine.begin_decoded(&script.listing(rules).text[..]);
         Self {
             machine,
             outcome,

@@ -4,7 +4,6 @@ use std::hint::cold_path;
 use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::Relaxed;
 
-use super::steps::word;
 use crate::dialect::TailLevel;
 use crate::machine::compile::fuse::FusedStep;
 use crate::machine::compile::program::CodeTable;
@@ -12,7 +11,7 @@ use crate::machine::io::output::WordPrinter;
 use crate::machine::state::calculator::Calculator;
 use crate::machine::state::frames::Frame;
 use crate::machine::state::place::BaseKey;
-use crate::machine::state::registers::Depths;
+use crate::machine::state::registers::{Depths, Slot};
 use crate::machine::state::value::{Text, Value};
 
 /// What every step touches. It must stay in processor registers, so nothing out of line borrows it.
@@ -41,6 +40,10 @@ pub struct Surroundings<'m> {
     pub spare: usize,
     pub max_index: u64,
     pub memory_cap: usize,
+    /// `S`, `L` and `s` do only what the steps do.
+    pub has_plain_registers: bool,
+    pub pushes_move_strings: bool,
+    pub elements_can_be_strings: bool,
     pub printer: Option<WordPrinter<'m>>,
 }
 
@@ -48,8 +51,13 @@ pub type Steps<'m> = std::slice::Iter<'m, FusedStep>;
 
 impl<'m> Surroundings<'m> {
     #[inline(always)]
-    pub fn call(&mut self, slots: &[Option<Value>], step: &FusedStep) -> Option<Steps<'m>> {
-        let Some(Some(Value::Text(callee))) = slots.get(step.register as usize) else {
+    pub fn call(
+        &mut self,
+        slots: &[Option<Value>],
+        register: Slot,
+        step: &FusedStep,
+    ) -> Option<Steps<'m>> {
+        let Some(Some(Value::Text(callee))) = slots.get(register as usize) else {
             return None;
         };
         self.enter(callee, step)
@@ -105,6 +113,6 @@ impl<'m> Surroundings<'m> {
 
     #[inline(always)]
     pub fn index(&self, value: &Value) -> Option<u32> {
-        word(value).filter(|&index| index as u64 <= self.max_index).map(|index| index as u32)
+        value.as_int().filter(|&index| index as u64 <= self.max_index).map(|index| index as u32)
     }
 }

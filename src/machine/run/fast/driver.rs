@@ -3,6 +3,7 @@
 use std::hint::cold_path;
 
 use super::context::{Operating, Surroundings};
+use crate::dialect::Op;
 use crate::machine::compile::fuse::StepKind;
 use crate::machine::core::Machine;
 use crate::machine::run::arguments::most;
@@ -42,6 +43,13 @@ impl Machine<'_> {
             spare: room.stored,
             max_index: most(self.limits.array_index) as u64,
             memory_cap: self.settings.safety.memory,
+            has_plain_registers: !self.rules.registers.have_floor,
+            pushes_move_strings: !self.rules.registers.push_keeps_string,
+            elements_can_be_strings: !self
+                .rules
+                .arguments
+                .refuse_strings
+                .contains(&Op::StoreElement),
             printer: self.output.word_printer(&self.rules.output, &self.output_base),
         };
         let (cells, slots) = (&mut self.stack.cells[..room.stack], &mut self.registers.slots[..]);

@@ -15,8 +15,8 @@ use crate::machine::state::value::Value;
 use crate::number::Number;
 
 #[inline(always)]
-pub fn word(value: &Value) -> Option<i64> {
-    if let Value::Number(Number::Int(word)) = value { Some(*word) } else { None }
+fn word(value: &Value) -> Option<i64> {
+    value.as_int()
 }
 
 /// Out of line, so that the loop's own path for words stays short.
@@ -81,7 +81,7 @@ impl<'m> Operating<'m> {
                 StepKind::Duplicate => self.duplicate()?,
                 StepKind::Swap => self.swap()?,
                 StepKind::Depth => self.push_depth()?,
-                StepKind::CallSlot => self.ahead = around.call(self.slots, step)?,
+                StepKind::CallSlot => self.ahead = around.call(self.slots, step.register, step)?,
                 StepKind::CallTop => self.call_top(step, around)?,
                 StepKind::Return => self.ahead = around.leave()?,
                 StepKind::LoadElement => self.load_element(step, false, around)?,
@@ -195,7 +195,9 @@ impl<'m> Operating<'m> {
         around: &mut Surroundings<'m>,
     ) -> Option<()> {
         if step.relation.holds(ordering) {
-            self.ahead = around.call(self.slots, step)?;
+            self.ahead = around.call(self.slots, step.register, step)?;
+        } else if step.has_otherwise {
+            self.ahead = around.call(self.slots, step.otherwise, step)?;
         } else if step.is_tail
             && let Some(caller) = around.leave()
         {
@@ -271,6 +273,7 @@ impl<'m> Operating<'m> {
         let cell = self.cells.get_mut(base)?;
         match array.map_or(Ok(0), |array| array.word(index)) {
             Ok(word) => fill(cell, Value::int(word)),
+
             Err(other) => copy_into(cell, other),
         }
         self.len = base + 1;
@@ -293,6 +296,7 @@ impl<'m> Operating<'m> {
             Some(is_new) => is_new,
             None => {
                 cold_path();
+                (around.elements_can_be_strings || value.as_number().is_some()).then_some(())?;
                 array.set(index, value, around.memory_cap).ok()?
             }
         };
@@ -304,14 +308,14 @@ impl<'m> Operating<'m> {
     #[inline(always)]
     fn push_register(&mut self, register: Slot, around: &mut Surroundings) -> Option<()> {
         let top = self.cells.get_mut(self.len.wrapping_sub(1))?;
+        (around.pushes_move_strings || top.as_number().is_some()).then_some(())?;
         let place = self.slots.get_mut(register as usize)?;
         // A register with room on its stack has been pushed in full before, so it is counted.
         let has_room = |depths: &&mut Depths| depths.covered.len() < depths.covered.capacity();
         let depths = around.depths.get_mut(register as usize).filter(has_room)?;
         around.spare = around.spare.checked_sub(1)?;
-        depths
-            .covered
-            .push(Level { value: place.replace(vacate(top)), array: depths.array.take() });
+        let array = if around.has_plain_registers { depths.array.take() } else { None };
+        depths.covered.push(Level { value: place.replace(vacate(top)), array });
         self.len -= 1;
         Some(())
     }
@@ -320,10 +324,15 @@ impl<'m> Operating<'m> {
     fn pop_register(&mut self, register: Slot, around: &mut Surroundings) -> Option<()> {
         let cell = self.cells.get_mut(self.len)?;
         let place = self.slots.get_mut(register as usize).filter(|place| place.is_some())?;
-        let depths =
-            around.depths.get_mut(register as usize).filter(|depths| depths.array.is_none())?;
+        let keeps_array = !around.has_plain_registers;
+        let depths = around
+            .depths
+            .get_mut(register as usize)
+            .filter(|depths| keeps_array || depths.array.is_none())?;
         let level = depths.covered.pop()?;
-        depths.array = level.array;
+        if !keeps_array {
+            depths.array = level.array;
+        }
         fill(cell, std::mem::replace(place, level.value)?);
         around.spare += 1;
         self.len += 1;

@@ -87,7 +87,9 @@ mod tests {
             .filter(|(at, _)| code[..*at].ends_with(['s', 'l', 'S', 'L', '<', '>', '=', ':', ';']));
         let names =
             uses.filter_map(|(at, _)| code[at..].trim_start_matches('{').split(['}', ':']).next());
-        names.filter(|name| name.starts_with(|first: char| first.is_ascii_lowercase()))
+        names.filter(|name| {
+            name.starts_with(|first: char| first.is_ascii_lowercase()) && *name != "register" && !name.contains(',')
+        })
     }
 
     #[test]

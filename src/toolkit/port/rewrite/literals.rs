@@ -5,7 +5,7 @@ use super::rewriter::{Rewriter, Rewritten, refuse};
 use crate::dialect::TypedFractions;
 use crate::machine::{looks_like_number, number_from_pairs};
 use crate::number::Budget;
-use crate::syntax::Kind;
+use crate::syntax::{Kind, Numeral};
 use crate::toolkit::analysis::{Item, Literal};
 use crate::toolkit::report::finding::{Code, Emulation};
 
@@ -27,7 +27,9 @@ impl Rewriter<'_> {
     }
 
     pub fn number(&mut self, item: Item) -> Rewritten {
-        let Kind::Number { negative, digits } = &item.token().kind else { return Ok(()) };
+        let Kind::Number(Numeral { negative, digits, .. }) = &item.token().kind else {
+            return Ok(());
+        };
         let migration = self.migration;
         let (from, to, site) =
             (&migration.from.arithmetic, &migration.to.arithmetic, migration.analysis.site(item));

@@ -101,7 +101,7 @@ impl Rewriter<'_> {
     fn newline_after<'i>(&self, item: Item<'i>) -> Option<Item<'i>> {
         let printer = item
             .next()
-            .filter(|next| matches!(next.token().kind, Kind::Number { .. } | Kind::String { .. }))?
+            .filter(|next| matches!(next.token().kind, Kind::Number(_) | Kind::String { .. }))?
             .next()?;
         let analysis = self.migration.analysis;
         let operand = &analysis.site(printer).top;
@@ -186,7 +186,13 @@ impl Rewriter<'_> {
                 format!("{} cannot print a byte by its code", self.migration.to_name),
             ),
             (true, NumberAsBytes::LowByte) => self.code("l{low byte}x"),
-            (true, NumberAsBytes::AllBytes) => self.code("l{all bytes}x"),
+            (
+                true,
+                NumberAsBytes::WithFraction
+                | NumberAsBytes::SignificantBytes
+                | NumberAsBytes::StoredForm
+                | NumberAsBytes::AllBytes,
+            ) => self.code("l{all bytes}x"),
         }
     }
 

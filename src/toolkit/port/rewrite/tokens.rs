@@ -194,7 +194,7 @@ impl Rewriter<'_> {
         self.attempt(item, |this| this.token(item));
         self.draft.literal_start = match item.token().kind {
             Kind::Blank => self.draft.literal_start,
-            Kind::Number { .. } | Kind::String { .. } if self.draft.skip_to <= item.index => {
+            Kind::Number(_) | Kind::String { .. } if self.draft.skip_to <= item.index => {
                 Some(start)
             }
             _ => None,
@@ -212,11 +212,11 @@ impl Rewriter<'_> {
         match kind {
             Kind::Blank => self.blank(item),
             Kind::Comment => return self.comment(item),
-            Kind::Number { .. } => return self.number(item),
+            Kind::Number(_) => return self.number(item),
             Kind::String { .. } => return self.string(item),
             Kind::StrayPoint => self.write(b" "),
             Kind::Unknown => return self.unknown(item),
-            Kind::MissingName(_) | Kind::NameTooLong => {
+            Kind::MissingName(_) | Kind::NameTooLong | Kind::Either(..) | Kind::Malformed(_) => {
                 return refuse(Code::Inexpressible, "this command has no proper register name");
             }
             Kind::Shell { .. } => return self.respell(item, Op::Shell, &item.text()[1..]),

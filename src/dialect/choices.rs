@@ -1,0 +1,400 @@
+//! The named values of keys. Each shows the result of its key's script.
+
+use serde::{Deserialize, Serialize};
+
+/// Declares the choices for keys, spelled in kebab case.
+macro_rules! choices {
+    ($(pub enum $kind:ident { $($(#[doc = $doc:literal])* $choice:ident,)* })*) => {
+        $(
+            #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize)]
+            #[serde(rename_all = "kebab-case")]
+            pub enum $kind { $($(#[doc = $doc])* $choice,)* }
+        )*
+        /// Each choice's type, name and doc comment.
+        pub const CHOICE_DOCS: &[[&str; 3]] =
+            &[$($([stringify!($kind), stringify!($choice), concat!($($doc),*)],)*)*];
+    };
+}
+
+choices! {
+    pub enum Unfinished {
+        /// An error, then `0`.
+        Fails,
+        /// The register is the NUL byte's; then `a` is a command.
+        NamesNul,
+        /// Reading goes on in the caller or the next source: `5`.
+        Continues,
+    }
+
+    pub enum Precision {
+        /// Results have decimals: `.33`.
+        Decimals,
+        /// `*` divides by 10^k, and `/` and `v` first multiply by it: `33`.
+        Implied,
+    }
+
+    pub enum TypedFractions {
+        /// As many decimals as digits typed: `.9 1.0`.
+        Truncated,
+        /// All the decimals it takes, and an odd run of zeros dropped: `.9375 1`.
+        Exact,
+        /// As `"truncated"`, but a typed zero has no scale.
+        ZeroIsWhole,
+        /// As `"truncated"`, but in a base other than ten there are at least the precision's decimals.
+        AtPrecision,
+    }
+
+    pub enum Power {
+        /// The exact power, cut once: `1.967`.
+        Exact,
+        /// Each product is cut: `1.956`.
+        Stepwise,
+    }
+
+    pub enum NegativeExponent {
+        /// `.50 1.00`.
+        Reciprocal,
+        /// Zero, or the base if that is 1 or -1: `0 -1`.
+        ZeroUnlessUnit,
+        /// Errors.
+        Fails,
+    }
+
+    pub enum RootScale {
+        /// The operand's or the precision: `1.50 1.000`.
+        Larger,
+        /// The same, but the roots of 0 and 1 are whole: `1.50 1`.
+        LargerUnlessTrivial,
+        /// As `"larger"`, but the root of 0 is whole.
+        LargerUnlessZero,
+        /// As `"larger"`, but 0 is its own root.
+        LargerOrSameZero,
+        /// The precision: `1 1.000`.
+        Precision,
+    }
+
+    pub enum Conversion {
+        /// The fraction is dropped: `0`.
+        Truncated,
+        /// Through a 32-bit integer. What does not fit, or is not zero and truncates to it, draws a
+        /// warning and counts as -1: two messages, then `0`.
+        Narrowed,
+        /// The same, but what does not fit counts as 0, in silence: `0`.
+        NarrowedToZero,
+        /// The same as `"truncated"`, but a negative value or one past 64 bits has a message of its own.
+        Checked,
+        /// The same as `"truncated"`, but a base or a count of levels loses its sign.
+        Magnitude,
+    }
+
+    pub enum Wrap {
+        /// Even inside a field.
+        Anywhere,
+        /// Before or after a field's space.
+        OutsideDigits,
+        /// Only before a field's space.
+        BetweenFields,
+        /// Anywhere, but only a number's last character may take the last column.
+        BeforeLastColumn,
+        /// As soon as a line is full, even at the end; decimal digits go in pairs.
+        WhenFull,
+        /// The same, but in base ten as `"anywhere"`, two columns sooner.
+        WhenFullUnlessDecimal,
+    }
+
+    pub enum FractionDigits {
+        /// The fewest that are as fine as the decimals: `.1000`.
+        Enough,
+        /// `.1`.
+        OnePerDecimal,
+        /// 3.3 bits for each decimal, over the whole bits in a digit, rounded down: `.100`.
+        BitsPerDecimal,
+    }
+
+    pub enum NumberAsBytes {
+        /// The integer part in base 256: `AB`.
+        AllBytes,
+        /// The integer part modulo 256: `B`.
+        LowByte,
+        /// The integer part in base 100: ` 01 67 06`.
+        DigitPairs,
+        /// As `"all-bytes"`, then the fraction in base 256.
+        WithFraction,
+        /// As `"all-bytes"`, but zero is no bytes.
+        SignificantBytes,
+        /// The digits in base 100, lowest first, as far as a zero.
+        StoredForm,
+    }
+
+    pub enum TailPosition {
+        /// Nothing. Where tail calls are no level, the script prints `2`.
+        LastByte,
+        /// Blanks. Where tail calls are no level, the script prints nothing.
+        BeforeBlanks,
+        /// Blanks and comments.
+        BeforeComments,
+    }
+
+    pub enum TailLevel {
+        /// `1`.
+        Always,
+        /// Nothing.
+        Never,
+        /// `1`; a macro that calls its own text adds none.
+        UnlessSameText,
+    }
+
+    pub enum Operands {
+        /// They stay on the stack.
+        Kept,
+        /// They are gone.
+        Lost,
+        /// Each result is zero.
+        Zeroed,
+        /// The same, with the scale that the result would have had.
+        ZeroedToScale,
+        /// They are gone, unless one is a string.
+        LostIfNumbers,
+    }
+
+    pub enum FailedComparison {
+        /// Only the error.
+        Skipped,
+        /// The error, then `1`.
+        CountsAsEqual,
+        /// The error, then `a` is read as a command.
+        LeavesName,
+        /// The same, but what is on top of the stack is run in between.
+        RunsTop,
+    }
+
+    pub enum NameForm {
+        /// Errors: it is `"sum"`, or `<97>` for a byte.
+        Quoted,
+        /// `5`: after a blank, a lower-case letter, then those, digits and `_`.
+        Word,
+        /// `5`: after a blank, any of lower-case letters, digits and `_`.
+        LooseWord,
+        /// Errors: it is the byte 255 and two more.
+        TwoBytes,
+    }
+
+    pub enum LoneSign {
+        /// `0 5`.
+        Zero,
+        /// `-5`.
+        Negates,
+        /// An error.
+        Fails,
+        /// `-5`: it is part of the number, wherever it stands in it.
+        Anywhere,
+    }
+
+    pub enum Points {
+        /// `0 .3`.
+        Any,
+        /// An error: a number can start with one only before a digit.
+        BeforeDigit,
+        /// An error: the same, and not before `A`-`F`.
+        BeforeDecimalDigit,
+        /// `0 3`: a second one ends the number, and is dropped.
+        SecondIsDropped,
+    }
+
+    pub enum Continuation {
+        /// It is a command.
+        None,
+        /// It joins the next line: `2 1`.
+        Newline,
+        /// It joins the next line, less its indent: `12`.
+        NewlineAndBlanks,
+        /// It is dropped with the byte after it, whatever that is.
+        AnyByte,
+    }
+
+    pub enum ElseBranches {
+        /// `e` is a command.
+        None,
+        /// The same, but `=aeb` prints `2`.
+        Adjacent,
+        /// `2`.
+        AfterBlanks,
+    }
+
+    pub enum Checked {
+        /// `1 2`, then the error.
+        WhenRun,
+        /// `1`, then the error.
+        OneAhead,
+        /// Only the error. A file operand is checked whole.
+        ByLine,
+    }
+
+    pub enum NulInStrings {
+        /// `3`.
+        Kept,
+        /// `2`.
+        Dropped,
+        /// `1`.
+        Ends,
+    }
+
+    pub enum LateValues {
+        /// `0 10`.
+        None,
+        /// An array's element: `7 10`.
+        Elements,
+        /// That, and a typed number: `7 16`.
+        ElementsAndNumbers,
+    }
+
+    pub enum IllegalBytes {
+        /// It is printed.
+        None,
+        /// It is printed: only NUL is refused.
+        Nul,
+        /// An error: all are refused but printable ASCII, tab, CR and NUL.
+        NonText,
+    }
+
+    pub enum ZeroOperands {
+        /// `5.0 2`.
+        Ordinary,
+        /// A sum is the other operand, a product is whole, and a power has the precision's scale: `5 2`.
+        Shortcuts,
+        /// A dividend of zero is the result: `5.0 0`.
+        DividendIsKept,
+    }
+
+    pub enum ModularPower {
+        /// Any numbers, at the precision, with warnings.
+        Decimal,
+        /// Whole values: `6`.
+        Whole,
+        /// Numbers with no scale: an error.
+        Unscaled,
+    }
+
+    pub enum Length {
+        /// `1 1 1`.
+        Significant,
+        /// `1 2 1`.
+        ZeroHasItsScale,
+        /// `1 0 0`.
+        ZeroHasNone,
+        /// `2 2 0`.
+        WithLeadingZeros,
+    }
+
+    pub enum Characters {
+        /// The byte 191, and `1`.
+        LowByte,
+        /// The same, but nothing is too large, and a bare fraction is `?`.
+        AnyLowByte,
+        /// `A 0`.
+        Magnitude,
+        /// An error, and `0`. `P` refuses a negative number too.
+        Unsigned,
+    }
+
+    pub enum LeadingZero {
+        /// `.5 .07 0`.
+        Never,
+        /// `0.5 0.07 0`.
+        Always,
+        /// In base ten, where the scale is odd and no zero follows the point: `0.5 .07 0`.
+        OddScale,
+        /// Zero is printed with its scale: `.5 .07 0.00`.
+        ScaledZero,
+    }
+
+    pub enum Column {
+        /// The number alone: one line.
+        PerValue,
+        /// All since the last newline: two lines.
+        Running,
+        /// The same, but not a string that `P` prints, nor the newline after any other.
+        RunningLoosely,
+    }
+
+    pub enum QuitTooDeep {
+        /// An error, then `2`.
+        Fails,
+        /// The same, even in an `-e` expression that is a level.
+        FailsAnywhere,
+        /// The same; and where a conditional at the top level made the call, its name is then read as a
+        /// command. In an `-e` expression it ends the run.
+        LeavesName,
+        /// An error for each level too many, then `2`.
+        FailsForEach,
+        /// An error, then `1 2`.
+        Stays,
+        /// Nothing: the run ends.
+        Exits,
+        /// An error; but one level too many ends the run.
+        ExitsByOne,
+    }
+
+    pub enum Dash {
+        /// `1`.
+        Anywhere,
+        /// An error; but `-f -` is `1`.
+        AfterFileOption,
+        /// An error.
+        Nowhere,
+    }
+
+    pub enum Switch {
+        /// Run this script
+        Expression,
+        /// Run this file
+        File,
+        /// Print help
+        Help,
+        /// Print version
+        Version,
+        /// Allow long register names
+        ExtendedNames,
+        /// Carry on after errors, and prompt, as at a terminal
+        Interactive,
+        /// Show no prompt
+        NoPrompt,
+        /// Accepted, with no effect here
+        Ignored,
+        /// Print each number on one line
+        NoWrapping,
+        /// Print a zero before the point
+        LeadingZeros,
+        /// Count a digit that is too large for the base as the largest
+        Clamp,
+        /// Give each digit its own worth
+        NoClamp,
+        /// Start with this input base
+        InputBase,
+        /// Start with this output base
+        OutputBase,
+        /// Start with this precision
+        Precision,
+        /// Start with this seed for random numbers
+        Seed,
+        /// End the run if macros nest more deeply than this
+        MaxNesting,
+        /// Takes away an option that the extended profile has
+        None,
+    }
+
+    pub enum Variable {
+        /// More arguments, which come first
+        Arguments,
+        /// Unless 0, count a digit that is too large for the base as the largest
+        Clamp,
+        /// If 0, go on to the files and standard input after expressions
+        ExitAfterExpressions,
+        /// If 0, Ctrl-C ends the run
+        SurviveInterrupts,
+        /// The prompt of an interactive run
+        PromptText,
+        /// Unless 0, prompt at a terminal
+        PromptSwitch,
+    }
+}

@@ -1,0 +1,100 @@
+//! Where a number ends.
+
+use super::token::{Bytes, Kind, Numeral, Scanned, Setting, is_space, malformed, skip};
+use crate::dialect::{Continuation, Fault, LoneSign, Op, Points, Syntax};
+
+#[inline]
+fn is_digit(byte: u8) -> bool {
+    matches!(byte, b'0'..=b'9' | b'A'..=b'F')
+}
+
+#[inline]
+pub fn scan(syntax: &Syntax, text: &mut impl Bytes, start: usize, setting: Setting) -> Scanned {
+    let mut negative = text.get(start) == Some(b'_');
+    let mut first = start + usize::from(negative);
+    if negative {
+        if syntax.blanks_after_sign {
+            let crosses_lines = syntax.lone_sign != LoneSign::Fails;
+            first = skip(text, first, |byte| is_space(byte) || crosses_lines && byte == b'\n');
+        }
+        let is_lone = !text.get(first).is_some_and(|byte| is_digit(byte) || byte == b'.');
+        match syntax.lone_sign {
+            LoneSign::Negates if is_lone => return (Kind::Command(Op::Negate), start + 1, false),
+            LoneSign::Fails if is_lone => return malformed(Fault::BadToken, text, first),
+            _ => {}
+        }
+    }
+    if text.get(first) == Some(b'.') {
+        let is_allowed = match syntax.points {
+            Points::Any | Points::SecondIsDropped => true,
+            Points::BeforeDigit => text.get(first + 1).is_some_and(is_digit),
+            Points::BeforeDecimalDigit => {
+                text.get(first + 1).is_some_and(|byte| byte.is_ascii_digit())
+            }
+        };
+        if !is_allowed {
+            return malformed(Fault::UnknownCommand, text, first);
+        }
+    }
+    let lowercase = syntax.lowercase_digits && setting.base_above_ten;
+    let (mut end, mut has_point, mut is_broken) = (first, false, false);
+    let next = loop {
+        end = skip(text, end, |byte| is_digit(byte) || lowercase && byte.is_ascii_hexdigit());
+        match text.get(end) {
+            Some(b'.') if syntax.fractions && !has_point => (has_point, end) = (true, end + 1),
+            Some(b'_') if syntax.lone_sign == LoneSign::Anywhere => {
+                (negative, is_broken, end) = (true, true, end + 1)
+            }
+            Some(b'\\') if let Some(after) = past_break(syntax.continuation, text, end + 1) => {
+                (is_broken, end) = (true, after)
+            }
+            next => break next,
+        }
+    };
+    let mut numeral = Numeral { negative, digits: first..end, is_broken, exponent: end..end };
+    match next {
+        Some(b'.') if syntax.points == Points::SecondIsDropped => end += 1,
+        Some(b'e') if syntax.exponents => {
+            let digits = end + 1 + usize::from(text.get(end + 1) == Some(b'_'));
+            numeral.exponent = end + 1..skip(text, digits, is_digit);
+            end = numeral.exponent.end;
+            if end == digits {
+                return malformed(Fault::UnknownCommand, text, end);
+            }
+            if text.get(end) == Some(b'\\') {
+                end = past_break(syntax.continuation, text, end + 1).unwrap_or(end);
+            }
+        }
+        _ => {}
+    }
+    (Kind::Number(numeral), end, next.is_none())
+}
+
+/// Where the number goes on, if the backslash before `index` continues it.
+fn past_break(rule: Continuation, text: &mut impl Bytes, index: usize) -> Option<usize> {
+    match rule {
+        Continuation::None => None,
+        Continuation::AnyByte => text.get(index).map(|_| index + 1),
+        _ if text.get(index) != Some(b'\n') => None,
+        Continuation::Newline => Some(index + 1),
+        Continuation::NewlineAndBlanks => Some(skip(text, index + 1, is_space)),
+    }
+}
+
+impl Numeral {
+    /// The digits and the point alone.
+    #[inline]
+    pub fn figures<'t>(&self, text: &'t [u8]) -> std::borrow::Cow<'t, [u8]> {
+        let written = &text[self.digits.clone()];
+        if !self.is_broken {
+            return written.into();
+        }
+        let mut is_escaped = false;
+        let is_figure = |byte: &u8| {
+            let was_escaped = std::mem::take(&mut is_escaped);
+            is_escaped = !was_escaped && *byte == b'\\';
+            !was_escaped && (byte.is_ascii_hexdigit() || *byte == b'.')
+        };
+        written.iter().copied().filter(is_figure).collect()
+    }
+}
