@@ -1,6 +1,7 @@
 //! Properties that hold for any bytes at all. cargo-fuzz searches for bytes that break them, and
 //! the tests here try seeded ones.
 
+use crate::toolkit::differences::migration::Route;
 use std::sync::LazyLock;
 
 use crate::dialect::Profile;
@@ -113,14 +114,18 @@ pub fn port(data: &[u8]) {
     let Some(([from, to], conditions, text)) = choose(data) else { return };
     let script = Script::new("script", text.to_vec());
     let inputs = [port::Input { name: "input".to_owned(), bytes: conditions.input.to_vec() }];
-    let ported = port::port(
-        &script,
-        &port::Request { from, to, exact: data[0] & 64 != 0, inputs: &inputs, conditions },
-    );
-    assert!(ported.report(&script).ends_with('\n'));
-    let original =
-        run::run(&from.rules, &Script::new("clean", script.clean.text.clone()), conditions);
-    if let Some(text) = ported.text.filter(|_| original.stopped.is_none()) {
+    let routes = [Route::new(from, to, false)];
+    let request = port::Request {
+        exact: data[0] & 64 != 0,
+        inputs: &inputs,
+        ..port::Request::new(&routes[0], conditions)
+    };
+    let Ok(ported) = port::port(&script, &request) else { return };
+    assert!(ported.report(&script.name, &script.clean).ends_with('\n'));
+    let original = run::run(&from.rules, &script.cleaned(), conditions);
+    let is_verified = original.stopped.is_none()
+        && !ported.remarks.iter().any(|remark| remark.contains("does not make"));
+    if let Some(text) = ported.files.map(|files| files.concat()).filter(|_| is_verified) {
         let allowed = Conditions {
             extended_names: false,
             max_steps: 1_000_000,
@@ -132,17 +137,13 @@ pub fn port(data: &[u8]) {
             original.values
         );
     }
-    assert!(
-        check::check(
-            &script,
-            from,
-            std::slice::from_ref(to),
-            conditions.extended_names,
-            port::mark_mendable
-        )
-        .diagnostics()
-        .ends_with('\n')
-    );
+    let checker = check::Checker {
+        routes: &routes,
+        extended_names: conditions.extended_names,
+        allowed: &[],
+        mark_mendable: port::mark_mendable,
+    };
+    assert!(checker.check(&script).text(check::Style::Full).ends_with('\n'));
     assert!(
         compare::compare(&script, &[from.clone(), to.clone()], &[], conditions, false)
             .text()

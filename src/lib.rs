@@ -32,6 +32,8 @@ mod dialect;
 #[cfg(all(feature = "cli", any(test, fuzzing)))]
 #[doc(hidden)]
 pub mod fuzzing;
+#[cfg(feature = "cli")]
+mod invocation;
 mod machine;
 mod memory;
 mod number;

@@ -7,18 +7,26 @@ use std::hash::{BuildHasher, RandomState};
 use std::io::{self, IsTerminal, Read};
 use std::path::Path;
 
-use super::arguments;
-use super::invocation::{Invocation, Source, process_environment};
 use super::keyboard::{self, Keyboard, Prompting};
 use super::options::Options;
 use super::system::{self, System};
 use super::terminal::{self, Conversation, Screen};
 use crate::dialect::{self, Op, Profile, ProfileError, Rules};
+use crate::invocation::arguments;
+use crate::invocation::{Invocation, Source, process_environment};
 use crate::machine::{Buffering, Halt, Host, Machine, Settings};
 use crate::stdio::STDIN;
 
 /// Runs `dc` on the process's arguments and streams.
 pub fn main(arguments: Vec<OsString>) -> u8 {
+    main_tapped(arguments, &|_, stream| stream)
+}
+
+/// Is handed each stream before it is read, with its path unless it is standard input.
+pub(super) type Tap<'t> =
+    &'t dyn for<'s> Fn(Option<&Path>, Box<dyn Read + 's>) -> Box<dyn Read + 's>;
+
+pub(super) fn main_tapped(arguments: Vec<OsString>, tap: Tap) -> u8 {
     let (program, words) =
         arguments.split_first().map_or((OsStr::new("dc"), &[][..]), |(first, rest)| (first, rest));
     let mut profile = match choose_profile(words, program) {
@@ -37,7 +45,7 @@ pub fn main(arguments: Vec<OsString>) -> u8 {
         return 1;
     }
     match Options::read(&profile.rules, &invocation.for_clap) {
-        Ok(options) => run(&profile, &options, invocation, program),
+        Ok(options) => run(&profile, &options, invocation, program, tap),
         Err(error) => u8::from(error.print().is_err() || error.use_stderr()),
     }
 }
@@ -50,7 +58,13 @@ fn choose_profile(words: &[OsString], program: &OsStr) -> Result<Profile, Profil
     Profile::load(name.unwrap_or_else(|| dialect::DEFAULT_DIALECT.into()))
 }
 
-fn run(profile: &Profile, options: &Options, invocation: Invocation, program: &OsStr) -> u8 {
+fn run(
+    profile: &Profile,
+    options: &Options,
+    invocation: Invocation,
+    program: &OsStr,
+    tap: Tap,
+) -> u8 {
     let to_terminal = io::stdout().is_terminal();
     let at_terminal = to_terminal && io::stdin().is_terminal();
     let mut settings = Settings {
@@ -89,8 +103,8 @@ fn run(profile: &Profile, options: &Options, invocation: Invocation, program: &O
     settings.survive_limits = at_terminal
         && invocation.sources.contains(&Source::Input)
         && (invocation.ends_on_interrupt || terminal::catch_interrupts(&settings.signals).is_ok());
-    let mut machine = Machine::new(&profile.rules, settings, input, &mut *host);
-    let ending = run_sources(&mut machine, &invocation, &profile.rules);
+    let mut machine = Machine::new(&profile.rules, settings, tap(None, input), &mut *host);
+    let ending = run_sources(&mut machine, &invocation, &profile.rules, tap);
     system::give_back_input(machine.unused_input());
     let status =
         machine.finish(ending).unwrap_or_else(|error| machine.report_write_failure(&error));
@@ -107,10 +121,17 @@ fn open(path: &Path) -> io::Result<File> {
     Ok(file)
 }
 
-fn run_sources(machine: &mut Machine, invocation: &Invocation, rules: &Rules) -> Result<(), Halt> {
+fn run_sources(
+    machine: &mut Machine,
+    invocation: &Invocation,
+    rules: &Rules,
+    tap: Tap,
+) -> Result<(), Halt> {
     let name = &rules.invocation.startup_file;
     let startup =
         env::var_os("HOME").filter(|_| !name.is_empty()).map(|home| Path::new(&home).join(name));
-    let startup = startup.and_then(|path| open(&path).ok());
-    invocation.run(machine, startup, &|path| Ok(Box::new(open(path)?)))
+    let open = |path: &Path| Ok(tap(Some(path), Box::new(open(path)?)));
+    invocation.run(machine, startup.and_then(|path| open(&path).ok()), &open, &mut |machine| {
+        machine.run()
+    })
 }

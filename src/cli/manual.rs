@@ -37,9 +37,14 @@ pub fn page(program: Program) -> io::Result<Vec<u8>> {
             ],
             "dckit",
         ),
-        Program::Dckit => {
-            (&[include_str!("../../docs/tools.md"), include_str!("../../docs/porting.md")], "dc")
-        }
+        Program::Dckit => (
+            &[
+                include_str!("../../docs/tools.md"),
+                include_str!("../../docs/porting.md"),
+                include_str!("../../docs/findings.md"),
+            ],
+            "dc",
+        ),
     };
     let mut command = command(program).disable_help_subcommand(true);
     command.build();

@@ -5,8 +5,8 @@ use std::ffi::{OsStr, OsString};
 use clap::builder::RangedU64ValueParser;
 use clap::{Arg, ArgAction, Command, CommandFactory, FromArgMatches, Parser, ValueHint};
 
-use super::arguments;
 use crate::dialect::{DEFAULT_DIALECT, Rules, Switch, Variable, built_in_names};
+use crate::invocation::arguments;
 use crate::machine::Safety;
 use crate::toolkit::report::keys;
 

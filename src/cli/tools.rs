@@ -8,6 +8,7 @@ use clap_complete::Shell;
 
 use super::options::{DialectName, dialect_choices, parse_size};
 use crate::dialect::{DEFAULT_DIALECT, Profile};
+use crate::toolkit::check::explain;
 use crate::toolkit::running::run::Conditions;
 
 /// Compare, check, port, trace and snapshot-test dc scripts
@@ -33,15 +34,19 @@ fn usual_dialects() -> String {
 pub enum Tool {
     /// Run a script under several dialects, and show where they differ and why
     Compare(Compare),
-    /// Report what will not carry over to another dialect, without running anything
+    /// Report what will not carry over to another dialect, in dc scripts and in shell scripts
     Check(Check),
     /// Rewrite a script for another dialect, and verify that it prints the same values
     Port(Port),
+    /// Run a command, and replay its calls of dc under other dialects
+    Audit(Audit),
     /// Pin scripts' output in snapshot files, and test against them
     #[command(subcommand)]
     Snap(Snap),
     /// Show each command with its position, macro depth and the stack after it
     Trace(Trace),
+    /// Ask a real dc which dialect it is, or learn it as a profile
+    Probe(Probe),
     /// Print the dialects' commands, limits and messages; given two, only what differs
     Dialects {
         /// Dialects to show [default: those that `compare` runs]
@@ -53,6 +58,12 @@ pub enum Tool {
         /// Give one line for each built-in dialect instead: the systems that ship it, and its evidence
         #[arg(long, conflicts_with_all = ["names", "keys"])]
         list: bool,
+    },
+    /// Say what a finding's code means, with a wrong and a right example
+    Explain {
+        /// Such as DC002 [default: list them all]
+        #[arg(value_parser = explain::code)]
+        code: Option<String>,
     },
     /// Write out a manual page
     Man {
@@ -73,6 +84,54 @@ pub enum Tool {
     },
 }
 
+#[derive(Clone, Copy, Debug, PartialEq, ValueEnum)]
+pub enum Language {
+    Dc,
+    Shell,
+}
+
+#[derive(Debug, Args)]
+#[command(group = clap::ArgGroup::new("subject").required(true))]
+pub struct Probe {
+    /// The dc to ask, with any arguments of its own
+    #[arg(group = "subject", value_name = "COMMAND")]
+    pub command: Vec<String>,
+    /// Write a script that asks the questions on another machine
+    #[arg(long, group = "subject", conflicts_with_all = ["output", "json"])]
+    pub script: bool,
+    /// Read what that script printed; - is standard input
+    #[arg(long, group = "subject", value_name = "FILE")]
+    pub answers: Option<PathBuf>,
+    /// Write the learned profile here
+    #[arg(short, long, value_name = "FILE.toml")]
+    pub output: Option<PathBuf>,
+    /// Give up on one question after this many seconds
+    #[arg(long, value_name = "SECONDS", default_value_t = 2)]
+    pub timeout: u64,
+    /// Report as JSON
+    #[arg(long)]
+    pub json: bool,
+}
+
+#[derive(Debug, Args)]
+pub struct Audit {
+    /// The dialect that the command's dc behaves as
+    #[arg(long, value_name = "NAME", value_parser = DialectName, hide_possible_values = true, default_value = DEFAULT_DIALECT)]
+    pub from: OsString,
+    /// The dialects to replay its calls under
+    #[arg(long, required = true, value_name = "NAMES", value_parser = DialectName, hide_possible_values = true, value_delimiter = ',')]
+    pub to: Vec<OsString>,
+    /// Also write the report here, as JSON
+    #[arg(long, value_name = "FILE")]
+    pub json: Option<PathBuf>,
+    /// Stop a replay after this many seconds
+    #[arg(long, value_name = "SECONDS", default_value_t = 20)]
+    pub timeout: u64,
+    /// The command and its arguments
+    #[arg(required = true, trailing_var_arg = true, value_name = "COMMAND")]
+    pub command: Vec<OsString>,
+}
+
 #[derive(Clone, Copy, Debug, ValueEnum)]
 pub enum Program {
     Dc,
@@ -82,8 +141,9 @@ pub enum Program {
 #[derive(Debug, Args)]
 #[group(required = true, multiple = false)]
 pub struct OneScript {
-    /// The script's file; - is standard input
-    pub script: Option<PathBuf>,
+    /// The script's file, or several that make one program; - is standard input
+    #[arg(value_name = "SCRIPT")]
+    pub scripts: Vec<PathBuf>,
     /// The script itself
     #[arg(short, long, value_name = "SCRIPT", allow_hyphen_values = true)]
     pub expression: Option<OsString>,
@@ -91,7 +151,7 @@ pub struct OneScript {
 
 #[derive(Debug, Args)]
 pub struct Running {
-    /// Allow extended register names, in the dialects that have them (sbase)
+    /// Allow long register names, in the dialects that have them
     #[arg(short = 'i')]
     pub extended_names: bool,
     /// Run the script's ! commands
@@ -139,7 +199,7 @@ pub struct Compare {
 
 #[derive(Debug, Args)]
 pub struct Check {
-    /// The scripts' files; - is standard input
+    /// The scripts' files, or folders to search; - is standard input
     #[arg(value_name = "SCRIPT", required_unless_present = "expression")]
     pub scripts: Vec<PathBuf>,
     /// A script itself
@@ -151,7 +211,19 @@ pub struct Check {
     /// The dialects to check against; without it, list those in which each script is safe
     #[arg(long, value_name = "NAMES", value_parser = DialectName, hide_possible_values = true, value_delimiter = ',')]
     pub to: Vec<OsString>,
-    /// Allow extended register names (sbase)
+    /// Take the scripts for this language [default: by each one's name or first line]
+    #[arg(long = "as", value_name = "LANGUAGE", conflicts_with = "together")]
+    pub language: Option<Language>,
+    /// Take the files as one program, such as a library and its caller
+    #[arg(long, conflicts_with = "expression")]
+    pub together: bool,
+    /// Be silent about findings with these codes
+    #[arg(long, value_name = "CODES", value_delimiter = ',', value_parser = explain::code)]
+    pub allow: Vec<String>,
+    /// Give one line for each finding: FILE:LINE:COLUMN: and the message
+    #[arg(long, conflicts_with = "json")]
+    pub short: bool,
+    /// Allow long register names, in the dialects that have them
     #[arg(short = 'i')]
     pub extended_names: bool,
     /// Report as JSON
@@ -169,12 +241,27 @@ pub struct Port {
     /// The dialect to rewrite it for
     #[arg(long, value_name = "NAME", value_parser = DialectName, hide_possible_values = true)]
     pub to: OsString,
-    /// Write the result here, not to standard output
+    /// Write the result here, not to standard output; into a folder, each file under its own name
     #[arg(short, long, value_name = "FILE")]
     pub output: Option<PathBuf>,
     /// Emulate every difference that depends on values, even if no run shows it
     #[arg(long)]
     pub exact: bool,
+    /// Take the script for this language [default: by its name or first line]
+    #[arg(long = "as", value_name = "LANGUAGE")]
+    pub language: Option<Language>,
+    /// Write the change as a patch
+    #[arg(long, conflicts_with = "output")]
+    pub diff: bool,
+    /// Keep the helpers off these registers, written one after another
+    #[arg(long, value_name = "REGISTERS", allow_hyphen_values = true)]
+    pub reserve: Vec<OsString>,
+    /// Also verify on a real dc, run as COMMAND FILE
+    #[arg(long, value_name = "COMMAND")]
+    pub with: Option<String>,
+    /// Stop a real dc after this many seconds
+    #[arg(long, value_name = "SECONDS", default_value_t = 5)]
+    pub timeout: u64,
     /// What ? reads while verifying; give it once for each run
     #[arg(long, value_name = "FILE")]
     pub input: Vec<PathBuf>,
@@ -190,6 +277,12 @@ pub enum Snap {
     Test {
         #[command(flatten)]
         snapshots: Snapshots,
+        /// Count only differences of value, not of layout, wording or status
+        #[arg(long)]
+        values: bool,
+        /// Run under this dialect, in place of the one that was recorded
+        #[arg(long = "as", value_name = "NAME", value_parser = DialectName, hide_possible_values = true, conflicts_with = "with")]
+        stand_in: Option<OsString>,
         /// Report as JSON
         #[arg(long)]
         json: bool,

@@ -79,7 +79,7 @@ choices! {
         /// Through a 32-bit integer. What does not fit, or is not zero and truncates to it, draws a
         /// warning and counts as -1: two messages, then `0`.
         Narrowed,
-        /// The same, but what does not fit counts as 0, in silence: `0`.
+        /// The same, but through 28 bits, and what does not fit counts as 0, in silence: `0`.
         NarrowedToZero,
         /// The same as `"truncated"`, but a negative value or one past 64 bits has a message of its own.
         Checked,
@@ -342,6 +342,51 @@ choices! {
         AfterFileOption,
         /// An error.
         Nowhere,
+    }
+
+    pub enum Defect {
+        /// a line that ends inside a string picks up the rest of an earlier, longer line
+        LinesInStrings,
+        /// a number at the very end of a macro gains digits
+        NumberAtEnd,
+        /// `Z` of a negative number can be too large
+        NegativeLength,
+        /// `~` with a negative operand can be wrong
+        SignedDivision,
+        /// with a precision set, a quotient by five or more digits can lose its point
+        LostPoint,
+        /// a quotient by five or more digits can be one too small
+        LowQuotient,
+        /// `v` of a fraction longer than the precision is wrong
+        LongRoot,
+        /// with a precision set, the remainder of a fraction is wrong
+        FractionRemainder,
+        /// a negative product or power that is cut can be rounded down
+        NegativeProduct,
+        /// a quotient or remainder of a negative fraction can be wrong
+        NegativeQuotient,
+        /// a negative power of a fraction is wrong
+        Reciprocal,
+        /// a fraction to the power 0 is rubbish
+        ZerothPower,
+        /// a register that has both a value and an array is raw memory
+        SharedArray,
+        /// an element on the stack changes when it is stored to
+        LateElement,
+        /// a typed number on the stack changes with the input base
+        LateNumber,
+        /// what `P` has just printed is lost when a quit ends the run
+        LostOutput,
+        /// a fraction typed in another base can be wrong, or hang the program
+        TypedFraction,
+        /// a fraction is printed wrongly in a base above 127
+        WideFraction,
+        /// the rest of a macro is lost after a shell command
+        ShellEndsMacro,
+        /// the 32nd string, the 64th and so on can crash it, if they are in a macro
+        StringTable,
+        /// `d` of an element that `;` has pushed gives the wrong element
+        CopiedElement,
     }
 
     pub enum Switch {

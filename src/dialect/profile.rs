@@ -63,6 +63,12 @@ impl Profile {
         &self.name
     }
 
+    #[cfg(all(test, feature = "cli"))]
+    pub(crate) fn unnamed(mut rules: Rules) -> Self {
+        rules.about.program.clear();
+        Self { name: "text".to_owned(), rules }
+    }
+
     pub(crate) fn built_in() -> Vec<Self> {
         built_in_names().filter_map(|name| Self::load(name).ok()).collect()
     }

@@ -46,6 +46,7 @@ sections! {
         pub registers: RegisterRules,
         pub errors: Recovery,
         pub limits: Limits,
+        pub defects: Defects,
         pub input: Input,
         pub invocation: Invocation,
         pub options: BTreeMap<String, Switch> = "{}",
@@ -84,11 +85,11 @@ sections! {
         /// A newline ends `#` and `!` in a macro. `[#<newline>1p]x`: `1` if true, nothing if false.
         pub lines_in_macros: bool,
         /// An option, `-i` unless `[options]` has another, allows long register names.
-        /// `dc -i -e '5s"sum" l"sum"p'`: `5` if true, refused if false.
+        /// `echo 5s"sum" l"sum"p | dc -i`: `5` if true, refused if false.
         pub extended_names: bool,
         /// A command that the end of its text cuts short. `[5s]xa lap`:
         pub unfinished_command: Unfinished,
-        /// How a long name is written. `5s sum l sum p`:
+        /// How a long name is written. `echo 5s sum l sum p 6s 1 l 1 p | dc -x`:
         pub name_form: NameForm = "'quoted'",
         /// The bytes that cannot name a register. `1s<newline>`: an error with `"\n"`.
         pub refused_names: String = "''",
@@ -165,9 +166,9 @@ sections! {
         pub bases_below_two: bool,
         /// `0Q`: nothing if true, an error if false.
         pub zero_quit_count: bool,
-        /// `1i Ip`, where bases below two are allowed: an error and `10` if true, `1` if false.
+        /// Even where bases below two are allowed, `1i Ip`: an error and `10` if true, `1` if false.
         pub low_input_base_fails: bool = "false",
-        /// `k` on an empty stack: the message for a bad precision if true, for an empty stack if false.
+        /// `k`: the message for a bad precision if true, for an empty stack if false.
         pub missing_is_minus_one: bool = "false",
         /// `_1k Kp`: `-1` if true, though it works as 0; an error and `0` if false.
         pub precision_can_be_minus_one: bool = "false",
@@ -178,7 +179,7 @@ sections! {
     }
 
     pub struct Layout {
-        /// Characters of a number on a line, or 0 for no wrapping. `2 300^p` breaks after 69, or 60.
+        /// Characters of a number on a line, or 0 for no wrapping. `2 300^p`: a break after 69, or 60.
         pub width: u32,
         /// What a break is made of. `2 300^p`: a backslash and a newline, or a newline and spaces.
         pub line_break: String,
@@ -219,7 +220,7 @@ sections! {
         /// A calling chain of tail calls counts each of them. `[[[[3Q]x 1p]x]x 2p]x`: `2` if true,
         /// nothing if false.
         pub outer_chains_count_in_full: bool,
-        /// `[[?]x 1p]x` on the line `q`: nothing if true; `1` if false, with tail calls no level.
+        /// `[[?]x 1p]x<newline>q`: nothing if true; `1` if false, with tail calls no level.
         pub read_line_can_be_tail_call: bool,
         /// `[1Q 2p]x`: nothing if true, `2` if false.
         pub quit_stops_own_chain: bool,
@@ -273,7 +274,7 @@ sections! {
         pub failed_root: Operands,
         /// `_1k f`: nothing if true, `-1` if false.
         pub bad_argument_is_lost: bool,
-        /// `5 _1:a f`, where a bad argument is lost: nothing if true, `5` if false.
+        /// Where a bad argument is lost, `5 _1:a f`: nothing if true, `5` if false.
         pub bad_index_loses_value: bool,
         /// What follows a comparison that fails. `[1p]sa 5=a`:
         pub failed_comparison: FailedComparison,
@@ -282,14 +283,14 @@ sections! {
         /// `p 1p`: only the error if true, the error and `1` if false. In an interactive run, only the
         /// rest of the line is lost.
         pub end_run: bool = "false",
-        /// In such a run, `5 0/<newline>zp`: `0` if true, `2` if false.
+        /// In such a run, `echo 5 0/<newline>zp | dc -i`: `0` if true, `2` if false.
         pub reset_clears_stack: bool = "false",
         /// When these fail, the name is read as a command. `sp`: two errors if `store` is listed.
         pub leave_name: Vec<Op> = "[]",
         /// `f` on an empty stack: an error if true, nothing if false.
         pub empty_listing_fails: bool = "false",
-        /// A refused power gives no result, and an exponent with a fraction is lost alone. `2 .5^f`,
-        /// where that fails: `2` if true.
+        /// A refused power gives no result, and an exponent with a fraction is lost alone. Where it fails,
+        /// `2 .5^f`: `2` if true.
         pub bad_exponent_is_lost: bool = "false",
     }
 
@@ -319,28 +320,48 @@ sections! {
         pub quit_count: Limit = "'none'",
     }
 
+    /// What goes wrong in the real program. `dc` does none of this; `check` and `port` steer clear of it.
+    pub struct Defects {
+        /// Its known defects:
+        pub known: Vec<Defect> = "[]",
+        /// The most values that its stack really holds.
+        pub stack: Limit = "'none'",
+        /// The most macros that it can really nest.
+        pub nesting: Limit = "'none'",
+        /// The most values that its registers' stacks really hold in all.
+        pub pushed: Limit = "'none'",
+        /// The most values and running macros that it really holds in all.
+        pub live_values: Limit = "'none'",
+        /// The most bytes in those.
+        pub live_bytes: Limit = "'none'",
+        /// The most digits in one number.
+        pub digits: Limit = "'none'",
+    }
+
     pub struct Input {
-        /// `?` on the line `1p`: `1` if true; if false, the line is pushed as a string.
+        /// `?<newline>1p<newline>f`: `1` if true; if false, the line is pushed as a string.
         pub read_line_runs: bool,
         /// With the script on standard input, `?` passes over the rest of the script's line.
         /// `? 1p<newline>2p`: `2 1` if true, `1 2` if false.
         pub read_line_skips_script_line: bool,
-        /// `? 1p` with no whole line to read: nothing if true, `1` if false.
+        /// With no whole line to read, `? 1p`: nothing if true, `1` if false.
         pub end_of_input_exits: bool,
         /// The byte after a top-level call is read by the script and again by a `?` in that call.
         /// `[?]x5<newline>3p`: `53` if true, `3` if false.
         pub lookahead_is_read_twice: bool,
         /// As `--raw-input`. `1p<CR><LF>`: an error after `1` if true, only `1` if false.
         pub raw: bool,
-        /// `?` needs a whole line with something on it, and cannot be used from one. `?` at the end of
-        /// input: an error if true.
+        /// `?` needs a whole line with something on it, and cannot be used from one. At the end of
+        /// input, `?`: an error if true.
         pub read_line_is_strict: bool = "false",
     }
 
     pub struct Invocation {
-        /// A file in the home folder that runs first, or `""`. With `3k` in it, `Kp` is `3`, not `0`.
+        /// A file in the home folder that runs first, or `""`. With `3k` in it,
+        /// `echo Kp | HOME=home dc`: `3`, not `0`.
         pub startup_file: String,
-        /// The variable that sets the line length, or `""`. At 0, `2 300^p` is one line, not two.
+        /// The variable that sets the line length, or `""`.
+        /// `echo 2 300^p | DC_LINE_LENGTH=0 dc`: one line, not two.
         pub width_variable: String,
         /// `echo 1p | dc empty.dc`: `1` if true, nothing if false.
         pub stdin_after_files: bool,
@@ -356,14 +377,15 @@ sections! {
         pub strict_options: bool = "false",
         /// Where `-` stands for standard input. `echo 1p | dc -`:
         pub dash: Dash = "'anywhere'",
-        /// The line length is in decimal, not written as in C. At `010` a line is 10 long if true, 8 if false.
+        /// The line length is in decimal, not written as in C.
+        /// `echo 2 50^p | DC_LINE_LENGTH=010 dc`: lines of 10 if true, 8 if false.
         pub width_is_decimal: bool = "false",
     }
 
     pub struct Status {
-        /// `p` on an empty stack ends with this status: 0, or 1.
+        /// The status after an error. `p`: 0, or 1.
         pub after_error: u8,
-        /// `q` in a file or on standard input ends with this status: 0, or 1.
+        /// The status after a quit in a file or on standard input. `q`: 0, or 1.
         pub after_quit: u8,
         /// These end the run, each with its status; `"none"` takes one away. `1 0/ 2p`: no `2`, and
         /// status 7, with `{ divide_by_zero = 7 }`.
@@ -374,13 +396,13 @@ sections! {
     pub struct Reporting {
         /// `p` on an empty stack: `dc: stack empty` with `"dc: "`, `( p) ?` with `""`.
         pub prefix: Template,
-        /// `p` on an empty stack complains on this stream.
+        /// `p`: a complaint on this stream.
         pub stream: Stream,
         /// These start with no prefix. `2 .5^`: `Runtime warning: ...`, not `dc: Runtime warning: ...`.
         pub unprefixed: Vec<Fault>,
         /// These send all but the prefix to stdout. `g`: `dc: ` on stderr, the rest on stdout.
         pub body_on_stdout: Vec<Fault>,
-        /// These are named by their usual spelling, whichever was typed. `Sa`, where `S` stores:
+        /// These are named by their usual spelling, whichever was typed. Where `S` stores, `Sa`:
         /// `( s) ?` if `store` is listed, else `( S) ?`.
         pub named_by_usual_spelling: Vec<Op> = "[]",
         /// Follows each of the profile's messages. `p` on an empty stack: where it happened, with `"{where}"`.
@@ -445,6 +467,24 @@ impl Rules {
         let spellings =
             self.commands().filter(|&(_, known)| known == op).map(|(spelling, _)| spelling);
         spellings.min_by_key(|spelling| spelling.first.is_ascii_uppercase())
+    }
+
+    /// Whether no line of a script may hold this byte.
+    pub fn refuses_byte(&self, byte: u8) -> bool {
+        match self.syntax.illegal_bytes {
+            IllegalBytes::None => false,
+            IllegalBytes::Nul => byte == 0,
+            IllegalBytes::NonText => !matches!(byte, b' '..=b'~' | b'\t' | b'\r' | b'\n' | 0),
+        }
+    }
+
+    /// Whether `p` prints some strings as the numbers that they are stored like.
+    pub fn shows_strings_as_numbers(&self) -> bool {
+        self.arithmetic.strings_are_numbers || self.arithmetic.strings_have_scale
+    }
+
+    pub fn has_defect(&self, defect: Defect) -> bool {
+        self.defects.known.contains(&defect)
     }
 
     pub fn has(&self, op: Op) -> bool {

@@ -98,6 +98,23 @@ impl<'a> Machine<'a> {
         self.registers.get(name.into())
     }
 
+    /// The precision, the input base and the output base.
+    pub fn parameters(&self) -> (u32, &Number, &Number) {
+        (self.calculator.precision, &self.input_base, &self.output_base)
+    }
+
+    /// Whether a fetched instruction's register has an array.
+    pub fn has_array(&self, instruction: &Instruction) -> bool {
+        matches!(instruction.action, Action::Register(_, slot) if self.registers.array(slot).is_some())
+    }
+
+    /// Whether two machines hold the same values, in every place.
+    pub fn holds_same_as(&self, other: &Self) -> bool {
+        self.stack() == other.stack()
+            && self.parameters() == other.parameters()
+            && self.registers.hold_same_as(&other.registers)
+    }
+
     /// How many macros are running. A chain of tail calls is one.
     pub fn depth(&self) -> usize {
         self.frames.depth()

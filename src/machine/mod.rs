@@ -19,6 +19,7 @@ pub use self::core::Machine;
 pub use compile::instruction::{Action, Instruction};
 pub use compile::literal::typed_number;
 pub use io::host::Host;
+pub use io::print::with_escapes;
 pub use settings::{Buffering, Safety, Settings};
 pub use signals::Signals;
 pub use state::frames::{Unwinding, unwind};

@@ -54,7 +54,7 @@ fn every_fused_form_agrees_at_the_edges_of_a_word() {
     let rng = &mut Rng::with_seed(1);
     for dialect in built_in_names() {
         let (profile, mut finished) = (Profile::load(dialect).unwrap(), 0);
-for operands in
+        for operands in
             ["la z sc lb z sc", "la z sc lb", "la lb", "la la", "la d", "la z sc d lb", "la z sc d"]
         {
             for command in ["+", "-", "*", "/", "%", "<t", "=t", ">t", ":c", ";c", "Sc Lc", "r"] {
@@ -65,9 +65,16 @@ for operands in
                         let script = format!(
                             "{precision}k {a}sa {b}sb 0sc [1p]st [{operands}{command}{target} f c]sm lmx lmx lmx lap lbp lcp"
                         );
-                        finished += usize::from(run_both_ways(&profile, script.as_bytes(), Conditions::DEFAULT));
-}}}}
-assert!(finished > 800, "{dialect}: {finished}");
+                        finished += usize::from(run_both_ways(
+                            &profile,
+                            script.as_bytes(),
+                            Conditions::DEFAULT,
+                        ));
+                    }
+                }
+            }
+        }
+        assert!(finished > 800, "{dialect}: {finished}");
     }
 }
 

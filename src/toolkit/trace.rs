@@ -32,7 +32,7 @@ pub fn trace(
         let machine = &stepper.machine;
         let place = machine
             .position(&instruction)
-            .map_or("-".to_owned(), |span| listing.place(span.start).to_string());
+            .map_or("-".to_owned(), |span| listing.locate(span.start));
         let (depth, command) =
             (machine.depth().to_string(), show::excerpt(machine.spelling(&instruction), 24));
         stepper.perform(instruction);

@@ -35,6 +35,34 @@ fn with_real_output(document: &str) -> (String, usize) {
     (text + rest, examples)
 }
 
+/// Each section of the page has a command line that draws its finding, and one that does not.
+#[test]
+fn every_finding_has_a_wrong_and_a_right_example() {
+    let page = std::fs::read_to_string(support::repository().join("docs/findings.md")).unwrap();
+    let source =
+        std::fs::read_to_string(support::repository().join("src/toolkit/report/finding.rs"))
+            .unwrap();
+    let codes = source
+        .lines()
+        .filter_map(|line| line.split_once(" = ")?.1.strip_suffix(',')?.parse::<u8>().ok());
+    for code in codes.map(|number| format!("DC{number:03}")) {
+        let section = page.split("\n## ").find(|section| section.starts_with(&code)).expect(&code);
+        for (label, is_drawn) in [("wrong: ", true), ("right: ", false)] {
+            let line = section.lines().find_map(|line| line.strip_prefix(label)).expect(&code);
+            let printed = Sandbox::new().shell(&format!("exec 2>&1; {line}")).stdout;
+            assert_eq!(
+                printed.contains(&format!("[{code}]")),
+                is_drawn,
+                "{code}: {line}\n{printed}"
+            );
+            assert!(
+                printed.contains(": safe") || printed.contains(": ported") || is_drawn,
+                "{code}: {line}\n{printed}"
+            );
+        }
+    }
+}
+
 #[test]
 fn examples_and_tables_are_true() {
     let sandbox = Sandbox::new();

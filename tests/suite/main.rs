@@ -6,6 +6,8 @@ mod dckit;
 mod differential;
 mod docs;
 mod files;
+mod probe;
+mod shell;
 mod streams;
 #[path = "../support/mod.rs"]
 mod support;

@@ -1,7 +1,7 @@
 //! Finds bad syntax at the top level before it is reached, for the dialects that do.
 
 use super::reader::Feed;
-use crate::dialect::{Checked, Fault, IllegalBytes};
+use crate::dialect::{Checked, Fault};
 use crate::machine::compile::instruction::{Action, Instruction};
 use crate::machine::core::Machine;
 use crate::syntax::Kind;
@@ -43,11 +43,7 @@ impl Machine<'_> {
             return flaw;
         }
         self.source.checked_to = feed.reader.offset + next;
-        let is_illegal = |byte: u8| match syntax.illegal_bytes {
-            IllegalBytes::None => false,
-            IllegalBytes::Nul => byte == 0,
-            IllegalBytes::NonText => !matches!(byte, b' '..=b'~' | b'\t' | b'\r' | b'\n' | 0),
-        };
+        let is_illegal = |byte: u8| self.rules.refuses_byte(byte);
         let illegal =
             (start..next).find(|&index| is_illegal(feed.reader.buffer[index])).map(|start| {
                 let (action, byte) = (Action::Fail(Fault::IllegalByte), feed.reader.buffer[start]);

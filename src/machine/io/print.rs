@@ -10,7 +10,7 @@ use crate::machine::trap::Attempt;
 use crate::number::{FractionLength, Number};
 
 /// What a printed string's `\n` and the like stand for.
-fn with_escapes(text: &[u8]) -> Cow<'_, [u8]> {
+pub fn with_escapes(text: &[u8]) -> Cow<'_, [u8]> {
     if text.is_empty() {
         return b"\0".into();
     }

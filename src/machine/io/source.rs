@@ -106,7 +106,8 @@ impl<'a> Machine<'a> {
         }
     }
 
-    fn text_from(&self, instruction: &Instruction) -> &[u8] {
+    /// The text that a fetched instruction starts.
+    pub fn text_from(&self, instruction: &Instruction) -> &[u8] {
         let text = self
             .program
             .text(instruction)

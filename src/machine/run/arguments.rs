@@ -48,7 +48,7 @@ impl Machine<'_> {
                 self.report(Fault::IntegerOverflow)?;
                 Number::Int(-1)
             }
-            Conversion::NarrowedToZero if !fits_narrowing(count) => Number::ZERO,
+            Conversion::NarrowedToZero if count.unsigned_abs() > (1 << 27) + 1 => Number::ZERO,
             Conversion::Narrowed | Conversion::NarrowedToZero => Number::Int((count as i32).into()),
             Conversion::Checked if number.is_negative() => {
                 return Err(Fault::NegativeArgument.into());

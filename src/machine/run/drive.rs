@@ -20,6 +20,19 @@ impl Machine<'_> {
         }
     }
 
+    /// Runs until every macro has ended.
+    pub fn run_macros(&mut self) -> Result<(), Halt> {
+        while self.in_macro() {
+            self.run_fast();
+            match self.next_in_macro() {
+                Ok(Some(instruction)) => self.perform(instruction)?,
+                Ok(None) => {}
+                Err(trap) => self.handle(trap)?,
+            }
+        }
+        Ok(())
+    }
+
     /// The next command of the source, or `None` at its end. It must be performed before the next
     /// is fetched.
     #[inline]

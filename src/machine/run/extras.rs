@@ -94,7 +94,9 @@ impl Machine<'_> {
                 b'?'
             }
             (Value::Number(number), Characters::AnyLowByte) => number.low_byte(),
-            (Value::Number(number), _) if !number.is_negative() || number.low_byte() == 0 => number.low_byte(),
+            (Value::Number(number), _) if !number.is_negative() || number.low_byte() == 0 => {
+                number.low_byte()
+            }
             (Value::Number(number), Characters::Magnitude) => number.low_byte().wrapping_neg(),
             (_, Characters::Unsigned) => return Err(Fault::NegativeArgument.into()),
         };

@@ -18,9 +18,9 @@ pub struct Room {
 
 /// What a dialect with small tables has in them.
 #[derive(Default)]
-struct Census {
-    count: usize,
-    bytes: usize,
+pub struct Census {
+    pub count: usize,
+    pub bytes: usize,
     largest: usize,
 }
 
@@ -42,7 +42,7 @@ impl Machine<'_> {
         self.limits.live_values.min(self.limits.live_bytes) != Limit::NONE
     }
 
-    fn census(&self) -> Census {
+    pub fn census(&self) -> Census {
         let size = |value: &Value| match value {
             Value::Text(text) => text.bytes().len(),
             Value::Number(number) if number.is_zero() => 0,

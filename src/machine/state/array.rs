@@ -31,6 +31,13 @@ impl Default for Array {
     }
 }
 
+/// Arrays that were filled in another order may be told apart, though their elements are the same.
+impl PartialEq for Array {
+    fn eq(&self, other: &Self) -> bool {
+        *self.words == *other.words && *self.values == *other.values && self.sparse == other.sparse
+    }
+}
+
 impl Array {
     pub fn len(&self) -> usize {
         self.count

@@ -14,6 +14,7 @@ pub type Slot = u32;
 pub const TYPED: Slot = 256;
 
 /// What `S` covers up.
+#[derive(PartialEq)]
 pub struct Level {
     pub value: Option<Value>,
     pub array: Option<Box<Array>>,
@@ -116,6 +117,14 @@ impl Registers {
     /// The registers that hold a value.
     pub fn iter(&self) -> impl Iterator<Item = (Slot, &Value)> {
         self.used.iter().filter_map(|&slot| Some((slot, self.get(slot)?)))
+    }
+
+    pub fn hold_same_as(&self, other: &Self) -> bool {
+        let same_depths =
+            |(a, b): (&Depths, &Depths)| a.array == b.array && *a.covered == *b.covered;
+        self.stored == other.stored
+            && self.iter().eq(other.iter())
+            && self.depths.iter().zip(&other.depths).all(same_depths)
     }
 
     fn depths(&mut self, slot: Slot) -> &mut Depths {

@@ -16,6 +16,16 @@ pub enum Value {
     Text(Rc<Text>),
 }
 
+impl PartialEq for Value {
+    fn eq(&self, other: &Self) -> bool {
+        match (self, other) {
+            (Self::Number(a), Self::Number(b)) => a == b,
+            (Self::Text(a), Self::Text(b)) => a.bytes() == b.bytes(),
+            _ => false,
+        }
+    }
+}
+
 impl Value {
     pub const ZERO: Self = Self::Number(Number::ZERO);
 

@@ -3,9 +3,11 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
 
+use foldhash::HashMap;
+
 use super::guess::{Guess, StringId};
 use crate::dialect::Op;
-use crate::syntax::{Kind, Lexer, Name, Span, Token};
+use crate::syntax::{Kind, Lexer, Name, Setting, Span, Token};
 
 /// The script itself, or a string in it.
 #[derive(Debug)]
@@ -39,16 +41,29 @@ impl Body {
 pub struct Uses {
     pub executed: bool,
     pub printed: bool,
+    /// By a command other than `P`.
+    pub shown: bool,
     pub stored: bool,
+    /// Fetched again from where it was stored.
+    pub loaded: bool,
     /// Measured, cleared or taken apart.
     pub consumed: bool,
     pub as_number: bool,
+    /// Stored only to be thrown away.
+    pub(super) discarded: bool,
 }
 
 impl Uses {
+    pub fn is_comment(self) -> bool {
+        self.discarded && !self.loaded && !self.executed && !self.printed
+    }
+
     /// A string that is kept, and never printed, is presumably for someone else to call.
     pub fn is_macro(self) -> bool {
-        self.executed || !self.printed && (self.stored || !self.consumed && !self.as_number)
+        self.executed
+            || !self.printed
+                && !self.is_comment()
+                && (self.stored || !self.consumed && !self.as_number)
     }
 }
 
@@ -57,39 +72,86 @@ pub struct Literal {
     pub uses: Uses,
 }
 
+#[derive(Clone, Debug, PartialEq)]
+pub struct Parameters {
+    pub precision: Guess,
+    pub input_base: Guess,
+    pub output_base: Guess,
+}
+
+impl Default for Parameters {
+    fn default() -> Self {
+        Self {
+            precision: Guess::constant(0),
+            input_base: Guess::constant(10),
+            output_base: Guess::constant(10),
+        }
+    }
+}
+
+impl Parameters {
+    /// They are shared, since they seldom change.
+    pub(super) fn join(own: &mut Rc<Self>, other: &Rc<Self>) {
+        if !Rc::ptr_eq(own, other) && own != other {
+            let own = Rc::make_mut(own);
+            own.precision.join(&other.precision);
+            own.input_base.join(&other.input_base);
+            own.output_base.join(&other.output_base);
+        }
+    }
+}
+
 /// What is known of a command, over all the ways it is reached.
 #[derive(Clone, Debug, Default)]
 pub struct Site {
     pub top: Guess,
-    pub input_base: Guess,
-    /// What its register holds.
-    pub register: Guess,
-    /// For `f` in a dialect that lists registers.
-    pub registers: BTreeMap<Name, Guess>,
-    pub callees: BTreeSet<StringId>,
+    /// The value under that; for a command that reads a register, what that holds; for `f`, the whole stack.
+    pub other: Guess,
+    pub parameters: Rc<Parameters>,
     /// A number that ends in different places under the bases it may be read in.
     pub depends_on_base: bool,
     /// It is reached from a macro that the script leaves for others to call.
     pub in_library: bool,
+    /// It ran, and was given only numbers.
+    pub(super) saw_only_numbers: bool,
+    /// The stack may hold fewer than two values; or for `f` none, and for `R` fewer than it moves.
+    pub may_be_short: bool,
+    /// An `L` may take a value that no `S` pushed.
+    pub may_take_floor: bool,
 }
 
+impl Site {
+    /// What a call may run.
+    pub fn callee(&self, op: Op) -> &Guess {
+        if op == Op::Execute { &self.top } else { &self.other }
+    }
+}
+
+/// A text cut into tokens. Most are read again when they are asked for, which keeps a long script small.
 pub struct Tokens {
     pub body: Rc<Body>,
-    pub tokens: Rc<[Token]>,
+    pub(super) lexer: Rc<Lexer>,
+    pub(super) starts: Vec<u32>,
+    /// By index: those that are long, or that depend on the input base.
+    pub(super) kept: HashMap<usize, Token>,
 }
 
 pub struct Analysis {
-    pub lexer: Lexer,
+    pub lexer: Rc<Lexer>,
     /// The script, and every string that counts as a macro.
-    pub code: BTreeMap<Option<StringId>, Tokens>,
+    pub code: BTreeMap<Option<StringId>, Rc<Tokens>>,
     pub literals: BTreeMap<StringId, Literal>,
-    /// By offset in the script.
-    pub(super) sites: BTreeMap<usize, Site>,
+    /// By offset in the script, an index into `sites`. The first site is for all that have none.
+    pub(super) site_indexes: Vec<u32>,
+    pub(super) sites: Vec<Site>,
+    /// For each `f`, by offset, what the registers hold.
+    pub listings: BTreeMap<usize, BTreeMap<Name, Guess>>,
     /// The most values seen on each register's stack.
     pub register_depths: BTreeMap<Name, usize>,
+    /// The operations that are used, each with the registers that it names.
+    pub(super) used: BTreeMap<Op, BTreeSet<Name>>,
     /// A macro nested too deeply to be read.
     pub too_deep: Option<StringId>,
-    pub(super) unvisited: Site,
 }
 
 /// One token of the script or of a macro.
@@ -100,20 +162,44 @@ pub struct Item<'a> {
 }
 
 impl<'a> Item<'a> {
-    pub fn token(self) -> &'a Token {
-        &self.code.tokens[self.index]
+    /// Within its own text.
+    pub fn extent(self) -> Span {
+        let start = |index: usize| {
+            self.code.starts.get(index).map_or(self.code.body.text.len(), |&start| start as usize)
+        };
+        start(self.index)..start(self.index + 1)
+    }
+
+    pub fn token(self) -> Token {
+        let Tokens { body, lexer, kept, .. } = self.code;
+        let setting = Setting { base_above_ten: false, in_macro: self.in_macro() };
+        let read = || lexer.token(&mut &body.text[..], self.extent().start, setting);
+        kept.get(&self.index).cloned().or_else(read).unwrap_or(Token {
+            kind: Kind::Blank,
+            span: self.extent(),
+            cut_short: false,
+        })
+    }
+
+    pub fn kind(self) -> Kind {
+        self.token().kind
     }
 
     pub fn op(self) -> Option<Op> {
-        self.token().kind.op()
+        self.kind().op()
+    }
+
+    /// The first register that it names.
+    pub fn name(self) -> Option<Name> {
+        self.kind().names().next().cloned()
     }
 
     pub fn text(self) -> &'a [u8] {
-        &self.code.body.text[self.token().span.clone()]
+        &self.code.body.text[self.extent()]
     }
 
     pub fn span(self) -> Span {
-        self.code.body.locate(&self.token().span)
+        self.code.body.locate(&self.extent())
     }
 
     pub fn offset(self) -> usize {
@@ -125,40 +211,85 @@ impl<'a> Item<'a> {
     }
 
     pub fn rest(self) -> impl Iterator<Item = Self> {
-        (self.index + 1..self.code.tokens.len()).map(move |index| Self { index, ..self })
+        (self.index + 1..self.code.starts.len()).map(move |index| Self { index, ..self })
     }
 
     /// The next that is not a blank or a comment.
     pub fn next(self) -> Option<Self> {
-        self.rest().find(|item| !matches!(item.token().kind, Kind::Blank | Kind::Comment))
+        self.rest().find(|item| !item.kind().is_blank_or_comment())
+    }
+
+    /// The last before it that is not.
+    pub fn previous(self) -> Option<Self> {
+        (0..self.index)
+            .rev()
+            .map(|index| Self { index, ..self })
+            .find(|item| !item.kind().is_blank_or_comment())
     }
 }
 
 impl Tokens {
     pub fn items(&self) -> impl Iterator<Item = Item<'_>> {
-        (0..self.tokens.len()).map(|index| Item { code: self, index })
+        (0..self.starts.len()).map(|index| Item { code: self, index })
     }
 }
 
 impl Analysis {
     pub fn items(&self) -> impl Iterator<Item = Item<'_>> {
-        self.code.values().flat_map(Tokens::items)
+        self.code.values().flat_map(|code| code.items())
     }
 
     pub fn site(&self, item: Item) -> &Site {
-        self.sites.get(&item.offset()).unwrap_or(&self.unvisited)
+        self.site_at(item.offset())
+    }
+
+    pub fn site_at(&self, offset: usize) -> &Site {
+        &self.sites[self.site_indexes.get(offset).map_or(0, |&index| index as usize)]
+    }
+
+    /// The script's macros that a command may start.
+    pub fn callees(&self, item: Item) -> &[StringId] {
+        item.op()
+            .filter(|op| op.calls() && *op != Op::ReadLine)
+            .map_or(&[], |op| self.site(item).callee(op).strings())
+    }
+
+    /// Whether runs reached the command, and none gave it a string.
+    pub fn is_never_given_string(&self, item: Item) -> bool {
+        self.site(item).saw_only_numbers
     }
 
     pub fn uses(&self, op: Op) -> bool {
-        self.items().any(|item| item.op() == Some(op))
+        self.used.contains_key(&op)
+    }
+
+    /// Whether any of these operations names the register.
+    pub fn names(&self, ops: &[Op], name: &Name) -> bool {
+        ops.iter().any(|op| self.used.get(op).is_some_and(|names| names.contains(name)))
+    }
+
+    pub fn registers(&self) -> impl Iterator<Item = &Name> {
+        self.used.values().flatten()
+    }
+
+    pub fn has_array(&self, name: &Name) -> bool {
+        self.names(&[Op::StoreElement, Op::LoadElement], name)
+    }
+
+    /// Whether a register is used both for its array and for its value.
+    pub fn is_shared(&self, name: &Name) -> bool {
+        self.has_array(name)
+            && self.used.iter().any(|(op, names)| {
+                op.signature().names != crate::dialect::Names::Array && names.contains(name)
+            })
     }
 
     /// The macros that `id` can lead to, which include itself only if it is recursive.
     pub fn reachable_from(&self, id: Option<StringId>) -> BTreeSet<StringId> {
         let (mut reached, mut pending) = (BTreeSet::new(), vec![id]);
         while let Some(caller) = pending.pop() {
-            let items = self.code.get(&caller).into_iter().flat_map(Tokens::items);
-            for &callee in items.flat_map(|item| &self.site(item).callees) {
+            let items = self.code.get(&caller).into_iter().flat_map(|code| code.items());
+            for &callee in items.flat_map(|item| self.callees(item)) {
                 if reached.insert(callee) {
                     pending.push(Some(callee));
                 }

@@ -1,62 +1,115 @@
 //! What a value may be.
 
-use std::collections::BTreeSet;
+use std::rc::Rc;
 
 /// A string is known by the offset of its opening bracket.
 pub type StringId = usize;
 
-const MOST_CONSTANTS: usize = 6;
-
 /// The default is no value at all, and joining only adds.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Guess {
-    pub strings: BTreeSet<StringId>,
-    /// Typed integers, clamped to a word.
-    pub constants: BTreeSet<i64>,
+    /// In order.
+    pub(super) strings: Option<Rc<[StringId]>>,
+    pub(super) least: i64,
+    pub(super) most: i64,
+    /// Known integers, clamped to a word. The least and the most are kept.
+    pub(super) constant: bool,
     /// Some other number.
     pub number: bool,
+    /// That number may have decimals, be negative, or be a zero with decimals.
+    pub fraction: bool,
+    pub negative: bool,
+    pub scaled_zero: bool,
     /// A string made as the script runs.
     pub built: bool,
     /// Anything: an argument from outside, or input.
     pub unknown: bool,
-    /// A register that was never set.
+    /// A register that the script has not set.
     pub unset: bool,
 }
 
 impl Guess {
     pub fn constant(value: i64) -> Self {
-        Self { constants: [value].into(), ..Self::default() }
+        Self { constant: true, least: value, most: value, ..Self::default() }
     }
 
-    pub fn number() -> Self {
-        Self { number: true, ..Self::default() }
+    pub fn number(fraction: bool, negative: bool) -> Self {
+        Self { number: true, fraction, negative, scaled_zero: fraction, ..Self::default() }
+    }
+
+    pub fn string(id: StringId) -> Self {
+        Self { strings: Some([id].into()), ..Self::default() }
+    }
+
+    pub fn built() -> Self {
+        Self { built: true, ..Self::default() }
     }
 
     pub fn unknown() -> Self {
         Self { unknown: true, ..Self::default() }
     }
 
+    /// Zero, unless something that ran earlier has set it.
+    pub fn unset() -> Self {
+        Self { unset: true, ..Self::unknown() }
+    }
+
+    pub fn strings(&self) -> &[StringId] {
+        self.strings.as_deref().unwrap_or_default()
+    }
+
+    /// The least and the most of the known integers.
+    pub fn constants(&self) -> impl Iterator<Item = i64> + use<> {
+        [self.least, self.most].into_iter().take(if self.constant { 2 } else { 0 })
+    }
+
     pub fn join(&mut self, other: &Self) {
-        self.strings.extend(&other.strings);
-        for &constant in &other.constants {
-            if self.constants.len() < MOST_CONSTANTS {
-                self.constants.insert(constant);
+        if other.strings().iter().any(|id| self.strings().binary_search(id).is_err()) {
+            let mut all = [self.strings(), other.strings()].concat();
+            all.sort_unstable();
+            all.dedup();
+            self.strings = Some(all.into());
+        }
+        for constant in other.constants() {
+            (self.least, self.most) = if self.constant {
+                (self.least.min(constant), self.most.max(constant))
             } else {
-                self.number |= !self.constants.contains(&constant);
-            }
+                (constant, constant)
+            };
+            self.constant = true;
         }
         self.number |= other.number;
+        self.fraction |= other.fraction;
+        self.negative |= other.negative;
+        self.scaled_zero |= other.scaled_zero;
         self.built |= other.built;
         self.unknown |= other.unknown;
         self.unset |= other.unset;
     }
 
+    /// Whether something shows that it may be a number.
     pub fn may_be_number(&self) -> bool {
-        self.number || self.unset || !self.constants.is_empty()
+        self.number || self.constant
     }
 
     pub fn may_be_string(&self) -> bool {
-        self.built || !self.strings.is_empty()
+        self.built || self.strings.is_some()
+    }
+
+    pub fn may_be_fraction(&self) -> bool {
+        self.fraction || self.unknown
+    }
+
+    pub fn may_be_scaled_zero(&self) -> bool {
+        self.scaled_zero || self.unknown
+    }
+
+    pub fn may_be_negative(&self) -> bool {
+        self.negative || self.unknown || self.constant && self.least < 0
+    }
+
+    pub fn may_be_zero(&self) -> bool {
+        self.number || self.unknown || self.constant && self.least <= 0 && self.most >= 0
     }
 
     pub fn is_number(&self) -> bool {
@@ -67,21 +120,23 @@ impl Guess {
         self.may_be_string() && !self.may_be_number() && !self.unknown
     }
 
-    /// Whether it is surely one of the typed integers, and all of them pass `test`.
-    pub fn always(&self, test: impl Fn(i64) -> bool) -> bool {
-        self.is_number()
-            && !self.number
-            && self.constants.iter().copied().chain(self.unset.then_some(0)).all(test)
+    /// Whether it is surely a known integer in this range.
+    pub fn is_in(&self, range: impl std::ops::RangeBounds<i64>) -> bool {
+        self.is_number() && !self.number && self.constants().all(|value| range.contains(&value))
     }
 
     pub fn only_constant(&self) -> Option<i64> {
-        self.constants.first().copied().filter(|&first| self.always(|value| value == first))
+        self.is_in(self.least..=self.least).then_some(self.least)
+    }
+
+    pub fn is(&self, value: i64) -> bool {
+        self.only_constant() == Some(value)
     }
 
     pub fn only_string(&self) -> Option<StringId> {
-        self.strings
-            .first()
-            .copied()
-            .filter(|_| self.is_string() && !self.built && self.strings.len() == 1)
+        match self.strings() {
+            [id] if self.is_string() && !self.built => Some(*id),
+            _ => None,
+        }
     }
 }

@@ -1,9 +1,11 @@
 //! What running a script shows that reading it cannot.
 
+use std::collections::BTreeSet;
+
 use foldhash::HashMap;
 
-use crate::dialect::Op;
-use crate::machine::{Instruction, Machine, Value};
+use crate::dialect::{Op, Use};
+use crate::machine::{Action, Instruction, Machine, Value};
 
 /// What one command was given.
 #[derive(Clone, Debug, Default)]
@@ -13,27 +15,35 @@ pub struct Sightings {
     pub built: bool,
     /// The script's strings, each by the offset of its first byte.
     pub strings: Vec<usize>,
+    /// The stack held all its operands.
+    pub had_operands: bool,
 }
 
-/// By the offset of each command that ran.
 #[derive(Debug, Default)]
-pub struct Observed(pub HashMap<usize, Sightings>);
+pub struct Observed {
+    /// By the offset of each command that ran.
+    pub sightings: HashMap<usize, Sightings>,
+    /// The one-byte registers that were read before they were set.
+    pub read_unset: BTreeSet<u8>,
+}
 
 impl Observed {
     /// Notes the operand of the command about to be performed; for a conditional, its register.
     pub fn note(&mut self, machine: &Machine, instruction: &Instruction) {
+        if let Action::Register(op, slot) = instruction.action
+            && (op == Op::Load || op.calls())
+            && machine.register(instruction).is_none()
+        {
+            self.read_unset.extend(u8::try_from(slot).ok());
+        }
         let Some(span) = machine.position(instruction) else { return };
-        let sightings = self.0.entry(span.start).or_default();
-        let operand = match instruction.op() {
-            Some(
-                Op::Execute
-                | Op::Print
-                | Op::PrintInline
-                | Op::PrintBytes
-                | Op::Length
-                | Op::ToCharacter,
-            ) => machine.stack().last(),
-            Some(op) if op.relation().is_some() => machine.register(instruction),
+        let sightings = self.sightings.entry(span.start).or_default();
+        let Some(op) = instruction.op() else { return };
+        let takes = op.signature().takes;
+        sightings.had_operands |= machine.stack().len() >= takes.len();
+        let operand = match takes {
+            _ if op.relation().is_some() => machine.register(instruction),
+            [Use::Executed | Use::Printed | Use::Measured] => machine.stack().last(),
             _ => None,
         };
         match operand {

@@ -2,12 +2,12 @@
 
 use serde::Serialize;
 
-use super::parting::{self, Parting, Rule};
 use crate::dialect::Profile;
 use crate::toolkit::error::ToolError;
 use crate::toolkit::files::script::Script;
 use crate::toolkit::report::{diff, show};
 use crate::toolkit::running::external::External;
+use crate::toolkit::running::parting::{self, Parting, Rule};
 use crate::toolkit::running::run::{self, Conditions, Outcome, Stop};
 use crate::toolkit::verdict::Verdict;
 
@@ -134,14 +134,7 @@ fn same_values(a: &Contender, b: &Contender) -> bool {
     if a.profile.is_some() && b.profile.is_some() {
         return a.outcome.values == b.outcome.values;
     }
-    let words = |bytes: &[u8]| -> Vec<String> {
-        show::escape_lines(bytes)
-            .replace("\\\n", "")
-            .replace("- ", "-")
-            .split_ascii_whitespace()
-            .map(str::to_owned)
-            .collect()
-    };
+    let words = show::without_layout;
     a.outcome.transcript.stdout == b.outcome.transcript.stdout
         || words(&a.outcome.values) == words(&b.outcome.values)
 }

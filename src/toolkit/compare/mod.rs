@@ -1,7 +1,7 @@
 //! `dckit compare`: runs a script under several dialects and says how they differ.
 
 mod comparison;
-mod parting;
+
 mod report;
 
 pub use comparison::compare;

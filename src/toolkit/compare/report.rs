@@ -43,6 +43,9 @@ impl Comparison<'_> {
         let verb = if group.names.len() > 1 { "differ" } else { "differs" };
         let how = if group.kind == Some(Disagreement::Value) {
             styled(BAD, "in value")
+        } else if group.first.outcome.transcript.status != reference.first.outcome.transcript.status
+        {
+            styled(BAD, "in exit status")
         } else {
             "only in layout or wording".to_owned()
         };
@@ -71,18 +74,13 @@ impl Comparison<'_> {
                 names[1]
             );
             footers.push(Level::NOTE.with_name("rule").message(said));
-            footers.extend(
-                rule.explanation
-                    .iter()
-                    .map(|meaning| Level::NOTE.message(meaning.replace(" `\"", "\n`\""))),
-            );
+            footers.extend(rule.explanation.iter().map(|meaning| Level::NOTE.message(meaning)));
         }
         let title = annotate_snippets::Group::with_title(
             Level::NOTE.primary_title(format!("the runs part at `{}`", parting.command)),
         );
         text + &pointing_at(
             title,
-            &self.script.name,
             self.listing(reference, group, parting.side),
             parting.span.clone(),
             footers,
@@ -95,11 +93,11 @@ impl Comparison<'_> {
             let parting = group.parting.as_ref().map(|(parting, rule)| {
                 let listing = self.listing(&self.groups[0], group, parting.side);
                 json!({
-                    "file": self.script.name,
+                    "file": listing.file_name(parting.place),
                     "line": parting.place.line,
                     "column": parting.place.column,
                     "command": parting.command,
-                    "source_line": listing.visible_line(parting.place.line),
+                    "source_line": listing.visible_line(parting.place),
                     "reference_stack": parting.stacks[0],
                     "stack": parting.stacks[1],
                     "rule": rule.as_ref().map(|rule| rule.key.to_string()),
@@ -111,6 +109,7 @@ impl Comparison<'_> {
                 "stderr": show::escape_lines(&outcome.transcript.stderr),
                 "status": outcome.transcript.status,
                 "difference": group.kind,
+                "status_differs": outcome.transcript.status != self.groups[0].first.outcome.transcript.status,
                 "diff": group.diff,
                 "parting": parting,
             })

@@ -1,18 +1,21 @@
 //! What one dialect reads differently from another, or refuses outright.
 
 use super::migration::Migration;
-use crate::dialect::{Limit, NegativeExponent, Op, Profile, Rules};
+use crate::dialect::{Limit, NegativeExponent, Op, Rules};
 use crate::machine::looks_like_number;
-use crate::syntax::{Kind, Lexer, Name, Numeral, Setting, Span};
+use crate::syntax::{Kind, Name, Numeral, Span};
 use crate::text::Lookalike;
-use crate::toolkit::analysis::{Analysis, Item, Site};
+use crate::toolkit::analysis::{Item, Site};
 use crate::toolkit::hint::portable_spelling;
 use crate::toolkit::report::finding::{Code, Finding};
 use crate::toolkit::report::show;
 
-pub fn findings(analysis: &Analysis, from: &Profile, to: &Profile) -> Vec<Finding> {
-    let migration = Migration::new(analysis, from, to);
-    let mut findings: Vec<Finding> = Vec::new();
+/// A long script can have the same finding a million times.
+const MOST_OF_A_CODE: usize = 2000;
+
+pub fn findings(migration: &Migration) -> Vec<Finding> {
+    let analysis = migration.analysis;
+    let (mut findings, mut counts) = (Vec::<Finding>::new(), std::collections::BTreeMap::new());
     for item in analysis.items() {
         // The bytes of one pasted character are one finding.
         if findings.last().is_some_and(|last| {
@@ -20,9 +23,14 @@ pub fn findings(analysis: &Analysis, from: &Profile, to: &Profile) -> Vec<Findin
         }) {
             continue;
         }
-        match migration.obstacle(item).or_else(|| migration.misreading(item)) {
-            Some(error) => findings.push(error),
-            None => findings.extend(migration.notes(item)),
+        let found = migration
+            .obstacle(item)
+            .or_else(|| migration.misreading(item))
+            .map_or_else(|| migration.notes(item), |error| vec![error]);
+        for finding in found {
+            let count = counts.entry((finding.code, finding.emulation)).or_insert(0);
+            *count += 1;
+            findings.extend((*count <= MOST_OF_A_CODE).then_some(finding));
         }
     }
     let unread = |id| {
@@ -40,47 +48,7 @@ pub fn op_name(op: Op) -> String {
         .unwrap_or_default()
 }
 
-impl<'a> Migration<'a> {
-    pub fn new(analysis: &'a Analysis, from: &'a Profile, to: &'a Profile) -> Self {
-        let name = |profile: &Profile| show::escape(profile.name().as_bytes());
-        Self {
-            analysis,
-            from: &from.rules,
-            to: &to.rules,
-            from_name: name(from),
-            to_name: name(to),
-            target_lexer: Lexer::new(&to.rules, false),
-            sets_output_base: analysis.uses(Op::SetOutputBase),
-            sets_registers: analysis.uses(Op::Store) || analysis.uses(Op::PushRegister),
-        }
-    }
-
-    /// How the target reads the text at `item`.
-    pub fn target_kind(&self, item: Item, base_above_ten: bool) -> Option<(Kind, Span)> {
-        let setting = Setting { base_above_ten, in_macro: item.in_macro() };
-        let token = self.target_lexer.token(
-            &mut &item.code.body.text[..],
-            item.token().span.start,
-            setting,
-        )?;
-        Some((token.kind, token.span))
-    }
-
-    /// The command without its register, in backquotes.
-    pub fn quoted(&self, item: Item) -> String {
-        let is_pair = |text: &[u8]| {
-            self.from.commands().any(|(spelling, _)| {
-                spelling.second.is_some() && spelling.bytes().eq(text.iter().copied())
-            })
-        };
-        format!(
-            "`{}`",
-            show::escape(
-                item.text().get(..2).filter(|text| is_pair(text)).unwrap_or(&item.text()[..1])
-            )
-        )
-    }
-
+impl Migration<'_> {
     /// What no rewriting gets past.
     pub fn obstacle(&self, item: Item) -> Option<Finding> {
         let (to, limits) = (&self.to_name, &self.to.limits);
@@ -90,7 +58,7 @@ impl<'a> Migration<'a> {
             (own.allows(length) && !limit.allows(length))
                 .then(|| Finding::new(Code::PastLimit, item.span(), message))
         };
-        match &item.token().kind {
+        match &item.kind() {
             Kind::Unknown => self.pasted_character(item),
             Kind::Number(Numeral { digits, .. }) => {
                 let digits = &item.code.body.text[digits.clone()];
@@ -125,7 +93,7 @@ impl<'a> Migration<'a> {
     }
 
     fn pasted_character(&self, item: Item) -> Option<Finding> {
-        let (text, start) = (&item.code.body.text, item.token().span.start);
+        let (text, start) = (&item.code.body.text, item.extent().start);
         // A byte that continues some other UTF-8 character is not a character itself.
         let is_alone = start == 0 || text[start - 1] < 0x80;
         let (pasted, length) = Lookalike::in_utf8(&text[start..])
@@ -156,11 +124,11 @@ impl<'a> Migration<'a> {
             Some((what, least..=i64::try_from(most.0).unwrap_or(i64::MAX)))
         };
         let ((_, own), (what, allowed)) = (range(self.from)?, range(self.to)?);
-        let value = site
-            .top
-            .constants
-            .iter()
-            .find(|value| own.contains(value) && !allowed.contains(value))?;
+        let is_past = |value: &i64| own.contains(value) && !allowed.contains(value);
+        let value =
+            &site.top.constants().next().filter(|_| {
+                site.top.is_in(..) && site.top.constants().all(|value| is_past(&value))
+            })?;
         let bound = if value > allowed.end() {
             format!("at most {}", allowed.end())
         } else {
@@ -183,8 +151,8 @@ impl<'a> Migration<'a> {
     fn with_literal(&self, item: Item) -> Span {
         let mut before = (0..item.index).rev().map(|index| Item { index, ..item });
         let literal = before
-            .find(|item| item.token().kind != Kind::Blank)
-            .filter(|item| matches!(item.token().kind, Kind::Number(_)));
+            .find(|item| item.kind() != Kind::Blank)
+            .filter(|item| matches!(item.kind(), Kind::Number(_)));
         literal.unwrap_or(item).offset()..item.span().end
     }
 
@@ -192,8 +160,8 @@ impl<'a> Migration<'a> {
     fn misreading(&self, item: Item) -> Option<Finding> {
         let (from, to) = (&self.from_name, &self.to_name);
         let error = |code, message: String| Some(Finding::new(code, item.span(), message));
-        match &item.token().kind {
-            Kind::Blank if !self.target_lexer.is_blank(item.text()[0]) => {
+        match &item.kind() {
+            Kind::Blank if !self.is_blank_in_target(item.text()[0]) => {
                 let name = if item.text() == b"\t" {
                     "a tab".to_owned()
                 } else {
@@ -204,18 +172,30 @@ impl<'a> Migration<'a> {
                         .help("write a space"),
                 )
             }
-            Kind::Comment
-                if !item.in_macro()
-                    && item.index == 0
-                    && crate::syntax::shebang_length(&mut item.text()) > 0 =>
+            _ if item
+                .text()
+                .iter()
+                .any(|&byte| self.to.refuses_byte(byte) && !self.from.refuses_byte(byte)) =>
             {
-                None
+                error(
+                    Code::StringSyntax,
+                    format!("{to} refuses a line with a byte such as this one has"),
+                )
             }
-            Kind::Comment => self.other_command(item, Op::Comment),
+            Kind::Comment => self.other_command(item, Op::Comment).or_else(|| {
+                let theirs = self.target_token(item);
+                let loses_code = theirs.span != item.extent() && item.next().is_some()
+                    || item.in_macro() && theirs.cut_short != item.token().cut_short;
+                error(
+                    Code::OtherMeaning,
+                    format!("a comment in a macro ends elsewhere in the real {to}"),
+                )
+                .filter(|_| loses_code)
+            }),
             Kind::Number(_) => self.other_number(item),
             Kind::String { .. } => self.other_string(item),
             Kind::Unknown => {
-                let meaning = self.target_kind(item, false).and_then(|(kind, _)| kind.op())?;
+                let meaning = self.target_token(item).kind.op()?;
                 error(
                     Code::OtherMeaning,
                     format!(
@@ -229,32 +209,74 @@ impl<'a> Migration<'a> {
                 Code::NumberSyntax,
                 format!("{from} skips a point, but {to} reads a fraction"),
             ),
-            Kind::Register(op, name) => self.other_command(item, *op).or_else(|| {
-                let is_extended = self
-                    .target_kind(item, false)
-                    .is_some_and(|(_, span)| span != item.token().span);
-                let help = match name {
-                    Name::Byte(byte) if byte.is_ascii_alphanumeric() => {
-                        format!("write the name as `{}`", char::from(*byte))
-                    }
-                    _ => "give it a one-character name that the script does not use".to_owned(),
-                };
-                let message = format!("{to} has no extended register names");
-                (is_extended && !self.to.syntax.extended_names)
-                    .then(|| Finding::new(Code::ExtendedName, item.span(), message).help(help))
-            }),
+            kind @ (Kind::Register(op, _) | Kind::Either(op, ..)) => self
+                .other_command(item, *op)
+                .or_else(|| self.other_name(item, kind))
+                .or_else(|| self.other_argument(item, *op)),
+            Kind::MissingName(_)
+                if self.from.syntax.unfinished_command != self.to.syntax.unfinished_command =>
+            {
+                error(
+                    Code::OtherMeaning,
+                    format!("this has no register, which {from} and {to} take differently"),
+                )
+            }
             kind => self
                 .other_command(item, kind.op()?)
                 .or_else(|| self.other_argument(item, kind.op()?)),
         }
     }
 
+    fn other_name(&self, item: Item, own: &Kind) -> Option<Finding> {
+        let (to, theirs) = (self.to_name, self.target_token(item));
+        let error = |code, message: String| Finding::new(code, item.span(), message);
+        match (own, &theirs.kind) {
+            _ if *own == theirs.kind && theirs.span == item.extent() => None,
+            (Kind::Either(..), Kind::Register(..)) => {
+                Some(error(Code::MissingCommand, format!("{to} has no else-branch here")))
+            }
+            (Kind::Register(..), Kind::Either(..)) => Some(error(
+                Code::OtherMeaning,
+                format!("{to} takes the `e` after this for an else-branch"),
+            )),
+            _ => {
+                let help = match item.name()? {
+                    Name::Byte(byte) if byte.is_ascii_alphanumeric() => {
+                        format!("write the name as `{}`", char::from(byte))
+                    }
+                    _ => "give it a one-character name that the script does not use".to_owned(),
+                };
+                Some(
+                    error(
+                        Code::ExtendedName,
+                        format!("{to} does not take this for a register's name"),
+                    )
+                    .help(help),
+                )
+            }
+        }
+    }
+
     fn other_command(&self, item: Item, op: Op) -> Option<Finding> {
-        let theirs = self.target_kind(item, false).and_then(|(kind, _)| kind.op());
+        let theirs = match self.target_token(item).kind {
+            // The name is at fault, and not the command.
+            Kind::Malformed(_) if op.names_register() && self.to.has(op) => Some(op),
+            kind => kind.op().filter(|op| *op != Op::Withdrawn),
+        };
         let (command, from, to) = (self.quoted(item), &self.from_name, &self.to_name);
         let span = if op == Op::Comment { item.offset()..item.offset() + 1 } else { item.span() };
         let error = match theirs {
             Some(same) if same == op => return None,
+            Some(Op::PrintBytes | Op::PrintBytesAndKeep)
+                if matches!(op, Op::PrintBytes | Op::PrintBytesAndKeep) =>
+            {
+                let keeps = if op == Op::PrintBytes { to } else { from };
+                return Some(Finding::new(
+                    Code::Printing,
+                    span,
+                    format!("{command} leaves its operand on the stack in {keeps}"),
+                ));
+            }
             Some(other) => Finding::new(
                 Code::OtherMeaning,
                 span,
@@ -294,9 +316,7 @@ impl<'a> Migration<'a> {
             (&self.from.arithmetic, &self.to.arithmetic, &self.analysis.site(item).top);
         let fails = |rule| rule == NegativeExponent::Fails;
         match op {
-            Op::SetPrecision
-                if from.precision != to.precision && !top.always(|precision| precision == 0) =>
-            {
+            Op::SetPrecision if from.precision != to.precision && !top.is(0) => {
                 let names = [&self.from_name, &self.to_name];
                 let implied = usize::from(to.precision == crate::dialect::Precision::Implied);
                 let message = format!(
@@ -309,7 +329,7 @@ impl<'a> Migration<'a> {
             Op::Power
                 if fails(to.negative_exponent)
                     && !fails(from.negative_exponent)
-                    && top.constants.first().is_some_and(|&least| least < 0) =>
+                    && top.constants().any(|exponent| exponent < 0) =>
             {
                 let error = Finding::new(
                     Code::PastLimit,
@@ -334,17 +354,34 @@ impl<'a> Migration<'a> {
                 "write digits in capitals, and a space before a command",
             );
         }
-        let is_high = site.input_base.constants.last().is_some_and(|&base| base > 10);
-        let (_, span) =
-            self.target_kind(item, is_high).filter(|(_, span)| *span != item.token().span)?;
-        if item.text().iter().any(u8::is_ascii_lowercase) {
+        let theirs = self.target_token(item);
+        let base = site.parameters.input_base.constants().min().unwrap_or(10);
+        let is_large = |digit: &u8| {
+            char::from(*digit).to_digit(16).is_some_and(|worth| i64::from(worth) >= base)
+        };
+        if self.from.syntax.clamps_digits != self.to.syntax.clamps_digits
+            && item.text().len() > 1
+            && item.text().iter().any(is_large)
+        {
+            return error(
+                format!("{to} gives another worth to a digit that is too large for the base"),
+                "use only the base's own digits",
+            );
+        }
+        if theirs.span == item.extent() && theirs.kind == item.kind() {
+            return None;
+        }
+        let span = theirs.span;
+        if matches!(item.kind(), Kind::Number(numeral) if !numeral.exponent.is_empty()) {
+            error(format!("{to} has no exponents in numbers"), "write out the digits")
+        } else if item.text().iter().any(u8::is_ascii_lowercase) {
             error(
                 format!("{to} reads lower-case hexadecimal digits as commands"),
                 &format!("write `{}`", show::excerpt(&item.text().to_ascii_uppercase(), 40)),
             )
-        } else if span.end > item.token().span.end {
+        } else if span.end > item.extent().end {
             error(
-                format!("in this base {to} reads the next letter as a digit"),
+                format!("{to} reads what follows as part of this number"),
                 "put a space after the number",
             )
         } else {
@@ -360,26 +397,32 @@ impl<'a> Migration<'a> {
         let literal = self.analysis.literals.get(&item.offset())?;
         let error = |message: String| Some(Finding::new(Code::StringSyntax, item.span(), message));
         let escapes = |rules: &Rules| {
-            item.text()
-                .windows(2)
-                .filter(|pair| {
-                    pair[0] == b'\\' && rules.syntax.escaped_brackets.contains(char::from(pair[1]))
-                })
-                .count()
+            item.text().windows(2).filter(|pair| pair[0] == b'\\' && rules.escapes(pair[1])).count()
         };
-        if escapes(self.from) != escapes(self.to) {
+        let theirs = self.target_token(item);
+        if theirs.span != item.extent() || theirs.kind != item.kind() && !literal.uses.is_comment()
+        {
             let (has, lacks) =
                 if escapes(self.from) > escapes(self.to) { (from, to) } else { (to, from) };
             return Some(
-                error(format!("a backslash escapes this bracket in {has}, but not in {lacks}"))?
-                    .help("keep brackets balanced, and print a lone one by its code: `91P`, `93P`"),
+                error(format!(
+                    "a backslash in this string is an escape in {has}, but not in {lacks}"
+                ))?
+                .help("keep brackets balanced, and print a lone one by its code: `91P`, `93P`"),
             );
         }
-        let (own, theirs) =
-            (self.from.arithmetic.strings_are_numbers, self.to.arithmetic.strings_are_numbers);
-        let is_number =
-            literal.uses.printed && looks_like_number(&literal.body.text) && self.to.has(Op::Print)
-                || own && literal.uses.as_number;
+        let text = &literal.body.text;
+        if literal.uses.shown
+            && self.from.output.string_escapes != self.to.output.string_escapes
+            && (text.is_empty() || text.contains(&b'\\'))
+        {
+            return error(format!(
+                "{from} and {to} print an empty string, or one with a backslash, differently"
+            ));
+        }
+        let [own, theirs] = [self.from, self.to].map(Rules::shows_strings_as_numbers);
+        let is_number = literal.uses.shown && looks_like_number(text)
+            || self.from.arithmetic.strings_are_numbers && literal.uses.as_number;
         if own != theirs && is_number {
             let (has, lacks) = if own { (from, to) } else { (to, from) };
             return error(format!(

@@ -51,9 +51,15 @@ pub fn under(root: &Path) -> impl Iterator<Item = Result<PathBuf, ToolError>> {
     })
 }
 
-pub fn read_script(path: &Path) -> Result<Script, ToolError> {
-    let name = if path == Path::new("-") { "<stdin>".to_owned() } else { show::path(path) };
-    Ok(Script::new(name, read(path)?))
+/// Safe to print.
+pub fn name(path: &Path) -> String {
+    if path == Path::new("-") { "<stdin>".to_owned() } else { show::path(path) }
+}
+
+/// Several files are one program.
+pub fn read_script(paths: &[impl AsRef<Path>]) -> Result<Script, ToolError> {
+    let files = paths.iter().map(|path| Ok((name(path.as_ref()), read(path.as_ref())?)));
+    Ok(Script::joined(files.collect::<Result<_, ToolError>>()?))
 }
 
 /// For a file that a tool found by itself, where a pipe or a device would only make it wait.

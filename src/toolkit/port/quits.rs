@@ -6,8 +6,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::survey::with_program;
-use crate::dialect::{Macros, Op, Profile, TailLevel};
+use crate::dialect::{Macros, Op, QuitTooDeep, TailLevel};
 use crate::machine::{Unwinding, unwind};
 use crate::toolkit::analysis::{Item, StringId};
 use crate::toolkit::differences::migration::Migration;
@@ -34,6 +33,10 @@ pub struct QuitPlan {
     pub exit_checks: BTreeSet<usize>,
     /// The macros that count levels as they run; empty if none need to.
     pub counting: BTreeSet<StringId>,
+    /// Quits that reach into a caller outside the script, and that nothing in the target matches.
+    pub hopeless: BTreeSet<usize>,
+    /// Such quits that draw a message in the target when the caller is the top level.
+    pub noisy: BTreeSet<usize>,
 }
 
 /// One call in a chain.
@@ -45,10 +48,16 @@ struct Link {
     same_text: bool,
     /// Where it is, if it is the script's own call from the top level.
     top_level: Option<usize>,
+    is_outside: bool,
 }
 
-const OUTSIDE: Link =
-    Link { returns: true, is_tail_in_source: false, same_text: false, top_level: None };
+const OUTSIDE: Link = Link {
+    returns: true,
+    is_tail_in_source: false,
+    same_text: false,
+    top_level: None,
+    is_outside: true,
+};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 enum Ending {
@@ -90,7 +99,12 @@ fn ending(
         Unwinding::Overshoots if count.is_none() && rules.quit_in_macro_can_exit => {
             (Ending::Exits, true)
         }
-        Unwinding::Overshoots => (Ending::Leaves(returns(chain)), true),
+        Unwinding::Overshoots => match rules.quit_too_deep {
+            QuitTooDeep::Exits if count.is_some() => (Ending::Exits, false),
+            QuitTooDeep::ExitsByOne if count.is_some() => (Ending::Exits, true),
+            QuitTooDeep::Stays if count.is_some() => (Ending::Leaves(usize::from(is_last)), true),
+            _ => (Ending::Leaves(returns(chain)), true),
+        },
     }
 }
 
@@ -99,7 +113,7 @@ impl Migration<'_> {
         let rules = &self.from.macros;
         call.in_macro()
             && (call.op() != Some(Op::ReadLine) || rules.read_line_can_be_tail_call)
-            && call.rest().all(|item| item.token().kind.may_follow_tail_call(rules.tail_position))
+            && call.rest().all(|item| item.kind().may_follow_tail_call(rules.tail_position))
     }
 
     pub fn has_same_text(&self, call: Item, callee: StringId) -> bool {
@@ -121,7 +135,17 @@ struct Demand<'a> {
     chains: Vec<(Vec<Link>, (Ending, bool))>,
 }
 
-pub fn plan(migration: &Migration, to: &Profile) -> QuitPlan {
+impl Demand<'_> {
+    fn reaches_outside(&self) -> bool {
+        self.chains.iter().any(|(chain, (ending, _))| {
+            let own = chain.iter().filter(|link| link.returns && !link.is_outside).count();
+            chain.iter().any(|link| link.is_outside)
+                && !matches!(ending, Ending::Leaves(count) if *count <= own + 1)
+        })
+    }
+}
+
+pub fn plan(migration: &Migration) -> QuitPlan {
     let analysis = migration.analysis;
     let quits: Vec<Item> = analysis
         .items()
@@ -133,17 +157,20 @@ pub fn plan(migration: &Migration, to: &Profile) -> QuitPlan {
     let mut callers: BTreeMap<StringId, Vec<Item>> = BTreeMap::new();
     for item in analysis.items() {
         analysis
-            .site(item)
-            .callees
+            .callees(item)
             .iter()
             .for_each(|&callee| callers.entry(callee).or_default().push(item));
     }
-    let targets = with_program(to).into_iter().map(|profile| profile.rules.macros).collect();
+    let targets = migration.route.targets().map(|profile| profile.rules.macros.clone()).collect();
     let planner = Planner { migration, callers, targets };
     planner.by_rewriting_quits(&quits).unwrap_or_else(|| {
         let quitting = quits.iter().filter_map(|item| item.code.body.id);
+        let reaches_out = |item: &&Item| {
+            planner.demand(**item).flatten().is_some_and(|demand| demand.reaches_outside())
+        };
         QuitPlan {
             counting: planner.with_callers(quitting).into_iter().flatten().collect(),
+            hopeless: quits.iter().filter(reaches_out).map(|item| item.offset()).collect(),
             ..QuitPlan::default()
         }
     })
@@ -190,7 +217,10 @@ impl<'a> Planner<'a> {
                 continue;
             }
             if *entries.entry(callee).or_insert_with(|| self.is_entry(callee)) {
-                chains.push(ending_in(&[OUTSIDE]));
+                // Its caller may be the top level, or a macro at any depth.
+                chains.extend(
+                    (1..=levels as usize + 1).map(|depth| ending_in(&vec![OUTSIDE; depth])),
+                );
             }
             for &call in self.callers.get(&callee).into_iter().flatten() {
                 let link = Link {
@@ -198,6 +228,7 @@ impl<'a> Planner<'a> {
                     is_tail_in_source: self.migration.is_tail_in_source(call),
                     same_text: self.migration.has_same_text(call, callee),
                     top_level: (!call.in_macro()).then(|| call.offset()),
+                    is_outside: false,
                 };
                 match call.code.body.id {
                     None => chains.push(ending_in(&[link])),
@@ -215,32 +246,38 @@ impl<'a> Planner<'a> {
         None
     }
 
-    fn by_rewriting_quits(&self, quits: &[Item<'a>]) -> Option<QuitPlan> {
-        let mut demands = Vec::new();
-        for &item in quits {
-            let count = match (item.op(), self.migration.analysis.site(item).top.only_constant()) {
-                (Some(Op::Quit), _) => None,
-                (_, Some(..=0)) => continue,
-                (_, count) => {
-                    Some(u64::try_from(count?).ok().filter(|&count| count <= MOST_LEVELS)?)
-                }
-            };
-            let wanted = |chain: &[Link]| {
-                ending(
-                    &self.migration.from.macros,
-                    chain,
-                    |link| link.is_tail_in_source,
-                    count,
-                    item.next().is_none(),
-                )
-            };
-            let chains = self.chains(item.code.body.id?, count.unwrap_or(2))?;
-            demands.push(Demand {
-                item,
+    /// `None` if it cannot be worked out, and `Some(None)` if the quit does nothing.
+    fn demand(&self, item: Item<'a>) -> Option<Option<Demand<'a>>> {
+        let count = match (item.op(), self.migration.analysis.site(item).top.only_constant()) {
+            (Some(Op::Quit), _) => None,
+            (_, Some(..=0)) => return Some(None),
+            (_, count) => Some(u64::try_from(count?).ok().filter(|&count| count <= MOST_LEVELS)?),
+        };
+        let wanted = |chain: &[Link]| {
+            ending(
+                &self.migration.from.macros,
+                chain,
+                |link| link.is_tail_in_source,
                 count,
-                chains: chains.into_iter().map(|chain| (chain.clone(), wanted(&chain))).collect(),
-            });
-        }
+                item.next().is_none(),
+            )
+        };
+        let chains = self.chains(item.code.body.id?, count.unwrap_or(2))?;
+        Some(Some(Demand {
+            item,
+            count,
+            chains: chains.into_iter().map(|chain| (chain.clone(), wanted(&chain))).collect(),
+        }))
+    }
+
+    fn by_rewriting_quits(&self, quits: &[Item<'a>]) -> Option<QuitPlan> {
+        let demands: Vec<Demand> = quits
+            .iter()
+            .map(|&item| self.demand(item))
+            .collect::<Option<Vec<_>>>()?
+            .into_iter()
+            .flatten()
+            .collect();
         // A target that cannot exit from a macro gets the rest of the script inside one, and a quit
         // must not run on into that.
         let exits = demands
@@ -251,8 +288,12 @@ impl<'a> Planner<'a> {
         let mut plan = QuitPlan::default();
         for demand in &demands {
             let own = Quit { count: demand.count, is_wrapped: false, marks_exit: false };
-            let quit =
-                self.candidates(own).find(|&quit| self.serves(quit, demand, may_overshoot))?;
+            let find = |may_complain| {
+                self.candidates(own)
+                    .find(|&quit| self.serves(quit, demand, may_overshoot, may_complain))
+            };
+            let quit = find(false)
+                .or_else(|| find(true).inspect(|_| _ = plan.noisy.insert(demand.item.offset())))?;
             if quit != own {
                 plan.quits.insert(demand.item.offset(), quit);
             }
@@ -279,7 +320,7 @@ impl<'a> Planner<'a> {
             .filter(|quit| to.has(if quit.count.is_some() { Op::QuitLevels } else { Op::Quit }))
     }
 
-    fn serves(&self, quit: Quit, demand: &Demand, may_overshoot: bool) -> bool {
+    fn serves(&self, quit: Quit, demand: &Demand, may_overshoot: bool, may_complain: bool) -> bool {
         let wrapper = if quit.is_wrapped { &[OUTSIDE][..] } else { &[] };
         let is_last = quit.is_wrapped || demand.item.next().is_none();
         let serves_chain = |rules: &Macros, chain: &[Link], (wanted, overshot): (Ending, bool)| {
@@ -293,11 +334,15 @@ impl<'a> Planner<'a> {
             // Running out of levels is an error for `Q`, which only the original's own error excuses.
             let is_allowed = !overshoots
                 || may_overshoot && (quit.count.is_none() || overshot && demand.count.is_some());
+            let is_outside = chain.last().is_some_and(|link| link.is_outside);
+            let is_allowed = is_allowed || may_complain && is_outside;
             let everything = chain.iter().filter(|link| link.returns).count();
             is_allowed
                 && match (wanted, quit.marks_exit) {
                     (Ending::Exits, false) => got == Ending::Exits,
-                    (Ending::Exits, true) => got == Ending::Leaves(everything + wrapper.len()),
+                    (Ending::Exits, true) => {
+                        !is_outside && got == Ending::Leaves(everything + wrapper.len())
+                    }
                     (Ending::Leaves(count), marks_exit) => {
                         !marks_exit && got == Ending::Leaves(count + wrapper.len())
                     }

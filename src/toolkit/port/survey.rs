@@ -2,51 +2,55 @@
 
 use std::collections::BTreeSet;
 
-use crate::dialect::{Op, Profile};
-use crate::syntax::{Kind, Name};
+use crate::dialect::{Defect, Op};
+use crate::syntax::Name;
 use crate::toolkit::analysis::Item;
 use crate::toolkit::differences::migration::Migration;
 
-/// A dialect and the program behind it, on both of which a port should run.
-pub fn with_program(profile: &Profile) -> Vec<Profile> {
-    [profile.clone()].into_iter().chain(profile.program()).collect()
-}
-
 pub struct Survey {
-    ops: BTreeSet<Op>,
     pub stored: BTreeSet<Name>,
     /// Registers that some `f` may find set or unset.
     pub flagged: BTreeSet<Name>,
     /// Registers whose stacks can grow without a bound.
     pub unbounded: BTreeSet<Name>,
-    /// Registers with an array that may be loaded before they are set.
+    /// The script's own registers that it may load before it sets them, which the target would refuse.
     pub read_early: BTreeSet<Name>,
+    /// Registers whose arrays must move to a register of their own.
+    pub parted: BTreeSet<Name>,
+    /// Registers from which an `L` may take the last value.
+    pub emptied: BTreeSet<Name>,
     pub may_have_precision: bool,
     /// A `?` can be handed the byte that follows a top-level conditional.
     pub guards_lookahead: bool,
 }
 
 impl Survey {
-    pub fn new(migration: &Migration, to: &Profile) -> Self {
-        let analysis = migration.analysis;
-        let with = |op: Op| analysis.items().filter(move |item| item.op() == Some(op));
-        let name = |item: Item| {
-            if let Kind::Register(_, name) = &item.token().kind { Some(name.clone()) } else { None }
+    pub fn new(migration: &Migration) -> Self {
+        let Migration { analysis, from, to, .. } = *migration;
+        let with = |op: Op| {
+            analysis
+                .uses(op)
+                .then(|| analysis.items().filter(move |item| item.op() == Some(op)))
+                .into_iter()
+                .flatten()
         };
-        let stored: BTreeSet<Name> = with(Op::Store).filter_map(name).collect();
-        let arrays: BTreeSet<Name> = with(Op::StoreElement).filter_map(name).collect();
+        let stored: BTreeSet<Name> = analysis
+            .registers()
+            .filter(|name| analysis.names(&[Op::Store], name))
+            .cloned()
+            .collect();
         let is_unsure = |name: &Name, listing: Item| {
-            let site = analysis.site(listing);
-            site.registers.get(name).map_or(site.in_library, |value| value.unset)
+            let held = analysis.listings.get(&listing.offset()).and_then(|listed| listed.get(name));
+            held.map_or(analysis.site(listing).in_library, |value| value.unset)
         };
-        let lists = migration.from.output.stack_listing_has_registers
-            && !migration.to.output.stack_listing_has_registers;
+        let lists =
+            from.output.stack_listing_has_registers && !to.output.stack_listing_has_registers;
         let listings: Vec<Item> = with(Op::PrintStack).filter(|_| lists).collect();
         let repeats = |item: &Item| {
             let count = |op| {
                 item.code
                     .items()
-                    .filter(|other| other.op() == Some(op) && name(*other) == name(*item))
+                    .filter(|other| other.op() == Some(op) && other.name() == item.name())
                     .count()
             };
             item.code.body.id.is_some_and(|id| {
@@ -54,8 +58,24 @@ impl Survey {
                     || analysis.reachable_from(Some(id)).contains(&id)
             })
         };
+        let must_part = |name: &&Name| {
+            let has_levels = analysis.names(&[Op::PushRegister], name);
+            let is_lost = to.registers.array_is_value
+                && !from.registers.array_is_value
+                && (!has_levels || from.registers.have_floor);
+            let is_covered = from.registers.have_floor && !to.registers.have_floor;
+            analysis.is_shared(name)
+                && (is_lost || is_covered || to.has_defect(Defect::SharedArray))
+        };
+        let is_refused = |name: &Name| {
+            let is_hidden = to.errors.array_hides_register
+                && !from.errors.array_hides_register
+                && analysis.has_array(name);
+            let is_own = analysis.names(&[Op::Store, Op::PushRegister], name);
+            is_hidden
+                || to.registers.loading_unset_fails && !from.registers.loading_unset_fails && is_own
+        };
         Self {
-            ops: analysis.items().filter_map(Item::op).collect(),
             flagged: stored
                 .iter()
                 .filter(|name| listings.iter().any(|&listing| is_unsure(name, listing)))
@@ -63,23 +83,23 @@ impl Survey {
                 .collect(),
             stored,
             unbounded: with(Op::PushRegister)
-                .filter(|_| !migration.to.has(Op::PushRegister))
+                .filter(|_| !to.has(Op::PushRegister))
                 .filter(repeats)
-                .filter_map(name)
+                .filter_map(Item::name)
                 .collect(),
             read_early: with(Op::Load)
-                .filter(|&item| analysis.site(item).register.unset)
-                .filter_map(name)
-                .filter(|name| arrays.contains(name))
+                .filter(|&item| analysis.site(item).other.unset)
+                .filter_map(Item::name)
+                .filter(is_refused)
                 .collect(),
-            may_have_precision: with(Op::SetPrecision)
-                .any(|item| !analysis.site(item).top.always(|precision| precision == 0)),
+            parted: analysis.registers().filter(must_part).cloned().collect(),
+            emptied: with(Op::PopRegister)
+                .filter(|&item| analysis.site(item).may_take_floor)
+                .filter_map(Item::name)
+                .collect(),
+            may_have_precision: with(Op::SetPrecision).any(|item| !analysis.site(item).top.is(0)),
             guards_lookahead: analysis.uses(Op::ReadLine)
-                && with_program(to).iter().any(|target| target.rules.input.lookahead_is_read_twice),
+                && migration.real.input.lookahead_is_read_twice,
         }
-    }
-
-    pub fn uses(&self, op: Op) -> bool {
-        self.ops.contains(&op)
     }
 }

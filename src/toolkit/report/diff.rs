@@ -54,3 +54,32 @@ pub fn coloured(diff: &str) -> String {
     };
     diff.lines().map(|line| colour(line) + "\n").collect()
 }
+
+/// A patch that makes the change to the file of this name, byte for byte.
+pub fn patch(name: &str, old: &[u8], new: &[u8]) -> Vec<u8> {
+    // One character for each byte, so that any encoding goes through.
+    let [old, new] =
+        [old, new].map(|bytes| bytes.iter().copied().map(char::from).collect::<String>());
+    let [old, new] = [&old, &new].map(|text| text.split_inclusive('\n').collect::<Vec<_>>());
+    let mut text = String::new();
+    for group in similar::group_diff_ops(
+        similar::capture_diff_slices(similar::Algorithm::Patience, &old, &new),
+        3,
+    ) {
+        text += &format!("{}\n", similar::udiff::UnifiedHunkHeader::new(&group));
+        for change in group.iter().flat_map(|op| op.iter_changes(&old, &new)) {
+            text += &format!(
+                "{}{}{}",
+                change.tag(),
+                change.value(),
+                if change.value().ends_with('\n') {
+                    ""
+                } else {
+                    "\n\\ No newline at end of file\n"
+                }
+            );
+        }
+    }
+    let head = if text.is_empty() { String::new() } else { format!("--- {name}\n+++ {name}\n") };
+    head.bytes().chain(text.chars().map(|byte| byte as u8)).collect()
+}

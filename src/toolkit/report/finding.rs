@@ -22,11 +22,23 @@ pub enum Code {
     NoFreeRegister = 10,
     Inexpressible = 11,
     ValuesDiffer = 12,
+    Defect = 13,
+    OtherValues = 14,
+    Call = 15,
     Arithmetic = 101,
     Printing = 102,
     Control = 103,
     NotACommand = 104,
     Unexamined = 105,
+    PossibleDefect = 106,
+    Registers = 107,
+    NearLimit = 108,
+    Layout = 109,
+    MinusSign = 111,
+    ForeignNumber = 112,
+    BaseInBase = 113,
+    LostDigits = 114,
+    CutQuotient = 115,
 }
 
 impl Code {
@@ -34,7 +46,12 @@ impl Code {
         self as u8 >= 100
     }
 
-    fn id(self) -> String {
+    /// It is a slip in any dialect, and says nothing of how two differ.
+    pub fn is_mistake(self) -> bool {
+        self as u8 > 110
+    }
+
+    pub fn id(self) -> String {
         format!("DC{:03}", self as u8)
     }
 }
@@ -44,10 +61,30 @@ impl Code {
 pub enum Emulation {
     Power,
     Root,
-    ZeroScale,
     TypedFraction,
     FractionDigits,
+    Length,
+    Character,
+    WholeBytes,
+    ModularPower,
+    EmptyListing,
+    Signs,
+    LongDivision,
+    LateValues,
+    LostOutput,
+    StringTable,
+    // The rest are needed at nearly every command, and seldom matter.
+    ZeroScale,
+    ExactScale,
+    PrintZero,
     ShortStack,
+    RegisterFloor,
+}
+
+impl Emulation {
+    pub fn is_seldom_needed(self) -> bool {
+        self >= Self::ZeroScale
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -65,6 +102,7 @@ pub struct Finding {
 pub struct FindingJson<'a> {
     code: String,
     severity: &'static str,
+    file: &'a str,
     #[serde(flatten)]
     start: Place,
     end: Place,
@@ -83,15 +121,27 @@ impl Finding {
         Self { help: Some(help.into()), ..self }
     }
 
-    #[must_use]
-    pub fn emulated_by(self, emulation: Emulation) -> Self {
-        Self { emulation: Some(emulation), ..self }
+    fn severity(&self) -> &'static str {
+        if self.code.is_note() { "note" } else { "error" }
     }
 
-    pub fn json(&self, listing: &Listing) -> FindingJson<'_> {
+    /// One line, as compilers write them for editors.
+    pub fn short(&self, listing: &Listing) -> String {
+        let place = listing.place(self.span.start);
+        format!(
+            "{}:{place}: {}[{}]: {}\n",
+            listing.file_name(place),
+            self.severity(),
+            self.code.id(),
+            self.message
+        )
+    }
+
+    pub fn json<'a>(&'a self, listing: &'a Listing) -> FindingJson<'a> {
         FindingJson {
             code: self.code.id(),
-            severity: if self.code.is_note() { "note" } else { "error" },
+            severity: self.severity(),
+            file: listing.file_name(listing.place(self.span.start)),
             start: listing.place(self.span.start),
             end: listing.place(self.span.end),
             message: &self.message,
@@ -100,62 +150,73 @@ impl Finding {
         }
     }
 
-    fn render(&self, name: &str, listing: &Listing) -> String {
+    fn render(&self, listing: &Listing, repeats: &[&Self]) -> String {
+        let places: Vec<String> =
+            repeats.iter().take(8).map(|repeat| listing.locate(repeat.span.start)).collect();
+        let more = if repeats.len() > places.len() { ", ..." } else { "" };
+        let again = format!(
+            "and {}, at {}{more}",
+            show::count(repeats.len(), "more time"),
+            places.join(", ")
+        );
         let level = if self.code.is_note() { Level::NOTE } else { Level::ERROR };
         let mending = self.mendable.map(|mendable| match (mendable, self.emulation) {
             (false, _) => "`dckit port` cannot mend this",
-            (true, None) => "`dckit port` can mend this",
-            (true, Some(_)) => {
+            (true, Some(emulation)) if emulation.is_seldom_needed() => {
                 "`dckit port` can mend this when a run shows that it matters, or with --exact"
             }
+            (true, _) => "`dckit port` can mend this",
         });
         let footers = self
             .help
             .iter()
             .map(|help| Level::HELP.message(help))
+            .chain((!repeats.is_empty()).then(|| Level::NOTE.message(&again)))
             .chain(mending.map(|text| Level::NOTE.message(text)));
         let title = level.primary_title(&self.message).id(self.code.id());
-        pointing_at(Group::with_title(title), name, listing, self.span.clone(), footers.collect())
+        pointing_at(Group::with_title(title), listing, self.span.clone(), footers.collect())
     }
 }
 
 /// Renders `group` with the first line of `span` underlined.
 pub fn pointing_at(
     group: Group,
-    name: &str,
     listing: &Listing,
     span: Span,
     footers: Vec<annotate_snippets::Message>,
 ) -> String {
     let (start, end) = (listing.place(span.start), listing.place(span.end));
-    let line = listing.visible_line(start.line);
+    let line = listing.visible_line(start);
     let offset = |column: usize| {
         line.char_indices().nth(column - 1).map_or(line.len(), |(offset, _)| offset)
     };
-    let marked = offset(start.column)..if end.line == start.line {
+    let marked = offset(start.column)..if (end.file, end.line) == (start.file, start.line) {
         offset(end.column.max(start.column + 1))
     } else {
         line.len()
     };
     let snippet = Snippet::source(&line)
-        .path(name)
+        .path(listing.file_name(start))
         .line_start(start.line)
         .annotation(AnnotationKind::Primary.span(marked));
     Renderer::styled().render(&[group.element(snippet).elements(footers)]) + "\n"
 }
 
-/// Errors before notes when there are too many to show.
-pub fn render_all(findings: &[Finding], name: &str, listing: &Listing) -> String {
+/// Repeats of one finding are shown once. Errors come before notes when there are too many to show.
+pub fn render_all(findings: &[Finding], listing: &Listing) -> String {
     const MOST: usize = 100;
-    let mut shown: Vec<&Finding> = findings.iter().collect();
-    shown.sort_by_key(|finding| finding.code.is_note());
-    shown.truncate(MOST);
-    shown.sort_by_key(|finding| finding.span.start);
-    let mut text: String =
-        shown.iter().map(|finding| finding.render(name, listing) + "\n").collect();
-    if findings.len() > MOST {
-        text +=
-            &format!("{name}: {} not shown\n", show::count(findings.len() - MOST, "more finding"));
+    let mut sorted: Vec<&Finding> = findings.iter().collect();
+    sorted.sort_by_key(|finding| (finding.code, &finding.message, finding.mendable));
+    let mut groups: Vec<&[&Finding]> = sorted
+        .chunk_by(|a, b| (a.code, &a.message, a.mendable) == (b.code, &b.message, b.mendable))
+        .collect();
+    let hidden = groups.split_off(MOST.min(groups.len())).len();
+    groups.sort_by_key(|group| group[0].span.start);
+    let text: String =
+        groups.iter().map(|group| group[0].render(listing, &group[1..]) + "\n").collect();
+    if hidden > 0 {
+        format!("{text}{} not shown\n", show::count(hidden, "more finding"))
+    } else {
+        text
     }
-    text
 }

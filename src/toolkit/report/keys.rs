@@ -14,6 +14,12 @@ impl Key {
     pub fn is_behaviour(&self) -> bool {
         self.section != "about"
     }
+
+    /// From `section.name`.
+    pub fn named(path: &str) -> Self {
+        let (section, name) = path.split_once('.').unwrap_or((path, ""));
+        Self { section: section.to_owned(), name: name.to_owned() }
+    }
 }
 
 impl std::fmt::Display for Key {
@@ -48,6 +54,13 @@ impl KeyTable {
             Some(Value::String(text)) => format!("{text:?}"),
             Some(other) => other.to_string(),
         }
+    }
+
+    pub fn set(&mut self, key: &Key, value: Value) {
+        self.0
+            .get_mut(&key.section)
+            .and_then(Value::as_table_mut)
+            .map(|section| section.insert(key.name.clone(), value));
     }
 
     pub fn copy(&mut self, key: &Key, from: &Self) {
@@ -88,15 +101,45 @@ pub fn all(profiles: &[&KeyTable]) -> Vec<Key> {
     keys
 }
 
-/// What a fixed key means, with an example and what each choice makes of it.
-pub fn explanation(key: &Key) -> Option<String> {
+/// A fixed key's type and doc comment.
+pub fn declared(key: &Key) -> Option<(&'static str, &'static str)> {
     let find = |owner: &str, name: &str| {
         KEY_DOCS.iter().find(|entry| entry[0] == owner && entry[1] == name)
     };
-    let [_, _, kind, doc] = find(find("Rules", &key.section)?[2], &key.name)?;
-    let choices = CHOICE_DOCS.iter().filter(|[owner, ..]| owner == kind);
-    let described = |[_, choice, doc]: &[&str; 3]| format!(" `\"{}\"`:{doc}", kebab_case(choice));
-    Some(doc.trim().to_owned() + &choices.map(described).collect::<String>())
+    find(find("Rules", &key.section)?[2], &key.name).map(|[_, _, kind, doc]| (*kind, doc.trim()))
+}
+
+/// The choices of a key's type, each with its doc comment.
+pub fn choices(kind: &str) -> impl Iterator<Item = (String, &'static str)> {
+    let kind = kind.trim_start_matches("Vec<").trim_end_matches('>');
+    CHOICE_DOCS
+        .iter()
+        .filter(move |[owner, ..]| *owner == kind)
+        .map(|[_, choice, doc]| (kebab_case(choice), doc.trim()))
+}
+
+/// What a fixed key means, with an example and what each choice makes of it.
+pub fn explanation(key: &Key) -> Option<String> {
+    let (kind, doc) = declared(key)?;
+    Some(
+        doc.to_owned()
+            + &choices(kind)
+                .map(|(choice, doc)| format!(" `\"{choice}\"`: {doc}"))
+                .collect::<String>(),
+    )
+}
+
+/// The same for only the choices that these profiles make, a line each.
+pub fn contrast(key: &Key, profiles: [&KeyTable; 2]) -> Option<String> {
+    let (kind, doc) = declared(key)?;
+    let is_made = |choice: &str| {
+        profiles.iter().any(|keys| keys.get(key).and_then(Value::as_str) == Some(choice))
+    };
+    let made = choices(kind).filter(|(choice, _)| is_made(choice));
+    Some(
+        doc.to_owned()
+            + &made.map(|(choice, doc)| format!("\n`\"{choice}\"`: {doc}")).collect::<String>(),
+    )
 }
 
 /// What one value of a choice means.

@@ -102,3 +102,22 @@ pub fn stack(values: &[Value]) -> Vec<String> {
 pub fn stack_line(shown: &[String]) -> String {
     if shown.is_empty() { "(empty)".to_owned() } else { shown.join(" ") }
 }
+
+/// What a dc printed, without what could be any dialect's layout: breaks, blanks, and a zero before a point.
+pub fn without_layout(printed: &[u8]) -> Vec<u8> {
+    let mut plain: Vec<u8> = Vec::new();
+    let mut rest = printed;
+    while let [first, after @ ..] = rest {
+        let starts_number = !plain.last().is_some_and(u8::is_ascii_alphanumeric);
+        rest = match (first, after) {
+            (b'\\', [b'\n', after @ ..]) => after,
+            (b'0', [b'.', ..]) if starts_number => after,
+            (b' ' | b'\n', _) if plain.last().is_none_or(|last| b" -".contains(last)) => after,
+            _ => {
+                plain.push(if *first == b'\n' { b' ' } else { *first });
+                after
+            }
+        };
+    }
+    plain.trim_ascii_end().to_vec()
+}

@@ -1,13 +1,16 @@
 //! `--with COMMAND`: a real dc on this machine.
 
+use crate::toolkit::analysis::Premises;
 use std::fs::{self, File};
 use std::io;
 use std::os::unix::process::{CommandExt, ExitStatusExt};
+use std::path::Path;
 use std::process::{Child, Command};
 use std::time::{Duration, Instant};
 
 use rustix::process::{Pid, Signal, kill_process_group};
 
+use super::call::Call;
 use super::run::{self, Conditions, Outcome, Stop, Transcript};
 use crate::dialect::{Op, Profile};
 use crate::text;
@@ -56,8 +59,11 @@ impl External {
         let has_mark = script.clean.text.contains(&b'!') || input.clean.text.contains(&b'!');
         let sees_shell = |profile: &Profile| {
             let is_written = |script: &Script| {
-                let analysis =
-                    analyse(&profile.rules, &script.clean.text, conditions.extended_names, None);
+                let analysis = analyse(
+                    &profile.rules,
+                    &script.clean.text,
+                    Premises { extended_names: conditions.extended_names, ..Premises::default() },
+                );
                 let skips_first_line =
                     script.clean.text.starts_with(b"#!") && !profile.rules.has(Op::Comment);
                 analysis.too_deep.is_some() || skips_first_line || analysis.uses(Op::Shell)
@@ -92,26 +98,75 @@ impl External {
         let path = |name: &str| folder.path().join(name);
         fs::write(path("script.dc"), script)?;
         fs::write(path("input"), text::decode(conditions.input))?;
-        let (stdout, stderr) = (File::create(path("stdout"))?, File::create(path("stderr"))?);
-        // The tools read no start-up file and no line length, so neither may the program.
+        let mut command = self.isolated(folder.path());
+        command.arg(path("script.dc"));
+        self.wait(command, folder.path(), conditions.max_output, &reprieve)
+    }
+
+    /// It sees no start-up file and none of the user's `DC_` variables, as the tools do not.
+    fn isolated(&self, home: &Path) -> Command {
         let mut command = Command::new(&self.words[0]);
+        command.args(&self.words[1..]).env("HOME", home);
+        for (name, _) in
+            std::env::vars_os().filter(|(name, _)| name.as_encoded_bytes().starts_with(b"DC_"))
+        {
+            command.env_remove(name);
+        }
         command
-            .args(&self.words[1..])
-            .arg(path("script.dc"))
-            .env("HOME", folder.path())
-            .env_remove("DC_LINE_LENGTH");
+    }
+
+    /// The same, for running in another folder.
+    pub fn anchored(mut self) -> Self {
+        for word in self.words.iter_mut().filter(|word| word.contains(['/', '.'])) {
+            let (option, name) = word.split_at(
+                word.strip_prefix('-').and_then(|_| word.find('=')).map_or(0, |equals| equals + 1),
+            );
+            if let Some(full) = std::path::absolute(name).ok().filter(|full| full.is_file()) {
+                *word = format!("{option}{}", full.display());
+            }
+        }
+        self
+    }
+
+    /// The name that it may start its messages with.
+    pub fn program(&self) -> &str {
+        &self.words[0]
+    }
+
+    /// Runs it in `folder`, with these arguments and this standard input.
+    pub fn ask(
+        &self,
+        call: &Call,
+        folder: &Path,
+        reprieve: &Reprieve,
+    ) -> Result<Outcome, ToolError> {
+        let mut command = self.isolated(folder);
+        command.args(&call.arguments).envs(&call.variables).current_dir(folder);
+        let answer = fs::write(folder.join("input"), &call.stdin)
+            .and_then(|()| self.wait(command, folder, 1 << 20, reprieve));
+        answer.map_err(|error| ToolError::Launch(self.command.clone(), error))
+    }
+
+    fn wait(
+        &self,
+        mut command: Command,
+        folder: &Path,
+        max_output: usize,
+        reprieve: &Reprieve,
+    ) -> io::Result<Outcome> {
+        let path = |name: &str| folder.join(name);
+        let (stdout, stderr) = (File::create(path("stdout"))?, File::create(path("stderr"))?);
         command
             .stdin(File::open(path("input"))?)
             .stdout(stdout.try_clone()?)
             .stderr(stderr.try_clone()?)
             .process_group(0);
-
         let mut group = ProcessGroup(command.spawn()?);
         let started = Instant::now();
         let (status, stopped) = loop {
             let exit = group.0.try_wait()?;
-            if stdout.metadata()?.len() + stderr.metadata()?.len() > conditions.max_output as u64 {
-                break (1, Some(Stop::Output(conditions.max_output)));
+            if stdout.metadata()?.len() + stderr.metadata()?.len() > max_output as u64 {
+                break (1, Some(Stop::Output(max_output)));
             } else if let Some(exit) = exit {
                 break (exit.code().unwrap_or_else(|| 128 + exit.signal().unwrap_or(0)), None);
             } else if started.elapsed().as_secs() >= self.timeout || reprieve.is_over() {

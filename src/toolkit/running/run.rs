@@ -1,6 +1,10 @@
 //! Runs a script a command at a time, under limits that stop an endless one.
 
+use crate::dialect::Fault;
+use crate::machine::Signals;
+use crate::syntax::Span;
 use std::cell::RefCell;
+use std::time::Duration;
 use std::{fmt, io};
 
 use crate::dialect::{Op, Rules, Stream};
@@ -78,8 +82,12 @@ pub struct Outcome {
     /// The printed values without layout or messages.
     pub values: Vec<u8>,
     pub stopped: Option<Stop>,
-    /// An error, or a warning on stderr.
-    pub had_error: bool,
+    /// The first error. Warnings do not count.
+    pub fault: Option<Fault>,
+    /// Where that was, if it was in the script.
+    pub first_error: Option<Span>,
+    /// Each kind of message that was given, warnings too.
+    pub faults: Vec<Fault>,
     /// A `!` command was passed over.
     pub skipped_shell: bool,
 }
@@ -105,6 +113,11 @@ impl Host for Recorder<'_> {
         if is_full { Err(io::ErrorKind::QuotaExceeded.into()) } else { Ok(()) }
     }
 
+    fn reported(&mut self, fault: Fault, _: &[u8]) {
+        let faults = &mut self.outcome.borrow_mut().faults;
+        faults.extend((!faults.contains(&fault)).then_some(fault));
+    }
+
     fn shell(&mut self, command: &[u8]) -> Option<io::Result<()>> {
         if self.conditions.allow_shell {
             return Some(crate::shell::run_into(command, self));
@@ -121,7 +134,8 @@ pub struct Stepper<'a> {
     steps: u64,
     ending: Option<Result<(), Halt>>,
     stopped: Option<Stop>,
-    had_error: bool,
+    fault: Option<Fault>,
+    signals: Signals,
 }
 
 impl<'a> Stepper<'a> {
@@ -136,6 +150,7 @@ impl<'a> Stepper<'a> {
             keep_values: true,
             ..Settings::default()
         };
+        let signals = settings.signals.clone();
         let mut machine = Machine::new(rules, settings, conditions.input, recorder);
         machine.begin_decoded(&script.listing(rules).text[..]);
         Self {
@@ -145,7 +160,8 @@ impl<'a> Stepper<'a> {
             steps: 0,
             ending: None,
             stopped: None,
-            had_error: false,
+            fault: None,
+            signals,
         }
     }
 
@@ -191,7 +207,10 @@ impl<'a> Stepper<'a> {
             self.steps = self.steps.saturating_add(made * made.min(weight) / 8);
         }
         let fault = self.machine.take_fault();
-        self.had_error |= fault.is_some();
+        if self.fault.is_none() && fault.is_some() {
+            self.fault = fault;
+            self.outcome.borrow_mut().first_error = self.machine.position(&instruction);
+        }
         if fault.is_some_and(|fault| fault.is_safety_limit()) {
             self.stop(Stop::Size);
         }
@@ -201,6 +220,22 @@ impl<'a> Stepper<'a> {
         fault.is_some()
     }
 
+    /// Runs to the end of the running macros at full speed, counting no steps, but for no longer than this.
+    pub fn hurry(&mut self, patience: Duration) {
+        let (signals, (done, wait)) = (&self.signals, std::sync::mpsc::channel::<()>());
+        std::thread::scope(|scope| {
+            scope.spawn(move || {
+                if wait.recv_timeout(patience) == Err(std::sync::mpsc::RecvTimeoutError::Timeout) {
+                    signals.interrupt.store(true, std::sync::atomic::Ordering::SeqCst);
+                    signals.attention.store(true, std::sync::atomic::Ordering::SeqCst);
+                }
+            });
+            self.ending = self.ending.take().or(self.machine.run_macros().err().map(Err));
+            drop(done);
+        });
+        self.fault = self.fault.or(self.machine.take_fault());
+    }
+
     pub fn finish(mut self) -> Outcome {
         let status = self.machine.finish(self.ending.take().unwrap_or(Ok(())));
         let mut outcome = self.outcome.take();
@@ -208,7 +243,7 @@ impl<'a> Stepper<'a> {
             self.stopped.or(status.is_err().then_some(Stop::Output(self.conditions.max_output)));
         outcome.transcript.status = status.unwrap_or(1).into();
         outcome.values = self.machine.values().to_vec();
-        outcome.had_error = self.had_error || !outcome.transcript.stderr.is_empty();
+        outcome.fault = self.fault;
         outcome
     }
 }

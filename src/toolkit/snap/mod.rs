@@ -12,7 +12,7 @@ use super::files::script::Script;
 use super::report::diff;
 use super::report::show::{self, BAD, GOOD, styled};
 use super::running::external::External;
-use super::running::run::{self, Conditions, Transcript};
+use super::running::run::{self, Conditions, Outcome, Transcript};
 use super::verdict::Verdict;
 use crate::dialect::{DEFAULT_DIALECT, Profile, built_in_names};
 use format::Snapshot;
@@ -21,6 +21,9 @@ pub struct Snap<'a> {
     /// Empty means those in each snapshot, or `gnu` for a new one.
     pub profiles: &'a [Profile],
     pub program: Option<&'a External>,
+    /// A dialect that is run in place of each recorded one.
+    pub stand_in: Option<&'a Profile>,
+    pub values_only: bool,
     pub conditions: Conditions<'a>,
 }
 
@@ -185,15 +188,16 @@ impl Snap<'_> {
             || case.snapshot.as_ref().is_some_and(|snapshot| snapshot.extended_names)
     }
 
-    fn run(&self, case: &Case, label: &str) -> Result<Transcript, ToolError> {
+    fn run(&self, case: &Case, label: &str) -> Result<Outcome, ToolError> {
         let conditions = Conditions {
             input: &case.input,
             extended_names: self.extended_names(case),
             ..self.conditions
         };
-        let outcome = match self.program {
-            Some(program) => program.run(&case.script, conditions)?,
-            None => run::run(&case.profile(label)?.rules, &case.script, conditions),
+        let outcome = match (self.program, self.stand_in) {
+            (Some(program), _) => program.run(&case.script, conditions)?,
+            (_, Some(profile)) => run::run(&profile.rules, &case.script, conditions),
+            _ => run::run(&case.profile(label)?.rules, &case.script, conditions),
         };
         let place = format!("{} under {}", case.script.name, show::escape(label.as_bytes()));
         match outcome.stopped {
@@ -201,13 +205,49 @@ impl Snap<'_> {
             None if outcome.skipped_shell => Err(ToolError::Usage(format!(
                 "{place}: it has a `!` command, which needs --allow-shell"
             ))),
-            None => Ok(outcome.transcript),
+            None => Ok(outcome),
         }
+    }
+
+    /// A snapshot holds bytes. Their values are known exactly if its own dialect still prints them.
+    fn value_changes(
+        &self,
+        case: &Case,
+        label: &str,
+        recorded: &Transcript,
+        now: &Outcome,
+    ) -> String {
+        let own = Snap { program: None, stand_in: None, ..*self }
+            .run(case, label)
+            .ok()
+            .filter(|own| own.transcript.stdout == recorded.stdout);
+        let (old, new) = match (own, self.program) {
+            (Some(own), None) => (own.values, &now.values),
+            (_, None)
+                if show::without_layout(&recorded.stdout) != show::without_layout(&now.values) =>
+            {
+                (recorded.stdout.clone(), &now.values)
+            }
+            (_, Some(_))
+                if show::without_layout(&recorded.stdout)
+                    != show::without_layout(&now.transcript.stdout) =>
+            {
+                (recorded.stdout.clone(), &now.transcript.stdout)
+            }
+            _ => return String::new(),
+        };
+        let name = |name: &str| show::escape(name.as_bytes());
+        diff::stream(
+            "values",
+            (&format!("{}, recorded", name(label)), &old),
+            (&format!("{}, now", name(self.stand_in.map_or(label, Profile::name))), new),
+        )
     }
 
     pub fn record(&self, path: &Path) -> Result<(State, String), ToolError> {
         let case = Case::open(path)?;
-        let run = |label: String| self.run(&case, &label).map(|transcript| (label, transcript));
+        let run =
+            |label: String| self.run(&case, &label).map(|outcome| (label, outcome.transcript));
         let snapshot = Snapshot {
             extended_names: self.extended_names(&case),
             recorded_from: self.program.map(|program| program.command.clone()),
@@ -254,9 +294,14 @@ impl Snap<'_> {
                 continue;
             };
             let now = self.run(&case, &label)?;
-            if now != *recorded {
+            let found = if self.values_only {
+                self.value_changes(&case, &label, recorded, &now)
+            } else {
+                changes(&label, recorded, &now.transcript)
+            };
+            if !found.is_empty() {
                 state = State::Changed;
-                detail += &changes(&label, recorded, &now);
+                detail += &found;
             }
         }
         Ok((state, detail))

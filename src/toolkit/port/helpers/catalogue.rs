@@ -5,7 +5,8 @@ use std::sync::LazyLock;
 use crate::dialect::Rules;
 use crate::toolkit::report::keys::{Key, KeyTable};
 
-const FILES: [&str; 5] = [
+const FILES: [&str; 6] = [
+    include_str!("library/commands.dc"),
     include_str!("library/registers.dc"),
     include_str!("library/stack.dc"),
     include_str!("library/arithmetic.dc"),
@@ -56,6 +57,10 @@ impl Pair {
         let table = &self.0[["from", "to"].iter().position(|known| known == side)?];
         match (*subject, rest) {
             ("has", [op]) => Some(table.rules()?.has(toml::Value::from(*op).try_into().ok()?)),
+            (verb @ ("suffers" | "lacks"), [defect]) => Some(
+                table.rules()?.has_defect(toml::Value::from(*defect).try_into().ok()?)
+                    == (verb == "suffers"),
+            ),
             (key, [sign @ ("=" | "!="), value]) => {
                 let (section, name) = key.split_once('.')?;
                 let key = Key { section: section.to_owned(), name: name.to_owned() };
@@ -88,7 +93,9 @@ mod tests {
         let names =
             uses.filter_map(|(at, _)| code[at..].trim_start_matches('{').split(['}', ':']).next());
         names.filter(|name| {
-            name.starts_with(|first: char| first.is_ascii_lowercase()) && *name != "register" && !name.contains(',')
+            name.starts_with(|first: char| first.is_ascii_lowercase())
+                && *name != "register"
+                && !name.contains(',')
         })
     }
 

@@ -2,6 +2,10 @@
 //!
 //! In a template `{name}` is a register of the library's, and `@` is that of the command at hand.
 
+use crate::dialect::Defect;
+use crate::dialect::Limit;
+use crate::dialect::NumberAsBytes;
+use crate::dialect::Spelling;
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::LazyLock;
 
@@ -32,18 +36,23 @@ pub struct Helpers<'a> {
     free: Vec<u8>,
     given: BTreeMap<String, u8>,
     prelude: Vec<u8>,
+    is_inline: bool,
 }
 
 impl<'a> Helpers<'a> {
-    pub fn new(from: &'a Rules, to: &'a Rules, taken: &BTreeSet<u8>) -> Self {
+    pub fn new(from: &'a Rules, to: &'a Rules, taken: &BTreeSet<u8>, is_inline: bool) -> Self {
         let candidates = REGISTERS.iter().copied().chain(0xa1..=0xff);
         Self {
             to,
             pair: Pair::new(from, to),
             own_lexer: Lexer::new(SPELLING.as_ref().map_or(to, |own| &own.rules), false),
-            free: candidates.filter(|byte| !taken.contains(byte)).rev().collect(),
+            free: candidates
+                .filter(|byte| !taken.contains(byte) && !to.refuses_byte(*byte))
+                .rev()
+                .collect(),
             given: BTreeMap::new(),
             prelude: Vec::new(),
+            is_inline,
         }
     }
 
@@ -62,26 +71,55 @@ impl<'a> Helpers<'a> {
         let entry = self.pair.entry(name).ok_or_else(|| Lack::Helper(name.to_owned()))?;
         let register = self.free.pop().ok_or(Lack::Register)?;
         self.given.insert(name.to_owned(), register);
-        if !entry.code.is_empty() {
-            let data = if name == "characters" { self.characters() } else { Vec::new() };
-            let code = self.expand(entry.code, 0).inspect_err(|_| _ = self.given.remove(name))?;
-            self.add_to_prelude(&[data, code].concat());
+        let code = match entry.code {
+            _ if name == "characters" => self.characters(register),
+            "" if self.to.registers.loading_unset_fails => self.expand("0s@", register)?,
+            "" => return Ok(register),
+            code => self.expand(code, 0).inspect_err(|_| _ = self.given.remove(name))?,
+        };
+        let about = format!("{} {}", entry.name, entry.summary).replace('`', "");
+        if self.is_inline {
+            // A line of a shell script has no room for comments.
+        } else if let Some(mark) = self.to.spelling(Op::Comment) {
+            self.add_to_prelude(format!("{mark} {about}").as_bytes());
+        } else if self.to.limits.live_bytes == Limit::NONE {
+            let drop = self.expand("s{junk}", 0)?;
+            self.add_to_prelude(&[b"[", about.as_bytes(), b"]", &drop].concat());
         }
+        self.add_to_prelude(&code);
         Ok(register)
     }
 
-    /// The printable one-character strings that can be written.
-    fn characters(&self) -> Vec<u8> {
-        let is_writable = |byte: u8| {
-            !b"[]".contains(&byte) && (byte != b'\\' || self.to.syntax.escaped_brackets.is_empty())
+    /// The registers that have been given out, in order.
+    pub fn taken(&self) -> Vec<u8> {
+        self.given.values().copied().collect::<BTreeSet<u8>>().into_iter().collect()
+    }
+
+    /// Fills an array with the one-character strings that can be written.
+    fn characters(&self, register: u8) -> Vec<u8> {
+        let has_escapes = !self.to.syntax.escaped_brackets.is_empty();
+        let store = self
+            .to
+            .spelling(Op::StoreElement)
+            .into_iter()
+            .flat_map(Spelling::bytes)
+            .chain([register])
+            .collect::<Vec<u8>>();
+        let entry = |byte: u8| {
+            let text: &[u8] = match byte {
+                b'[' if has_escapes => b"\\[",
+                b'[' | b']' => b"?",
+                b'\\' if has_escapes => b"?",
+                _ => &[byte],
+            };
+            let end: &[u8] = if byte.is_multiple_of(10) { b"\n" } else { b"" };
+            [b"[", text, format!("]{byte}").as_bytes(), &store, end].concat()
         };
-        (b' '..=b'~')
-            .flat_map(|byte| [b'[', if is_writable(byte) { byte } else { b'?' }, b']'])
-            .collect()
+        [b'\t', b'\n'].into_iter().chain(b' '..=b'~').flat_map(entry).collect()
     }
 
     pub fn add_to_prelude(&mut self, line: &[u8]) {
-        self.prelude.extend(line.iter().chain(b"\n"));
+        self.prelude.extend(line.iter().chain(if self.is_inline { b" " } else { b"\n" }));
     }
 
     pub fn expand(&mut self, template: &str, register: u8) -> Result<Vec<u8>, Lack> {
@@ -89,7 +127,18 @@ impl<'a> Helpers<'a> {
         let is_shielded = self.to.has(Op::Precision);
         let (open, close) =
             if is_shielded { ("KS{precision}0k ", " L{precision}k") } else { ("", "") };
-        let template = template.replace('(', open).replace(')', close);
+        let byte = match self.to.output.number_as_bytes {
+            NumberAsBytes::DigitPairs | NumberAsBytes::StoredForm => "l{byte}x",
+            _ if self.to.has_defect(Defect::LostOutput) => "an",
+            _ => "P",
+        };
+        let mut template = template.replace('(', open).replace(')', close).replace('&', byte);
+        if !self.to.has(Op::PrintBytes)
+            && self.to.has(Op::PrintBytesAndKeep)
+            && template.contains('P')
+        {
+            template = template.replace('P', "Ps{junk}");
+        }
         let mut code = Vec::new();
         let mut rest = template.as_str();
         while let Some(mark) = rest.find(['{', '@']) {
@@ -108,13 +157,38 @@ impl<'a> Helpers<'a> {
         let (mut next, mut respelled) = (0, Vec::new());
         while let Some(token) = self.own_lexer.token(&mut code, next, Setting::default()) {
             match (token.kind.op(), &token.kind) {
+                (Some(Op::PushRegister), Kind::Register(_, name))
+                    if self.to.registers.push_keeps_string =>
+                {
+                    respelled.extend(b" 0");
+                    for op in [Op::PushRegister, Op::Store] {
+                        respelled.extend(
+                            self.to
+                                .spelling(op)
+                                .ok_or(Lack::Command(op))?
+                                .bytes()
+                                .chain(name.bytes().iter().copied()),
+                        );
+                    }
+                }
                 (Some(op), kind) => {
+                    let op = if op == Op::PrintBytes
+                        && !self.to.has(op)
+                        && self.to.has(Op::PrintBytesAndKeep)
+                    {
+                        Op::PrintBytesAndKeep
+                    } else {
+                        op
+                    };
                     respelled.extend(self.to.spelling(op).ok_or(Lack::Command(op))?.bytes());
                     respelled.extend(kind.names().flat_map(Name::bytes));
                 }
                 (_, Kind::String { body, .. }) if code.get(token.span.end) != Some(&b'P') => {
+                    let body = self.respell(&code[body.clone()])?;
+                    let is_open = self.to.has_defect(Defect::NumberAtEnd)
+                        && body.last().is_some_and(u8::is_ascii_hexdigit);
                     respelled
-                        .extend([b"[", &self.respell(&code[body.clone()])?[..], b"]"].concat());
+                        .extend([&b"["[..], &body, if is_open { b" ]" } else { b"]" }].concat());
                 }
                 _ => respelled.extend(&code[token.span.clone()]),
             }

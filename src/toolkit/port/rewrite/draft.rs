@@ -1,6 +1,7 @@
 //! Writes text that the target will read as it is meant.
 
 use super::rewriter::{Rewriter, Rewritten, refuse};
+use crate::dialect::LoneSign;
 use crate::dialect::{Limit, Op};
 use crate::toolkit::analysis::Item;
 use crate::toolkit::port::helpers::Lack;
@@ -11,11 +12,46 @@ pub fn without_brackets(byte: u8) -> u8 {
         b'[' => b'(',
         b']' => b')',
         b'\\' => b'/',
+        b'\t' | b'\n' | b'\r' => b' ',
         other => other,
     }
 }
 
+pub fn is_balanced(text: &[u8]) -> bool {
+    let depth = text.iter().try_fold(0usize, |depth, byte| match byte {
+        b'[' => Some(depth + 1),
+        b']' => depth.checked_sub(1),
+        _ => Some(depth),
+    });
+    depth == Some(0)
+}
+
 impl Rewriter<'_> {
+    pub fn quoted(&mut self, text: &[u8]) -> Rewritten {
+        self.check_string(text)?;
+        let marked: &[u8] = match self.migration.to.escapes(b'\\') {
+            true if is_balanced(text) => b"\\",
+            true => b"\\[]",
+            false => b"",
+        };
+        let escaped = text
+            .iter()
+            .flat_map(|byte| marked.contains(byte).then_some(b'\\').into_iter().chain([*byte]));
+        self.write(&[b'['].into_iter().chain(escaped).chain([b']']).collect::<Vec<u8>>());
+        Ok(())
+    }
+
+    /// Prose that nothing reads, as the target can hold it.
+    pub fn harmless(&self, text: &[u8]) -> Vec<u8> {
+        text.iter()
+            .map(
+                |&byte| {
+                    if self.migration.to.refuses_byte(byte) { b'?' } else { without_brackets(byte) }
+                },
+            )
+            .collect()
+    }
+
     pub fn check_string(&self, text: &[u8]) -> Rewritten {
         let (to, Limit(limit)) = (&self.migration.to_name, self.migration.to.limits.string_length);
         if text.len() as u64 > limit {
@@ -28,26 +64,17 @@ impl Rewriter<'_> {
             );
         }
         if !self.can_quote(text) {
-            return refuse(
-                Code::StringSyntax,
-                format!("{to} has no way to write these brackets in a string"),
-            );
+            return refuse(Code::StringSyntax, format!("{to} has no way to write this string"));
         }
         Ok(())
     }
 
     pub fn can_quote(&self, text: &[u8]) -> bool {
-        let depth = text.iter().try_fold(0usize, |depth, byte| match byte {
-            b'[' => Some(depth + 1),
-            b']' => depth.checked_sub(1),
-            _ => Some(depth),
-        });
-        let escapes = &self.migration.to.syntax.escaped_brackets;
+        let to = self.migration.to;
         let closed = [text, b"]"].concat();
-        depth == Some(0)
-            && !closed
-                .windows(2)
-                .any(|pair| pair[0] == b'\\' && escapes.contains(char::from(pair[1])))
+        let has_escape = closed.windows(2).any(|pair| pair[0] == b'\\' && to.escapes(pair[1]));
+        !text.iter().any(|&byte| to.refuses_byte(byte))
+            && (to.escapes(b'\\') || is_balanced(text) && !has_escape)
     }
 
     /// Adds text, apart from what it could otherwise run into.
@@ -56,6 +83,7 @@ impl Rewriter<'_> {
         let continues = |byte: &u8| {
             matches!(byte, b'0'..=b'9' | b'A'..=b'F' | b'.')
                 || lowercase && byte.is_ascii_hexdigit()
+                || *byte == b'_' && self.migration.to.syntax.lone_sign == LoneSign::Anywhere
         };
         if std::mem::take(&mut self.draft.is_open) && bytes.first().is_some_and(continues) {
             self.draft.bytes.push(b' ');

@@ -28,9 +28,21 @@ pub fn refuse<T>(code: Code, reason: impl Into<String>) -> Rewritten<T> {
     Err(Refusal::Because(code, reason.into()))
 }
 
+/// What a rewrite is asked to do beyond the necessary.
+#[derive(Clone, Default)]
+pub struct Choices {
+    pub emulations: BTreeSet<Emulation>,
+    /// Registers that helpers must not take.
+    pub reserved: Vec<u8>,
+    /// The offsets of commands that only ever complain of an empty stack.
+    pub idle: BTreeSet<usize>,
+    /// The script is a piece of some longer line, so its end stays as it is.
+    pub is_inline: bool,
+}
+
 pub struct Rewriter<'a> {
     pub migration: &'a Migration<'a>,
-    pub emulations: &'a BTreeSet<Emulation>,
+    pub choices: &'a Choices,
     pub helpers: Helpers<'a>,
     pub plan: &'a QuitPlan,
     pub draft: Draft,

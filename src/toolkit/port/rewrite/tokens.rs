@@ -1,10 +1,12 @@
 //! Goes through a script token by token, keeping what carries over and rewriting what does not.
 
+use crate::dialect::Defect;
+use crate::dialect::Limit;
+use crate::dialect::Rules;
 use std::collections::BTreeSet;
 
-use super::draft::without_brackets;
-use super::rewriter::{Refusal, Rewriter, Rewritten, Style, refuse};
-use crate::dialect::{Op, Profile, TailPosition, Unfinished};
+use super::rewriter::{Choices, Refusal, Rewriter, Rewritten, Style, refuse};
+use crate::dialect::{Op, TailPosition, Unfinished};
 use crate::syntax::{self, Kind, Name};
 use crate::toolkit::analysis::{Item, Tokens};
 use crate::toolkit::differences::migration::Migration;
@@ -13,9 +15,13 @@ use crate::toolkit::port::helpers::{Helpers, Lack};
 use crate::toolkit::port::quits;
 use crate::toolkit::port::survey::Survey;
 use crate::toolkit::report::finding::{Code, Emulation, Finding};
+use crate::toolkit::running::defects;
 
 pub struct Translation {
-    pub text: Vec<u8>,
+    /// One for each of the script's files. The first has the prelude.
+    pub files: Vec<Vec<u8>>,
+    /// The registers that were given to helpers.
+    pub taken: Vec<u8>,
     pub findings: Vec<Finding>,
     /// Extended names and the registers that they became.
     pub renamed: Vec<(Vec<u8>, u8)>,
@@ -27,23 +33,25 @@ impl Translation {
     }
 }
 
-pub fn translate(
-    migration: &Migration,
-    to: &Profile,
-    emulations: &BTreeSet<Emulation>,
-) -> Translation {
-    let (plan, survey) = (quits::plan(migration, to), Survey::new(migration, to));
+/// `starts` are the offsets at which the script's files after the first begin.
+pub fn translate(migration: &Migration, choices: &Choices, starts: &[usize]) -> Translation {
+    let (plan, survey) = (quits::plan(migration), Survey::new(migration));
     let script = &migration.analysis.code[&None];
     let attempt = |style| {
-        let names = migration.analysis.items().filter_map(|item| match item.token().kind {
-            Kind::Register(_, Name::Byte(byte)) => Some(byte),
-            _ => None,
-        });
-        let helpers = Helpers::new(migration.from, migration.to, &names.collect());
+        let names = migration
+            .analysis
+            .registers()
+            .filter_map(|name| if let Name::Byte(byte) = name { Some(*byte) } else { None });
+        let helpers = Helpers::new(
+            migration.from,
+            migration.to,
+            &names.chain(choices.reserved.iter().copied()).collect(),
+            choices.is_inline,
+        );
         let (draft, findings, renamed) = Default::default();
         let mut rewriter = Rewriter {
             migration,
-            emulations,
+            choices,
             helpers,
             plan: &plan,
             draft,
@@ -53,12 +61,17 @@ pub fn translate(
             survey: &survey,
             is_guarded: false,
         };
-        let translation = rewriter.script(script);
+        let translation = rewriter.script(script, starts);
         (translation, rewriter.helpers.is_unused())
     };
     let mut style = Style {
-        comments_in_macros: migration.to.limits.live_bytes.allows(2 * script.body.text.len()),
-        plain_listing: !migration.sets_registers,
+        comments_in_macros: migration
+            .to
+            .limits
+            .live_bytes
+            .min(migration.to.defects.live_bytes)
+            .allows(2 * script.body.text.len()),
+        plain_listing: !migration.sets_registers(),
     };
     let (first, has_no_helpers) = attempt(style);
     let is_too_long = first.findings.iter().any(|finding| finding.code == Code::PastLimit);
@@ -69,24 +82,52 @@ pub fn translate(
     if is_too_long || lists_helpers { attempt(style).0 } else { first }
 }
 
+/// Where a string's lines pick up the rest of longer lines, blank lines of just their lengths go
+/// first, and leave nothing there to pick up. Text before `from` is not touched.
+fn shield_strings(to: &Rules, mut text: Vec<u8>, mut from: usize) -> Vec<u8> {
+    while let Some(start) =
+        defects::damaged_strings(to, &text).into_iter().find(|&start| start >= from)
+    {
+        let string =
+            defects::strings(to, &text).find(|string| string.start == start).unwrap_or_default();
+        let lengths: BTreeSet<usize> = text[string]
+            .split_inclusive(|&byte| byte == b'\n')
+            .filter(|line| line.ends_with(b"\n"))
+            .map(<[u8]>::len)
+            .collect();
+        let blanks: String =
+            lengths.iter().rev().map(|&length| " ".repeat(length) + "\n").collect();
+        from = start + blanks.len() + 2;
+        text.splice(start..start, [b'\n'].into_iter().chain(blanks.bytes()));
+    }
+    text
+}
+
 impl Rewriter<'_> {
-    fn script(&mut self, script: &Tokens) -> Translation {
+    fn script(&mut self, script: &Tokens, mut starts: &[usize]) -> Translation {
         let shebang = syntax::shebang_length(&mut &script.body.text[..]);
         let keeps_shebang = shebang > 0 && self.migration.to.has(Op::Comment);
         let head =
             if keeps_shebang { [&script.body.text[..shebang], b"\n"].concat() } else { Vec::new() };
         self.draft.skip_to = if keeps_shebang { 2 } else { 0 };
-        let mut body = Vec::new();
+        let (mut body, mut files) = (Vec::new(), Vec::new());
         if let Some(first) = script.items().next() {
             self.attempt(first, Self::set_hidden_registers);
         }
         for item in script.items() {
+            while let Some((_, later)) =
+                starts.split_first().filter(|(start, _)| **start <= item.offset())
+            {
+                self.attempt(item, |this| this.end_piece(&mut body, false));
+                files.push(std::mem::take(&mut body));
+                starts = later;
+            }
             self.item(item);
             let checks_exit = self.checks_exit(item);
             // Guarded pieces are strings, so they must stay well within the limit on those.
             let is_long = self.is_guarded
                 && self.draft.bytes.len() > 400
-                && item.token().kind == Kind::Blank
+                && item.kind() == Kind::Blank
                 && item.index >= self.draft.skip_to;
             if checks_exit || is_long {
                 self.attempt(item, |this| this.end_piece(&mut body, checks_exit));
@@ -95,15 +136,29 @@ impl Rewriter<'_> {
         if let Some(last) = script.items().last() {
             self.attempt(last, |this| this.end_piece(&mut body, false));
         }
-        if body.last().is_some_and(|&last| last != b'\n') {
+        if body.last().is_some_and(|&last| last != b'\n') && !self.choices.is_inline {
             body.push(b'\n');
+        }
+        files.push(body);
+        files.extend(starts.iter().map(|_| Vec::new()));
+        let spare = self.spare_strings();
+        files[0] = [&head, &spare, self.helpers.prelude(), &files[0]].concat();
+        for index in 0..files.len() {
+            let earlier = files[..index].concat();
+            let shielded = shield_strings(
+                self.migration.to,
+                [&earlier[..], &files[index]].concat(),
+                earlier.len(),
+            );
+            files[index] = shielded[earlier.len()..].to_vec();
         }
         let too_deep = |id| {
             Finding::new(Code::Inexpressible, id..id + 1, "macros are nested too deeply to rewrite")
         };
         self.findings.extend(self.migration.analysis.too_deep.map(too_deep));
         Translation {
-            text: [&head, self.helpers.prelude(), &body].concat(),
+            files,
+            taken: self.helpers.taken(),
             findings: std::mem::take(&mut self.findings),
             renamed: self
                 .renamed
@@ -113,16 +168,42 @@ impl Rewriter<'_> {
         }
     }
 
-    /// In some targets, loading a register that has only an array is an error and not zero.
-    fn set_hidden_registers(&mut self) -> Rewritten {
-        if self.migration.to.errors.array_hides_register
-            && !self.migration.from.errors.array_hides_register
-        {
-            for name in &self.survey.read_early {
-                let register = self.register(name)?;
-                let line = self.helpers.expand("0s@", register)?;
-                self.helpers.add_to_prelude(&line);
+    /// Where a table of strings must not grow while a macro is read, this grows it beforehand.
+    fn spare_strings(&mut self) -> Vec<u8> {
+        if !self.choices.emulations.contains(&Emulation::StringTable) {
+            return Vec::new();
+        }
+        let helpers = self.helpers.prelude().iter().filter(|&&byte| byte == b'[').count();
+        let count =
+            (2 * self.migration.analysis.literals.len() + helpers + 8).next_power_of_two().max(32);
+        let line = self.helpers.expand(&"[]s{junk}".repeat(16), 0).unwrap_or_default();
+        [&b"# room for the strings of macros, which would crash this dc if it had to make it later\n"[..], &[&line[..], b"\n"].concat().repeat(count / 16)].concat()
+    }
+
+    /// Whether this is a string that is a comment, with the command after it that throws it away.
+    fn is_string_comment(&self, item: Item) -> bool {
+        let is_comment = |item: Item| {
+            self.migration
+                .analysis
+                .literals
+                .get(&item.offset())
+                .is_some_and(|literal| literal.uses.is_comment())
+        };
+        match item.kind() {
+            Kind::String { .. } => {
+                is_comment(item) && item.next().is_some_and(|next| next.op() == Some(Op::Store))
             }
+            Kind::Register(Op::Store, _) => item.previous().is_some_and(is_comment),
+            _ => false,
+        }
+    }
+
+    /// In some targets, loading a register that is not set is an error and not zero.
+    fn set_hidden_registers(&mut self) -> Rewritten {
+        for name in &self.survey.read_early {
+            let register = self.register(name)?;
+            let line = self.helpers.expand("0s@", register)?;
+            self.helpers.add_to_prelude(&line);
         }
         Ok(())
     }
@@ -192,7 +273,7 @@ impl Rewriter<'_> {
         }
         let start = self.draft.bytes.len();
         self.attempt(item, |this| this.token(item));
-        self.draft.literal_start = match item.token().kind {
+        self.draft.literal_start = match item.kind() {
             Kind::Blank => self.draft.literal_start,
             Kind::Number(_) | Kind::String { .. } if self.draft.skip_to <= item.index => {
                 Some(start)
@@ -202,7 +283,7 @@ impl Rewriter<'_> {
     }
 
     fn token(&mut self, item: Item) -> Rewritten {
-        let (migration, kind) = (self.migration, &item.token().kind);
+        let (migration, kind) = (self.migration, &item.kind());
         // A macro's length is judged once it is rewritten.
         if let Some(obstacle) =
             migration.obstacle(item).filter(|_| !matches!(kind, Kind::String { .. }))
@@ -210,41 +291,83 @@ impl Rewriter<'_> {
             return Err(Refusal::Found(Box::new(obstacle)));
         }
         match kind {
+            Kind::Blank
+                if item.in_macro()
+                    && !self.style.comments_in_macros
+                    && self.draft.bytes.last().is_some_and(u8::is_ascii_whitespace)
+                    && item.previous().is_none_or(|last| last.index + 1 < item.index) => {}
+            _ if item.in_macro()
+                && !self.style.comments_in_macros
+                && self.is_string_comment(item) =>
+            {
+                self.note(
+                    item,
+                    Code::Unexamined,
+                    "comments are left out of macros, to keep them short enough",
+                );
+                return self.nothing(item);
+            }
             Kind::Blank => self.blank(item),
             Kind::Comment => return self.comment(item),
             Kind::Number(_) => return self.number(item),
             Kind::String { .. } => return self.string(item),
             Kind::StrayPoint => self.write(b" "),
-            Kind::Unknown => return self.unknown(item),
-            Kind::MissingName(_) | Kind::NameTooLong | Kind::Either(..) | Kind::Malformed(_) => {
+            Kind::Unknown | Kind::Malformed(_) => return self.unknown(item),
+            _ if self.choices.idle.contains(&item.offset()) => {
+                self.note(
+                    item,
+                    Code::NotACommand,
+                    "this only complains of an empty stack, so it is left out",
+                );
+                return self.nothing(item);
+            }
+            Kind::MissingName(_) | Kind::NameTooLong => {
                 return refuse(Code::Inexpressible, "this command has no proper register name");
             }
             Kind::Shell { .. } => return self.respell(item, Op::Shell, &item.text()[1..]),
-            Kind::Command(op) | Kind::Register(op, _) if op.calls() => {
+            Kind::Command(op) | Kind::Register(op, _) | Kind::Either(op, ..) if op.calls() => {
                 return self.call_in_place(item, *op);
             }
             Kind::Command(op) => return self.command(item, *op),
-            Kind::Register(op, name) => return self.register_command(item, *op, name),
+            Kind::Register(op, name) | Kind::Either(op, name, _) => {
+                return self.register_command(item, *op, name);
+            }
         }
         Ok(())
     }
 
     fn blank(&mut self, item: Item) {
-        self.write(if self.migration.target_lexer.is_blank(item.text()[0]) {
-            item.text()
-        } else {
-            b" "
-        });
+        let splits_macro = item.in_macro()
+            && item.text() == b"\n"
+            && self.migration.to.has_defect(Defect::LinesInStrings);
+        let is_kept = self.migration.is_blank_in_target(item.text()[0])
+            && !self.migration.to.refuses_byte(item.text()[0])
+            && !splits_macro;
+        self.write(if is_kept { item.text() } else { b" " });
     }
 
     /// A call that ends its macro must still do so, or a loop would turn into growth.
     fn call_in_place(&mut self, item: Item, op: Op) -> Rewritten {
         let position = self.migration.to.macros.tail_position;
         let is_last = item.in_macro() && item.next().is_none();
+        let Migration { analysis, to, .. } = self.migration;
+        // Where few macros can nest, a loop must not be kept from being one by a comment after it.
+        let has_quits = analysis.uses(Op::Quit) || analysis.uses(Op::QuitLevels);
+        let is_before_comments = item.in_macro()
+            && !is_last
+            && item
+                .rest()
+                .all(|item| item.kind().is_blank_or_comment() || self.is_string_comment(item));
+        if is_before_comments && !has_quits && to.defects.nesting != Limit::NONE {
+            let comments: Vec<Item> =
+                item.rest().filter(|&item| self.is_string_comment(item)).collect();
+            comments.into_iter().try_for_each(|item| self.token(item))?;
+            self.draft.skip_to = usize::MAX;
+        }
         let moves_comments = is_last
             && (position != TailPosition::BeforeComments || !self.migration.to.has(Op::Comment));
         if moves_comments {
-            for comment in item.rest().filter(|item| item.token().kind == Kind::Comment) {
+            for comment in item.rest().filter(|item| item.kind() == Kind::Comment) {
                 self.comment(comment)?;
                 self.draft.bytes.extend(self.keeps_comment(comment).then_some(b'\n'));
             }
@@ -253,7 +376,7 @@ impl Rewriter<'_> {
         self.call(item, op)?;
         if moves_comments && position != TailPosition::LastByte {
             item.rest()
-                .filter(|item| item.token().kind == Kind::Blank)
+                .filter(|item| item.kind() == Kind::Blank)
                 .for_each(|blank| self.blank(blank));
         }
         if self.survey.guards_lookahead
@@ -272,26 +395,43 @@ impl Rewriter<'_> {
         let to = self.migration.to;
         to.has(Op::Comment)
             && !item.text().contains(&b'\n')
-            && (to.syntax.lines_in_macros || !item.in_macro() && !self.is_guarded)
+            && (self.migration.real.syntax.lines_in_macros || !item.in_macro() && !self.is_guarded)
     }
 
     /// Where the target has no comments, the text is kept as a string that is thrown away.
     fn comment(&mut self, item: Item) -> Rewritten {
         if self.keeps_comment(item) {
-            return self.respell(item, Op::Comment, &item.text()[1..]);
+            let to = self.migration.to;
+            let is_unfit = |byte: u8| {
+                to.refuses_byte(byte)
+                    || byte == b'\\' && item.in_macro() && !to.syntax.escaped_brackets.is_empty()
+            };
+            let mut text: Vec<u8> = item.text()[1..]
+                .iter()
+                .map(|&byte| if is_unfit(byte) { b'?' } else { byte })
+                .collect();
+            text.extend(
+                (to.syntax.comments_run_on && item.in_macro() && item.rest().next().is_none())
+                    .then_some(b'\n'),
+            );
+            return self.respell(item, Op::Comment, &text);
         }
         if item.in_macro() && !self.style.comments_in_macros {
             self.note(
                 item,
                 Code::Unexamined,
-                "this comment is left out, to keep its macro short enough",
+                "comments are left out of macros, to keep them short enough",
             );
             return Ok(());
         }
-        let text: Vec<u8> = item.text()[1..].iter().map(|&byte| without_brackets(byte)).collect();
+        let text = self.harmless(&item.text()[1..]);
         for piece in text.chunks(400) {
             self.write(&[b"[", piece, b"]"].concat());
-            self.code(if self.migration.to.has(Op::Length) { "Zs{junk}" } else { "0*s{junk}" })?;
+            self.code(if self.migration.to.arithmetic.strings_are_numbers {
+                "0*s{junk}"
+            } else {
+                "s{junk}"
+            })?;
         }
         Ok(())
     }
@@ -299,8 +439,16 @@ impl Rewriter<'_> {
     /// A byte that is an error in the original must not become a command.
     fn unknown(&mut self, item: Item) -> Rewritten {
         let (from, to) = (self.migration.from, self.migration.to);
-        let is_unknown_too =
-            self.migration.target_kind(item, false).is_some_and(|(kind, _)| kind == Kind::Unknown);
+        let is_unknown_too = self.migration.target_token(item).kind == Kind::Unknown
+            && !to.errors.end_run
+            && to.reporting.stream == from.reporting.stream
+            && self.migration.real.reporting.body_on_stdout == from.reporting.body_on_stdout;
+        if from.errors.end_run {
+            return refuse(
+                Code::Inexpressible,
+                format!("this is an error in {}, and ends the run there", self.migration.from_name),
+            );
+        }
         if item.in_macro() && from.errors.abandon_macros && !to.errors.abandon_macros {
             return refuse(
                 Code::Inexpressible,
@@ -338,6 +486,6 @@ impl Rewriter<'_> {
     }
 
     pub fn emulates(&self, emulation: Emulation, item: Item) -> bool {
-        self.emulations.contains(&emulation) && self.migration.needs(emulation, item)
+        self.choices.emulations.contains(&emulation) && self.migration.needs(emulation, item)
     }
 }

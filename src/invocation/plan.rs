@@ -196,6 +196,9 @@ fn width(rules: &Rules, value: &str) -> Option<u32> {
     (length == 0 || length >= least).then(|| (length as u32).saturating_sub(1))
 }
 
+/// Runs the source that has been begun.
+pub type Driver<'d> = &'d mut dyn FnMut(&mut Machine) -> Result<(), Halt>;
+
 /// Opens a script's file.
 pub type Opener<'o> = &'o dyn Fn(&Path) -> io::Result<Box<dyn Read>>;
 
@@ -206,6 +209,7 @@ impl Invocation {
         machine: &mut Machine,
         startup: Option<impl Read + 'static>,
         open: Opener,
+        drive: Driver,
     ) -> Result<(), Halt> {
         if let Some(Mistake { fault, name, letter }) = &self.mistake {
             return Err(Halt::Exit(machine.report_usage(*fault, name, letter)));
@@ -213,21 +217,26 @@ impl Invocation {
         self.presets.iter().try_for_each(|(op, value)| machine.preset(*op, value.clone()))?;
         let mut ending = startup.map_or(Ok(()), |file| {
             machine.begin_file(file);
-            machine.run()
+            drive(machine)
         });
         for source in &self.sources {
             if ending.is_ok() {
-                ending = run_source(machine, source, open);
+                ending = run_source(machine, source, open, drive);
             }
             while matches!(ending, Err(Halt::Interrupted)) && *source == Source::Input {
-                ending = run_source(machine, source, open);
+                ending = run_source(machine, source, open, drive);
             }
         }
         ending
     }
 }
 
-fn run_source(machine: &mut Machine, source: &Source, open: Opener) -> Result<(), Halt> {
+fn run_source(
+    machine: &mut Machine,
+    source: &Source,
+    open: Opener,
+    drive: Driver,
+) -> Result<(), Halt> {
     let name = |path: &Path| path.as_os_str().as_encoded_bytes().to_vec();
     match source {
         Source::Input => machine.begin_input(),
@@ -264,5 +273,5 @@ fn run_source(machine: &mut Machine, source: &Source, open: Opener) -> Result<()
             machine.name_source(b"<exprs>", false);
         }
     }
-    machine.run()
+    drive(machine)
 }

@@ -72,9 +72,29 @@ struct Lockstep<'a> {
     last: (usize, Span),
     /// How much of the printed values is known to agree.
     agreed: usize,
+    /// Long calls from the top level that may still be run at full speed, to see only how they end.
+    hurries_left: usize,
+    /// Commands since the top level's last.
+    steps_in_call: usize,
+    /// A hurried call ended differently, and must be gone through again.
+    is_spoiled: bool,
 }
 
+/// A call is long after this many commands.
+const LONG_CALL: usize = 5000;
+
 pub fn find(rules: [&Rules; 2], script: &Script, conditions: Conditions) -> Option<Parting> {
+    search(rules, script, conditions, usize::MAX)
+        .unwrap_or_else(|hurries| search(rules, script, conditions, hurries).ok()?)
+}
+
+/// The error is how many calls could safely be hurried.
+fn search(
+    rules: [&Rules; 2],
+    script: &Script,
+    conditions: Conditions,
+    hurries: usize,
+) -> Result<Option<Parting>, usize> {
     let outcomes = [RefCell::default(), RefCell::default()];
     let [mut first, mut second] =
         outcomes.each_ref().map(|outcome| Recorder::new(outcome, conditions));
@@ -84,20 +104,39 @@ pub fn find(rules: [&Rules; 2], script: &Script, conditions: Conditions) -> Opti
         next: None,
         span: None,
     });
-    let mut lockstep =
-        Lockstep { sides, causes: Vec::new(), stored: HashMap::new(), last: (0, 0..0), agreed: 0 };
-    lockstep.run().map(Rc::unwrap_or_clone)
-}
-
-fn same(a: &Value, b: &Value) -> bool {
-    match (a, b) {
-        (Value::Number(a), Value::Number(b)) => a == b,
-        (Value::Text(a), Value::Text(b)) => a.bytes() == b.bytes(),
-        _ => false,
-    }
+    let mut lockstep = Lockstep {
+        sides,
+        causes: Vec::new(),
+        stored: HashMap::new(),
+        last: (0, 0..0),
+        agreed: 0,
+        hurries_left: hurries,
+        steps_in_call: 0,
+        is_spoiled: false,
+    };
+    let found = lockstep.run().map(Rc::unwrap_or_clone);
+    if lockstep.is_spoiled { Err(hurries - lockstep.hurries_left) } else { Ok(found) }
 }
 
 impl Lockstep<'_> {
+    fn hurry_long_call(&mut self) {
+        self.steps_in_call =
+            if self.sides[0].stepper.machine.depth() > 0 { self.steps_in_call + 1 } else { 0 };
+        if self.steps_in_call != LONG_CALL || self.hurries_left == 0 {
+            return;
+        }
+        self.sides
+            .iter_mut()
+            .for_each(|side| side.stepper.hurry(std::time::Duration::from_secs(1)));
+        let [a, b] = self.sides.each_ref().map(|side| &side.stepper.machine);
+        self.is_spoiled =
+            !a.holds_same_as(b) || a.values()[self.agreed..] != b.values()[self.agreed..];
+        if !self.is_spoiled {
+            (self.agreed, self.causes) = (a.values().len(), vec![None; a.stack().len()]);
+            self.hurries_left -= 1;
+        }
+    }
+
     fn here(&self) -> Rc<Parting> {
         let (side, span) = &self.last;
         let listing = self.sides[*side].listing;
@@ -133,6 +172,10 @@ impl Lockstep<'_> {
         let mut suspect: Cause = None;
         let mut may_have_jumped = false;
         loop {
+            self.hurry_long_call();
+            if self.is_spoiled {
+                return None;
+            }
             self.sides.iter_mut().for_each(Side::advance);
             if !self.is_aligned()
                 && let Some(cause) = self.realign(suspect, may_have_jumped)
@@ -217,7 +260,7 @@ impl Lockstep<'_> {
         self.agreed += printed[0].len();
         self.causes.truncate(a.stack().len());
         for index in self.causes.len()..a.stack().len() {
-            let differs = !same(&a.stack()[index], &b.stack()[index]);
+            let differs = a.stack()[index] != b.stack()[index];
             let why = differs.then(|| cause.clone().unwrap_or_else(|| self.here()));
             self.causes.push(why);
         }
@@ -235,7 +278,10 @@ pub fn responsible_rule(
     let [first, second] = rules.map(KeyTable::of);
     let mut differing = keys::all(&[&first, &second]);
     differing.retain(|key| {
-        first.get(key) != second.get(key) && key.is_behaviour() && key.section != "messages"
+        first.get(key) != second.get(key)
+            && key.is_behaviour()
+            && !["messages", "defects", "options", "variables", "invocation", "reporting"]
+                .contains(&&*key.section)
     });
     // What an error leaves behind matters only because something else made it an error.
     differing.sort_by_key(|key| key.section != "errors");
@@ -250,7 +296,7 @@ pub fn responsible_rule(
     let key = differing.get(counts.partition_point(|&count| still_parts(count)))?.clone();
     Some(Rule {
         settings: [first.show(&key), second.show(&key)],
-        explanation: keys::explanation(&key),
+        explanation: keys::contrast(&key, [&first, &second]),
         key,
     })
 }

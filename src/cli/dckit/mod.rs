@@ -1,0 +1,9 @@
+//! The `dckit` program: reads the files that each tool needs, and prints what it finds.
+
+mod auditing;
+mod checking;
+mod common;
+mod dispatch;
+mod porting;
+
+pub use dispatch::main;

@@ -1,0 +1,6 @@
+//! How a dialect takes dc's arguments and environment. `dc` obeys this, and the tools judge calls by it.
+
+pub mod arguments;
+mod plan;
+
+pub use plan::{Invocation, Source, process_environment};

@@ -1,0 +1,150 @@
+//! What a real dc said, and how near a profile comes to it.
+
+use std::fs;
+use std::sync::Mutex;
+use std::sync::atomic::{AtomicUsize, Ordering::SeqCst};
+
+use super::questions::{FIRST, PATIENCE, Purpose, Question};
+use crate::dialect::{Op, Rules};
+use crate::toolkit::error::ToolError;
+use crate::toolkit::examples::FILES;
+use crate::toolkit::files::signals::Reprieve;
+use crate::toolkit::report::show;
+use crate::toolkit::running::call::foreign_option;
+use crate::toolkit::running::external::External;
+use crate::toolkit::running::run::Transcript;
+
+/// A program that hangs this often is asked no more.
+const MOST_HANGS: usize = 40;
+/// The marks for an answer that is right to the byte.
+pub const FULL: u32 = 8;
+
+pub struct Answer<'q> {
+    pub question: &'q Question,
+    pub said: Transcript,
+}
+
+pub struct Answers<'q> {
+    /// Without those on which the program crashed, hung or flooded.
+    pub given: Vec<Answer<'q>>,
+    pub asked: usize,
+    /// Its exit status means something.
+    pub has_status: bool,
+}
+
+impl<'q> Answers<'q> {
+    /// `program` is the name that it may have put in its messages.
+    pub fn new(mut given: Vec<Answer<'q>>, asked: usize, program: &str) -> Result<Self, ToolError> {
+        let first =
+            given.iter().find(|answer| answer.question.text() == FIRST).map(|answer| &answer.said);
+        if first.is_none_or(|said| said.stdout.trim_ascii() != b"5") {
+            let what = first.map_or("gave no answer".to_owned(), |said| {
+                format!(
+                    "printed `{}`",
+                    show::excerpt(&[&said.stdout[..], &said.stderr].concat(), 60)
+                )
+            });
+            return Err(ToolError::Usage(format!(
+                "this is no dc: given `{FIRST}` on standard input, it {what}, and not 5"
+            )));
+        }
+        let is_plain = |answer: &&Answer| [FIRST, "q"].contains(&&*answer.question.text());
+        let has_status = given.iter().filter(is_plain).all(|answer| answer.said.status < 2);
+        given.retain(|answer| !has_status || answer.said.status < 128);
+        let name = format!("{program}: ");
+        for Answer { said, .. } in given.iter_mut().filter(|_| program.contains('/')) {
+            let lines = said.stderr.split_inclusive(|&byte| byte == b'\n');
+            said.stderr = lines
+                .flat_map(|line| {
+                    line.strip_prefix(name.as_bytes())
+                        .map_or(line.to_vec(), |rest| [b"dc: ", rest].concat())
+                })
+                .collect();
+        }
+        Ok(Self { given, asked, has_status })
+    }
+
+    pub fn from_program(program: &External, questions: &'q [Question]) -> Result<Self, ToolError> {
+        let (reprieve, next, hangs, given) =
+            (Reprieve::begin(), AtomicUsize::new(0), AtomicUsize::new(0), Mutex::new(Vec::new()));
+        let work = |end: usize| {
+            let trouble = |error| ToolError::Launch(program.command.clone(), error);
+            let folder = tempfile::tempdir().map_err(trouble)?;
+            fs::create_dir(folder.path().join("home"))
+                .and_then(|()| {
+                    FILES
+                        .iter()
+                        .try_for_each(|(name, text)| fs::write(folder.path().join(name), text))
+                })
+                .map_err(trouble)?;
+            while let Ok(index) = next.fetch_update(SeqCst, SeqCst, |index| {
+                (index < end && hangs.load(SeqCst) < MOST_HANGS && !reprieve.is_over())
+                    .then_some(index + 1)
+            }) {
+                let outcome = program.ask(&questions[index].call, folder.path(), &reprieve)?;
+                hangs.fetch_add(usize::from(outcome.stopped.is_some()), SeqCst);
+                given.lock().iter_mut().for_each(|given| {
+                    given.extend(
+                        outcome.stopped.is_none().then(|| (index, outcome.transcript.clone())),
+                    )
+                });
+            }
+            Ok::<(), ToolError>(())
+        };
+        let gathered = || {
+            let mut given = given.lock().map(|given| given.clone()).unwrap_or_default();
+            given.sort_by_key(|(index, _)| *index);
+            Self::new(
+                given
+                    .into_iter()
+                    .map(|(index, said)| Answer { question: &questions[index], said })
+                    .collect(),
+                questions.len(),
+                program.program(),
+            )
+        };
+        // Nothing more is fed to a program until it has shown itself to be a dc.
+        work(1)?;
+        gathered()?;
+        std::thread::scope(|scope| {
+            let threads: Vec<_> = (0..8).map(|_| scope.spawn(|| work(questions.len()))).collect();
+            threads.into_iter().try_for_each(|thread| {
+                thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+            })
+        })?;
+        gathered()
+    }
+
+    /// Up to [`FULL`]. An answer that is partly right gets some, so that learning can go a key at a time.
+    pub fn marks(&self, answer: &Answer, rules: &Rules) -> u32 {
+        let (call, said) = (&answer.question.call, &answer.said);
+        let ours = call.run(rules, PATIENCE).transcript;
+        // Programs word their usage in their own ways, so a refusal is a refusal.
+        if call
+            .arguments
+            .iter()
+            .any(|word| word.as_encoded_bytes().starts_with(b"-") && word != "-")
+        {
+            let is_refused = said.status != 0 && *said != ours;
+            let refuses = foreign_option(rules, &call.arguments).is_some()
+                || call.arguments.last().is_some_and(|last| last == "-e");
+
+            if refuses && (is_refused || rules.options.is_empty()) {
+                return FULL;
+            }
+        }
+        // The built-in commands for random numbers keep their ranges, but not the original's sequence.
+        let is_random = matches!(answer.question.purpose, Purpose::Command(spelling)
+            if b"'\"J".contains(&spelling.first) && matches!(rules.commands.get(&spelling), Some(Op::Random | Op::RandomBelow | Op::Seed)));
+        let same = [
+            is_random || said.stdout == ours.stdout,
+            said.stderr == ours.stderr,
+            said.status == ours.status || !self.has_status,
+        ];
+        if same == [true; 3] {
+            FULL
+        } else {
+            2 * u32::from(same[0]) + u32::from(same[1]) + u32::from(same[2])
+        }
+    }
+}

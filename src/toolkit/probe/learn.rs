@@ -1,0 +1,211 @@
+//! Finds the nearest built-in dialect, then changes a key at a time while that explains more answers.
+
+use toml::Value;
+
+use super::answers::{Answer, Answers, FULL};
+use super::guesses;
+use super::questions::Purpose;
+use crate::dialect::{Fault, Profile, Rules};
+use crate::toolkit::report::keys::{Key, KeyTable};
+use crate::toolkit::running::defects;
+use crate::toolkit::running::run::Conditions;
+
+const MOST_PASSES: usize = 8;
+/// A change is tried on this many wrong answers before it is tried on all.
+const SAMPLE: usize = 120;
+
+pub struct Change<'a> {
+    pub key: Key,
+    pub value: Value,
+    /// An answer that it explains.
+    pub witness: &'a Answer<'a>,
+}
+
+pub struct Learner<'a> {
+    answers: &'a Answers<'a>,
+    pub nearest: Profile,
+    /// The answers that are learned from, each with its marks so far.
+    lessons: Vec<(&'a Answer<'a>, u32)>,
+    table: KeyTable,
+    rules: Rules,
+    pub changes: Vec<Change<'a>>,
+}
+
+/// Whether the real program behind these rules is known to go wrong on this, so that its answer teaches nothing.
+pub fn meets_defect(answer: &Answer, rules: &Rules) -> bool {
+    let (script, input) = answer.question.call.as_script(rules);
+    let conditions = Conditions { input, max_steps: 60_000, ..Conditions::DEFAULT };
+    !rules.defects.known.is_empty() && {
+        let (outcome, troubles) = defects::run_watching(rules, &script, conditions, true);
+        // Where strings and numbers share a form, mixing them reads raw memory.
+        !troubles.is_empty()
+            || rules.arithmetic.strings_have_scale
+                && outcome
+                    .faults
+                    .iter()
+                    .any(|fault| matches!(fault, Fault::NotANumber | Fault::RootOfString))
+    }
+}
+
+impl<'a> Learner<'a> {
+    pub fn learn(answers: &'a Answers<'a>) -> Self {
+        let profiles = Profile::built_in();
+        let known: Vec<KeyTable> =
+            profiles.iter().map(|profile| KeyTable::of(&profile.rules)).collect();
+        let marked = |profile: &Profile| {
+            let lessons =
+                answers.given.iter().filter(|answer| answer.question.purpose != Purpose::Test);
+            lessons
+                .map(|answer| (answer, answers.marks(answer, &profile.rules)))
+                .collect::<Vec<_>>()
+        };
+        // Command probes are many, and one changed message would spoil them all.
+        let weight = |(answer, marks): &(&Answer, u32)| {
+            marks * if matches!(answer.question.purpose, Purpose::Command(_)) { 1 } else { 5 }
+        };
+        let mut ranked: Vec<_> =
+            profiles.into_iter().map(|profile| (marked(&profile), profile)).collect();
+        ranked
+            .sort_by_key(|(lessons, _)| std::cmp::Reverse(lessons.iter().map(weight).sum::<u32>()));
+        let (mut lessons, nearest) = ranked.swap_remove(0);
+
+        let is_excused = |(answer, marks): &(&Answer, u32)| {
+            *marks < FULL && meets_defect(answer, &nearest.rules)
+        };
+        lessons.retain(|lesson| !is_excused(lesson));
+        let mut learner = Self {
+            answers,
+            lessons,
+            table: KeyTable::of(&nearest.rules),
+            rules: nearest.rules.clone(),
+            nearest,
+            changes: Vec::new(),
+        };
+        learner.adopt_if_better(guesses::reporting_changes(&learner.wrong()), u32::MAX);
+        for _ in 0..MOST_PASSES {
+            let before = learner.total();
+            learner.try_all(guesses::message_changes(
+                &learner.table,
+                &learner.rules,
+                &learner.wrong(),
+            ));
+            learner.try_all(guesses::command_changes(&known, &learner.wrong()));
+            learner.try_all(guesses::rule_changes(&learner.table, &known, &learner.wrong()));
+            if learner.total() == before {
+                break;
+            }
+        }
+        learner.drop_needless_changes();
+        learner
+    }
+
+    fn total(&self) -> u32 {
+        self.lessons.iter().map(|(_, marks)| marks).sum()
+    }
+
+    pub fn wrong(&self) -> Vec<&'a Answer<'a>> {
+        self.lessons.iter().filter(|(_, marks)| *marks < FULL).map(|(answer, _)| *answer).collect()
+    }
+
+    fn with(&self, key: &Key, value: &Value) -> Option<(KeyTable, Rules)> {
+        let mut table = self.table.clone();
+        table.set(key, value.clone());
+        table.rules().map(|rules| (table, rules))
+    }
+
+    /// Every lesson's marks under these rules, unless they lose more than `allowance` on the way.
+    fn remarked(&self, rules: &Rules, mut allowance: u32) -> Option<Vec<(&'a Answer<'a>, u32)>> {
+        let remark = |&(answer, old): &(&'a Answer<'a>, u32)| {
+            let new = self.answers.marks(answer, rules);
+            allowance = allowance.checked_sub(old.saturating_sub(new))?;
+            Some((answer, new))
+        };
+        self.lessons.iter().map(remark).collect()
+    }
+
+    fn try_all(&mut self, changes: Vec<(Key, Vec<Value>)>) {
+        for (key, values) in changes {
+            let is_about_key = |answer: &Answer| match answer.question.purpose {
+                Purpose::Command(spelling) if key.section == "commands" => {
+                    spelling.to_string() == key.name
+                }
+                Purpose::Command(_) => key.section == "messages" || key.section == "reporting",
+                purpose => {
+                    key.section != "commands"
+                        && (purpose == Purpose::Rule || !values.iter().any(Value::is_integer))
+                }
+            };
+            let wrong: Vec<&(&Answer, u32)> = self
+                .lessons
+                .iter()
+                .filter(|(answer, marks)| *marks < FULL && is_about_key(answer))
+                .take(SAMPLE)
+                .collect();
+            let gain = |value: &Value| {
+                let (_, rules) = self.with(&key, value)?;
+                Some(
+                    wrong
+                        .iter()
+                        .map(|(answer, old)| {
+                            i64::from(self.answers.marks(answer, &rules)) - i64::from(*old)
+                        })
+                        .sum::<i64>(),
+                )
+                .filter(|gain| *gain > 0)
+            };
+            let mut hopeful: Vec<(i64, &Value)> = values
+                .iter()
+                .filter(|_| !wrong.is_empty())
+                .filter_map(|value| Some((gain(value)?, value)))
+                .collect();
+            hopeful.sort_by_key(|(gain, _)| -gain);
+            for (gain, value) in hopeful.into_iter().take(6) {
+                self.adopt_if_better(vec![(key.clone(), value.clone())], 4 * gain as u32);
+            }
+        }
+    }
+
+    fn adopt_if_better(&mut self, mut changes: Vec<(Key, Value)>, allowance: u32) {
+        changes.retain(|(key, value)| self.table.get(key) != Some(value));
+        let mut table = self.table.clone();
+        changes.iter().for_each(|(key, value)| table.set(key, value.clone()));
+        let Some(rules) = table.rules().filter(|_| !changes.is_empty()) else { return };
+        let Some(lessons) = self
+            .remarked(&rules, allowance)
+            .filter(|new| new.iter().map(|(_, marks)| marks).sum::<u32>() > self.total())
+        else {
+            return;
+        };
+        let gains = lessons
+            .iter()
+            .zip(&self.lessons)
+            .filter(|(new, old)| new.1 > old.1)
+            .map(|(new, _)| new);
+        let Some(&(witness, _)) = gains
+            .min_by_key(|(answer, marks)| (*marks < FULL, answer.question.example.stdin.len()))
+        else {
+            return;
+        };
+        for (key, value) in changes {
+            self.changes.retain(|change| change.key != key);
+            self.changes.push(Change { key, value, witness });
+        }
+        (self.table, self.rules, self.lessons) = (table, rules, lessons);
+    }
+
+    /// A change that later ones have made pointless is taken back.
+    fn drop_needless_changes(&mut self) {
+        let own = KeyTable::of(&self.nearest.rules);
+        for index in (0..self.changes.len()).rev() {
+            let mut table = self.table.clone();
+            table.copy(&self.changes[index].key, &own);
+            if let Some((rules, lessons)) = table
+                .rules()
+                .and_then(|rules| self.remarked(&rules, 0).map(|lessons| (rules, lessons)))
+            {
+                self.changes.remove(index);
+                (self.table, self.rules, self.lessons) = (table, rules, lessons);
+            }
+        }
+    }
+}
