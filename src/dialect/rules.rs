@@ -220,7 +220,7 @@ sections! {
         /// A calling chain of tail calls counts each of them. `[[[[3Q]x 1p]x]x 2p]x`: `2` if true,
         /// nothing if false.
         pub outer_chains_count_in_full: bool,
-        /// `[[?]x 1p]x<newline>q`: nothing if true; `1` if false, with tail calls no level.
+        /// `[[?]x 1p]x q`: nothing if true; `1` if false, with tail calls no level.
         pub read_line_can_be_tail_call: bool,
         /// `[1Q 2p]x`: nothing if true, `2` if false.
         pub quit_stops_own_chain: bool,
@@ -344,7 +344,7 @@ sections! {
         /// With the script on standard input, `?` passes over the rest of the script's line.
         /// `? 1p<newline>2p`: `2 1` if true, `1 2` if false.
         pub read_line_skips_script_line: bool,
-        /// With no whole line to read, `? 1p`: nothing if true, `1` if false.
+        /// With no whole line to read, `dc -e '? 1p'`: nothing if true, `1` if false.
         pub end_of_input_exits: bool,
         /// The byte after a top-level call is read by the script and again by a `?` in that call.
         /// `[?]x5<newline>3p`: `53` if true, `3` if false.

@@ -38,7 +38,7 @@ impl Example {
         match words.iter().take(2).position(|word| word == "dc") {
             None => Self { stdin: format!("{text}\n").into(), ..Self::default() },
             Some(start) => Self {
-                stdin: format!("{stdin}\n").into(),
+                stdin: if stdin.is_empty() { Vec::new() } else { format!("{stdin}\n").into() },
                 arguments: words[start + 1..].to_vec(),
                 variable: words[0]
                     .split_once('=')

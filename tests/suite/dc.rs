@@ -164,7 +164,7 @@ fn saved_files_give_the_clean_files_result_everywhere() {
         wide(clean, u16::to_le_bytes),
     ];
     let everything = "for d in gnu sysv v4 sbase; do dc --dialect=$d -f a.dc; dc --dialect=$d < a.dc; done; dckit compare a.dc; dckit trace a.dc;
-        dckit check --to sysv a.dc; dckit port --from gnu --to sysv a.dc; dckit snap test a.dc";
+        dckit check --short --allow DC007 --to sysv a.dc; dckit port --from gnu --to sysv a.dc; dckit snap test a.dc";
     let sandbox = Sandbox::new();
     sandbox.write("a.dc", clean);
     sandbox.shell("dckit snap record a.dc");

@@ -21,7 +21,7 @@ echo "$prog 1 2 ${b}lfx p" | dc
 { echo 1 2; echo "3 3R p"; } | dc
 DC=${DC:-dc}
 LC_ALL=C $DC --expression="$a 1 2 3R-p" 2>/dev/null
-w=`echo "1 2 $a"'3R p' | dc`
+w=`echo "1 2 $a "'3R p' | dc`
 echo "$x $y $z $w"
 "#;
 

@@ -1,8 +1,8 @@
 //! Where a key that differs, or a defect, can change what a run without errors prints.
 
 use crate::dialect::{
-    Defect, LeadingZero, Length, Limit, Names, NegativeExponent, NumberAsBytes, Op, Rules, Use,
-    ZeroOperands,
+    Defect, Fault, LeadingZero, Length, Limit, Names, NegativeExponent, NumberAsBytes, Op, Rules,
+    Use, ZeroOperands,
 };
 use crate::syntax::Kind;
 use crate::toolkit::analysis::{Analysis, Guess, Item, Site};
@@ -248,6 +248,18 @@ pub static HAZARDS: &[Hazard] = {
             |at| {
                 at.is_number_power(|_| true, Guess::may_be_fraction)
                     && at.to.arithmetic.exponent_must_be_whole
+                    && at.from.syntax.fractions
+            },
+        )
+        .mended(Emulation::Power),
+        keys(
+            &["messages.fractional_exponent"],
+            Arithmetic,
+            "the warning for an exponent with decimals",
+            |at| {
+                at.is_number_power(|_| true, Guess::may_be_fraction)
+                    && !at.from.messages.contains_key(&Fault::FractionalExponent)
+                    && !at.from.arithmetic.exponent_must_be_whole
                     && at.from.syntax.fractions
             },
         )

@@ -17,7 +17,7 @@ use crate::toolkit::running::run::{self, Conditions, Outcome};
 /// The printed text without the layout of either dialect.
 fn words(stdout: &str, dialects: [&str; 2]) -> Vec<String> {
     let mut text = stdout.replace("\\\n", "");
-    if dialects.contains(&"solaris") {
+    if dialects.contains(&"solaris") || dialects.contains(&"v7") {
         text = text
             .split('.')
             .map(|piece| piece.replace(' ', "").trim_end_matches('0').to_owned())

@@ -105,6 +105,20 @@ impl<'a> Baseline<'a> {
                     problem,
                 ));
             }
+            if original.transcript.stderr.is_empty()
+                && !outcome.transcript.stderr.is_empty()
+                && outcome
+                    .faults
+                    .iter()
+                    .any(|fault| fault.is_warning() && *fault != Fault::Deprecated)
+            {
+                let said = show::excerpt(outcome.transcript.stderr.trim_ascii(), 80);
+                return Some(Finding::new(
+                    Code::ValuesDiffer,
+                    0..1,
+                    format!("{on}even when ported, it draws the warning `{said}`"),
+                ));
+            }
             let (trouble, _) = troubles.first()?;
             Some(Finding::new(
                 Code::Defect,

@@ -136,8 +136,14 @@ impl<'q> Answers<'q> {
         // The built-in commands for random numbers keep their ranges, but not the original's sequence.
         let is_random = matches!(answer.question.purpose, Purpose::Command(spelling)
             if b"'\"J".contains(&spelling.first) && matches!(rules.commands.get(&spelling), Some(Op::Random | Op::RandomBelow | Op::Seed)));
+        let without_digits = |text: &[u8]| {
+            String::from_utf8_lossy(text)
+                .replace("\\\n", "")
+                .replace(|c: char| c.is_ascii_digit() || ".-".contains(c), "")
+        };
         let same = [
-            is_random || said.stdout == ours.stdout,
+            said.stdout == ours.stdout
+                || is_random && without_digits(&said.stdout) == without_digits(&ours.stdout),
             said.stderr == ours.stderr,
             said.status == ours.status || !self.has_status,
         ];

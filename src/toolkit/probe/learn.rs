@@ -4,7 +4,7 @@ use toml::Value;
 
 use super::answers::{Answer, Answers, FULL};
 use super::guesses;
-use super::questions::Purpose;
+use super::questions::{PATIENCE, Purpose};
 use crate::dialect::{Fault, Profile, Rules};
 use crate::toolkit::report::keys::{Key, KeyTable};
 use crate::toolkit::running::defects;
@@ -37,8 +37,13 @@ pub fn meets_defect(answer: &Answer, rules: &Rules) -> bool {
     let conditions = Conditions { input, max_steps: 60_000, ..Conditions::DEFAULT };
     !rules.defects.known.is_empty() && {
         let (outcome, troubles) = defects::run_watching(rules, &script, conditions, true);
+        // With no message for a directory, it runs the directory's own bytes.
+        let reads_directory = answer.question.call.arguments == ["."]
+            && !rules.messages.contains_key(&Fault::IsDirectory);
         // Where strings and numbers share a form, mixing them reads raw memory.
         !troubles.is_empty()
+            || reads_directory
+            || outcome.faults.contains(&Fault::OutOfSpace)
             || rules.arithmetic.strings_have_scale
                 && outcome
                     .faults
@@ -89,8 +94,16 @@ impl<'a> Learner<'a> {
                 &learner.rules,
                 &learner.wrong(),
             ));
-            learner.try_all(guesses::command_changes(&known, &learner.wrong()));
+            // A rule comes first, since a changed command could stand in for a part of it.
             learner.try_all(guesses::rule_changes(&learner.table, &known, &learner.wrong()));
+            learner.try_all(guesses::command_changes(&known, &learner.wrong()));
+            if learner.total() == before {
+                learner.try_with_messages(guesses::rule_changes(
+                    &learner.table,
+                    &known,
+                    &learner.wrong(),
+                ));
+            }
             if learner.total() == before {
                 break;
             }
@@ -161,6 +174,33 @@ impl<'a> Learner<'a> {
             hopeful.sort_by_key(|(gain, _)| -gain);
             for (gain, value) in hopeful.into_iter().take(6) {
                 self.adopt_if_better(vec![(key.clone(), value.clone())], 4 * gain as u32);
+            }
+        }
+    }
+
+    /// A rule that brings a new error explains nothing until that error has its words too.
+    fn try_with_messages(&mut self, changes: Vec<(Key, Vec<Value>)>) {
+        let faults =
+            |answer: &Answer, rules: &Rules| answer.question.call.run(rules, PATIENCE).faults;
+        let wrong =
+            self.wrong().into_iter().filter(|answer| answer.question.purpose == Purpose::Rule);
+        let wrong: Vec<_> =
+            wrong.take(SAMPLE).map(|answer| (answer, faults(answer, &self.rules))).collect();
+        for (key, values) in changes {
+            for value in values.into_iter().filter(|value| !value.is_integer()) {
+                let Some((table, rules)) = self.with(&key, &value) else { continue };
+                let new = wrong.iter().filter(|(answer, old)| {
+                    faults(answer, &rules).iter().any(|fault| !old.contains(fault))
+                });
+                let new: Vec<&Answer> = new.map(|(answer, _)| *answer).take(2).collect();
+                for (message, wordings) in guesses::message_changes(&table, &rules, &new) {
+                    for words in wordings {
+                        self.adopt_if_better(
+                            vec![(key.clone(), value.clone()), (message.clone(), words)],
+                            4 * FULL,
+                        );
+                    }
+                }
             }
         }
     }

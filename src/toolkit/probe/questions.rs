@@ -29,21 +29,22 @@ pub struct Question {
 }
 
 /// `@` is the command. Between them they tell every operation from every other.
-const COMMAND_SCRIPTS: [&str; 7] = [
+const COMMAND_SCRIPTS: [&str; 8] = [
+    "7j _7.25 @<newline>f",
     "14 _7.25 3 @<newline>f",
     "[8p]sz 6 1:z 5 2 2@z f lzp",
-    "[8p]sz 4Sz [9p]Sz 0 1@z f",
+    "[8p]sz 4Sz [9p]Sz 0 1@z f Lz Lz f",
     "[8p]sz 5 4 0@z f",
     "3k 9o [[[2 @ 5p ]x 6p ]x M 7p ]x [2p]@ f",
     "7 12@<newline>16 10 3/ f",
-    "7j 99@<newline>sz 7j 99@<newline>lz-p Jp",
+    "7j 99@<newline>sz 7j 99@<newline>lz-p J7jJGp",
 ];
 
 /// What draws the messages, and shows what each error leaves.
 const ERRORS: &str = "p|f|d|sz|Sz|Lz|x|5x f|k|i|o|Q|v|Z|X|P|5+f|5-f|5*f|5/f|5%f|5^f|5<z f|5=z f|5>z f|<z f|5:z f|:z|;z|5r f|5~f|1 0/f|1 0%f|1 0~f|2k 1.5 0/f Xp|_4vf|[z]vf|1[z]+f|[z]1+f|\
     [z]k f|[z]i f|1 1=z f|5sz 1 1=z f|lzp|_1k f|1i f|0o 5p|_1o f|5 _1:z f|_1Q f|0Q f|[5Q]x|2 100^k f|2 1.5^f|2 _1^f|1 99999999999^f|w|&|[1s]x f|[[z|e|1e|66aP 67aP|.5aP|[z]Xp|[z]0:z|[z]R|\
     [[q 1p ]x 2p ]x 3p|[[[2Q 1p ]x]x 2p ]x 3p|[[[q]x#<newline>]x 1p]x 2p|[1-d0<z q]sz [3 lzx 4p ]x 5p|1 1=z<newline>5p|0 0^p|0.00vXp 0vXp|2k 0vXp 0 2^Xp 0 5/Xp|2 230^p 2 232^p|2 226^p|17o 2 200^p|2o 2 90^p|100k 1 3/p|\
-    0P|1.5P|_66P|[]p|[A]p|dc .|dc -e|dc a.dc -|dc -f a.dc|dc --expression=1p|dc --file=a.dc|echo 3p\u{1}dc -f -|echo .5p 2 300^p\u{1}dc -z -L|echo 1Ap\u{1}dc -c|echo 1Ap\u{1}DC_DIGIT_CLAMP=1 dc|echo Kp\u{1}DC_ENV_ARGS=-e3k dc|\
+    [ab]p 10 67^p|[ab]n 10 67^p|5n 10 68^p|0P|1.5P|_66P|[]p|[A]p|dc .|dc -e|dc a.dc -|dc -f a.dc|dc --expression=1p|dc --file=a.dc|echo 3p\u{1}dc -f -|echo .5p 2 300^p\u{1}dc -z -L|echo 1Ap\u{1}dc -c|echo 1Ap\u{1}DC_DIGIT_CLAMP=1 dc|echo Kp\u{1}DC_ENV_ARGS=-e3k dc|\
     echo 10p Kp\u{1}dc -I8 -O9 -S3|echo [1-d0<z 1]sz 20lzx 5p\u{1}dc --max-recursion=9";
 
 /// Each goes up from 1 until its limit stops it.

@@ -42,16 +42,21 @@ fn some_probe_tells_every_key() {
             .into_iter()
             .filter(|value| tables.iter().any(|table| table.get(&key) != Some(value)))
         {
+            // A value may show only among the other keys of a dialect that has it, so changing away counts too.
+            let other =
+                tables.iter().filter_map(|table| table.get(&key)).find(|own| **own != value);
             let is_told = |(table, usual): (&KeyTable, &Vec<Transcript>)| {
                 let mut changed = table.clone();
-                changed.set(&key, value.clone());
-                table.get(&key) != Some(&value)
-                    && changed.rules().is_some_and(|rules| {
-                        questions
-                            .iter()
-                            .zip(usual)
-                            .any(|(question, usual)| said(question, &rules) != *usual)
-                    })
+                changed.set(
+                    &key,
+                    other.filter(|_| table.get(&key) == Some(&value)).unwrap_or(&value).clone(),
+                );
+                changed.rules().is_some_and(|rules| {
+                    questions
+                        .iter()
+                        .zip(usual)
+                        .any(|(question, usual)| said(question, &rules) != *usual)
+                })
             };
             untold.extend(
                 (!tables.iter().zip(&usual).any(is_told)).then(|| format!("{key} = {value}")),

@@ -206,9 +206,11 @@ pub fn pointing_at(
 pub fn render_all(findings: &[Finding], listing: &Listing) -> String {
     const MOST: usize = 100;
     let mut sorted: Vec<&Finding> = findings.iter().collect();
-    sorted.sort_by_key(|finding| (finding.code, &finding.message, finding.mendable));
+    sorted.sort_by_key(|finding| (finding.code, &finding.message, &finding.help, finding.mendable));
     let mut groups: Vec<&[&Finding]> = sorted
-        .chunk_by(|a, b| (a.code, &a.message, a.mendable) == (b.code, &b.message, b.mendable))
+        .chunk_by(|a, b| {
+            (a.code, &a.message, &a.help, a.mendable) == (b.code, &b.message, &b.help, b.mendable)
+        })
         .collect();
     let hidden = groups.split_off(MOST.min(groups.len())).len();
     groups.sort_by_key(|group| group[0].span.start);

@@ -152,6 +152,7 @@ impl ShellCall {
                         folder,
                     )
                 }
+                _ if earlier > 0 => Ok(Vec::new()),
                 (_, Stdin::Text(cells)) => Ok(cells.clone()),
                 (_, Stdin::File(word)) => program.read(word.span.clone(), &word.cells, folder),
                 (_, Stdin::Made(cells, maker)) => {

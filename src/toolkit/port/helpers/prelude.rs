@@ -16,7 +16,7 @@ use crate::syntax::{Kind, Lexer, Name, Setting};
 /// Scripts favour lower case, so that comes last. Brackets, the backslash, and marks that start a
 /// comment, a shell command or an extended name are left out.
 const REGISTERS: &[u8] =
-    b"GHJMNTUWYVRZXSQPOLKIABCDEF$&@^~|%*+-/:;=>?,._`'(){}0123456789zyxwvutsrqponmlkjihgfedcba";
+    b"GHJMNTUWYVRZXSQPOLKIABCDEF$&@^~|%*+-/:;=>?,._'(){}0123456789zyxwvutsrqponmlkjihgfedcba`";
 
 #[derive(Debug)]
 pub enum Lack {
