@@ -338,7 +338,9 @@ choices! {
     pub enum Dash {
         /// `1`.
         Anywhere,
-        /// An error; but `-f -` is `1`.
+        /// `1`, and then an error if standard input is read again: it has been closed.
+Closes,
+/// An error; but `-f -` is `1`.
         AfterFileOption,
         /// An error.
         Nowhere,

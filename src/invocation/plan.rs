@@ -20,6 +20,17 @@ pub enum Source {
     /// Expressions and files that are read as one text.
     Joined(Vec<Source>),
     Input,
+    /// Standard input once more, after it was closed.
+    ClosedInput,
+}
+
+struct Closed;
+
+impl Read for Closed {
+    fn read(&mut self, _: &mut [u8]) -> io::Result<usize> {
+        const BAD_DESCRIPTOR: i32 = 9;
+        Err(io::Error::from_raw_os_error(BAD_DESCRIPTOR))
+    }
 }
 
 /// The environment, as the dialect's variables read it.
@@ -157,7 +168,7 @@ fn sources(rules: &Rules, early: &Arguments, own: &Arguments, exits: bool) -> Ve
         _ => None,
     };
     let operand = |name: &OsString| match rules.dash {
-        Dash::Anywhere if name == "-" => Source::Input,
+        Dash::Anywhere | Dash::Closes if name == "-" => Source::Input,
         _ => Source::Operand(name.into()),
     };
     let most_files = if rules.only_first_file { 1 } else { usize::MAX };
@@ -178,7 +189,9 @@ fn sources(rules: &Rules, early: &Arguments, own: &Arguments, exits: bool) -> Ve
         true => !has_script,
         false => rules.stdin_after_any_operand || rules.stdin_after_files && !has_script,
     };
-    scripts.into_iter().chain(files).chain(reads_input.then_some(Source::Input)).collect()
+    let is_closed = rules.dash == Dash::Closes && files.contains(&Source::Input);
+    let last = if is_closed { Source::ClosedInput } else { Source::Input };
+    scripts.into_iter().chain(files).chain(reads_input.then_some(last)).collect()
 }
 
 /// The variable gives the whole line's length, backslash included.
@@ -240,6 +253,7 @@ fn run_source(
     let name = |path: &Path| path.as_os_str().as_encoded_bytes().to_vec();
     match source {
         Source::Input => machine.begin_input(),
+        Source::ClosedInput => machine.begin_file(Closed),
         Source::Expression(text) => machine.begin_expression(text.as_encoded_bytes())?,
         Source::File(path) | Source::Operand(path) => match open(path) {
             Ok(file) => {

@@ -45,6 +45,7 @@ fn check_and_port() {
         "dckit check --short --to busybox broken.sh; dckit check --short --as dc --to gnu repo/none.sh",
         "dckit check --as shell -e 'echo \"2k $a $b / p\" | dc'",
         "dckit check --as shell --short --to gnu-1.5,solaris -e 'dc repo/lib.dc; x=$(echo 1k 1 2/p | dc); dc -e 1p'",
+        "dckit check --as shell --short --to sbase -e 'echo 1p | dc -'; echo 1p | dc --dialect=sbase-2026 -",
         "dckit port --from gnu --to macos --diff shapes.sh",
         "dckit port --from gnu --to busybox repo/old",
         "dckit port --from gnu --to macos repo/made.bash 2>&1 | grep '^error\\|ported\\|dc -e'",

@@ -43,7 +43,7 @@ impl<'a> Checker<'a> {
                 );
                 findings.extend(call.objections(
                     &call.sketch(),
-                    [&route.from.rules, &route.to.rules],
+                    [&route.from.rules, route.invoked()],
                     &route.to_name,
                 ));
                 findings.extend(match &program.gap {

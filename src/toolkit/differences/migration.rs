@@ -65,6 +65,11 @@ impl Route {
     pub fn targets(&self) -> impl Iterator<Item = &Profile> {
         [&self.to].into_iter().chain(&self.program)
     }
+
+    /// The rules by which the target's real program reads its arguments.
+    pub fn invoked(&self) -> &Rules {
+        &self.program.as_ref().unwrap_or(&self.to).rules
+    }
 }
 
 pub struct Migration<'a> {

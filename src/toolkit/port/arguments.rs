@@ -60,7 +60,7 @@ fn spellings(word: &Word, is_value: bool, file: &[u8]) -> Vec<Spelling> {
 
 /// The fewest edits after which the target has no objection. `reads_lines` is whether the program has a `?`.
 pub fn mend(call: &ShellCall, route: &Route, file: &[u8], reads_lines: bool) -> Option<Vec<Edit>> {
-    let (from, to, own) = (&route.from.rules, &route.to.rules, call.sketch());
+    let (from, to, own) = (&route.from.rules, route.invoked(), call.sketch());
     let objections = call.objections(&own, [from, to], &route.to_name);
     if objections.iter().all(|finding| finding.code.is_note()) {
         return Some(Vec::new());

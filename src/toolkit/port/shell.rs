@@ -176,7 +176,7 @@ fn mend(
     let Some(more) = arguments::mend(call, route, file, text.contains(&b'?')) else {
         return Ok(Err((
             "its arguments have no like in the target".to_owned(),
-            call.objections(&call.sketch(), [&route.from.rules, &route.to.rules], &route.to_name),
+            call.objections(&call.sketch(), [&route.from.rules, route.invoked()], &route.to_name),
         )));
     };
     edits.extend(more);

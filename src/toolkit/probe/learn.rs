@@ -4,7 +4,7 @@ use toml::Value;
 
 use super::answers::{Answer, Answers, FULL};
 use super::guesses;
-use super::questions::{PATIENCE, Purpose};
+use super::questions::{PATIENCE, Purpose, Question};
 use crate::dialect::{Fault, Profile, Rules};
 use crate::toolkit::report::keys::{Key, KeyTable};
 use crate::toolkit::running::defects;
@@ -126,7 +126,17 @@ impl<'a> Learner<'a> {
         table.rules().map(|rules| (table, rules))
     }
 
-    /// Every lesson's marks under these rules, unless they lose more than `allowance` on the way.
+    /// There are thousands of commands to try, so those skip the way through the table.
+fn rules_with(&self, key: &Key, value: &Value) -> Option<Rules> {
+    if key.section != "commands" {
+        return self.with(key, value).map(|(_, rules)| rules);
+    }
+    let mut rules = self.rules.clone();
+    rules.commands.insert(key.name.clone().try_into().ok()?, value.clone().try_into().ok()?);
+    Some(rules)
+}
+
+/// Every lesson's marks under these rules, unless they lose more than `allowance` on the way.
     fn remarked(&self, rules: &Rules, mut allowance: u32) -> Option<Vec<(&'a Answer<'a>, u32)>> {
         let remark = |&(answer, old): &(&'a Answer<'a>, u32)| {
             let new = self.answers.marks(answer, rules);
@@ -155,7 +165,7 @@ impl<'a> Learner<'a> {
                 .take(SAMPLE)
                 .collect();
             let gain = |value: &Value| {
-                let (_, rules) = self.with(&key, value)?;
+                let rules = self.rules_with(&key, value)?;
                 Some(
                     wrong
                         .iter()
@@ -182,8 +192,10 @@ impl<'a> Learner<'a> {
     fn try_with_messages(&mut self, changes: Vec<(Key, Vec<Value>)>) {
         let faults =
             |answer: &Answer, rules: &Rules| answer.question.call.run(rules, PATIENCE).faults;
-        let wrong =
-            self.wrong().into_iter().filter(|answer| answer.question.purpose == Purpose::Rule);
+        let is_brief = |question: &Question| {
+            question.purpose == Purpose::Rule && question.example.stdin.len() < 12
+        };
+        let wrong = self.wrong().into_iter().filter(|answer| is_brief(answer.question));
         let wrong: Vec<_> =
             wrong.take(SAMPLE).map(|answer| (answer, faults(answer, &self.rules))).collect();
         for (key, values) in changes {
@@ -194,9 +206,16 @@ impl<'a> Learner<'a> {
                 });
                 let new: Vec<&Answer> = new.map(|(answer, _)| *answer).take(2).collect();
                 for (message, wordings) in guesses::message_changes(&table, &rules, &new) {
-                    for words in wordings {
+                    let explains = |words: &Value| {
+                        let mut table = table.clone();
+                        table.set(&message, words.clone());
+                        table
+                            .rules()
+                            .is_some_and(|rules| self.answers.marks(new[0], &rules) == FULL)
+                    };
+                    if let Some(words) = wordings.into_iter().find(explains) {
                         self.adopt_if_better(
-                            vec![(key.clone(), value.clone()), (message.clone(), words)],
+                            vec![(key.clone(), value.clone()), (message, words)],
                             4 * FULL,
                         );
                     }

@@ -160,6 +160,7 @@ impl Call {
                 (show::path(path), self.files.get(path).cloned().unwrap_or_default())
             }
             Source::Input | Source::Joined(_) => ("<stdin>".to_owned(), self.stdin.clone()),
+            Source::ClosedInput => ("<stdin>".to_owned(), Vec::new()),
         };
         (
             Script::joined(sources.iter().map(part).collect()),

@@ -152,7 +152,7 @@ impl ShellCall {
                         folder,
                     )
                 }
-                _ if earlier > 0 => Ok(Vec::new()),
+                _ if earlier > 0 || *source == Source::ClosedInput => Ok(Vec::new()),
                 (_, Stdin::Text(cells)) => Ok(cells.clone()),
                 (_, Stdin::File(word)) => program.read(word.span.clone(), &word.cells, folder),
                 (_, Stdin::Made(cells, maker)) => {
@@ -249,6 +249,14 @@ impl ShellCall {
                 )
                 .help("leave it out: with no file, dc reads standard input"),
             ),
+            Some([Source::ClosedInput]) => Some(
+                error(
+                    place(b"-"),
+                    format!("after `-`, {to_name} fails to read standard input again"),
+                )
+                .help("leave it out: with no file, dc reads standard input"),
+            ),
+            _ if own.strip_suffix(&[Source::ClosedInput]) == Some(&theirs) => None,
             Some([Source::Input]) if is_spent => None,
             Some([Source::Input]) => {
                 let finding = error(
