@@ -45,6 +45,8 @@ pub struct Machine<'a> {
     pub(super) seed: u64,
     /// The operations that have drawn their one warning.
     pub(super) warned: Vec<Op>,
+    /// By byte, the strings that `a` has made.
+    pub(super) characters: Vec<Option<Value>>,
     pub(super) had_error: bool,
     pub(super) last_fault: Option<Fault>,
 }
@@ -76,6 +78,7 @@ impl<'a> Machine<'a> {
             output: Output::new(Box::new(host), &rules.output, &settings),
             seed: settings.seed,
             warned: Vec::new(),
+            characters: Vec::new(),
             had_error: false,
             last_fault: None,
             settings,

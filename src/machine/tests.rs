@@ -2,7 +2,7 @@
 
 use fastrand::Rng;
 
-use crate::dialect::built_in_names;
+use crate::dialect::{Op, built_in_names};
 use crate::fuzzing::run_both_ways;
 use crate::support::programs::{Programs, Vocabulary};
 use crate::toolkit::running::run::Conditions;
@@ -49,14 +49,24 @@ fn every_fused_form_agrees_at_the_edges_of_a_word() {
         "1.5",
         "2 127^",
         "2 200^",
+        "3 200^",
         "[text]",
     ];
     let rng = &mut Rng::with_seed(1);
     for dialect in built_in_names() {
         let (profile, mut finished) = (Profile::load(dialect).unwrap(), 0);
-        for operands in
-            ["la z sc lb z sc", "la z sc lb", "la lb", "la la", "la d", "la z sc d lb", "la z sc d"]
-        {
+        for operands in [
+            "la z sc lb z sc",
+            "lb z sc la",
+            "lb la",
+            "la z sc la",
+            "la z sc lb",
+            "la lb",
+            "la la",
+            "la d",
+            "la z sc d lb",
+            "la z sc d",
+        ] {
             for command in ["+", "-", "*", "/", "%", "<t", "=t", ">t", ":c", ";c", "Sc Lc", "r"] {
                 for target in ["", "sa", "dsa", "sb", "dsc"] {
                     for _ in 0..2 {
@@ -75,6 +85,119 @@ fn every_fused_form_agrees_at_the_edges_of_a_word() {
             }
         }
         assert!(finished > 800, "{dialect}: {finished}");
+    }
+}
+
+const EDGES: [&str; 24] = [
+    "0",
+    "1",
+    "_1",
+    "2",
+    "3",
+    "_3",
+    "10",
+    "65",
+    "255",
+    "256",
+    "0.00",
+    ".5",
+    "_.05",
+    "2.0",
+    "12.125",
+    "134217729",
+    "9223372036854775807",
+    "2 127^",
+    "2 200^",
+    "[]",
+    "[text]",
+    "[a\\nb]",
+    "[two\nlines]",
+    "[A]",
+];
+
+#[test]
+fn every_command_agrees_fused_and_in_full() {
+    let rng = &mut Rng::with_seed(3);
+    let conditions = Conditions { max_steps: 2000, ..Conditions::DEFAULT };
+    for profile in Profile::built_in() {
+        let commands = profile.rules.commands().filter(|(_, op)| {
+            !op.names_register() && ![Op::Shell, Op::Comment, Op::SetInputBase].contains(op)
+        });
+        for (spelling, op) in commands {
+            let is_costly = |value: &&str| value.len() > 8 || value.ends_with('^');
+            let is_sized =
+                [Op::Power, Op::SetScale, Op::ShiftLeft, Op::ShiftRight, Op::SetPrecision]
+                    .contains(&op);
+            let mut finished = 0;
+            for _ in 0..40 {
+                let [a, b] = [(); 2].map(|()| rng.choice(EDGES).unwrap());
+                let top = rng
+                    .choice(
+                        EDGES
+                            .into_iter()
+                            .filter(|value| !(is_sized && is_costly(value)))
+                            .collect::<Vec<_>>(),
+                    )
+                    .unwrap();
+                let setting = rng.choice(["", "", "", "3k", "16o", "7o"]).unwrap();
+                // The first round, in which the macros are compiled, has operands that no command minds.
+                let script = format!(
+                    "1sa 1sb 1sc [la lb lc {spelling} 7 ]sm [lmx 8 ]sn [lnx 9 ]sw [lwx Kz f c ]sy lyx {a}sa {b}sb {top}sc {setting} lyx lyx Ao 1 70^p 10 67^p"
+                );
+                finished += usize::from(run_both_ways(&profile, script.as_bytes(), conditions));
+            }
+            assert!(finished > 20, "{} {spelling}", profile.name());
+        }
+    }
+}
+
+#[test]
+fn short_output_wraps_and_counts_columns_as_in_full() {
+    let rng = &mut Rng::with_seed(4);
+    for profile in Profile::built_in() {
+        let commands: Vec<_> = [Op::Print, Op::PrintInline, Op::PrintInline, Op::PrintBytes]
+            .into_iter()
+            .filter_map(|op| profile.rules.spelling(op))
+            .collect();
+        for _ in 0..150 {
+            let mut print =
+                |_| format!("{} {} ", rng.choice(EDGES).unwrap(), rng.choice(&commands).unwrap());
+            let body: String = (0..3).map(&mut print).collect();
+            let script = format!(
+                "{}o 20sc [{body} c lc1-dsc0<z]dszx 3 150^p",
+                rng.choice([10, 10, 2, 16, 100]).unwrap()
+            );
+            assert!(run_both_ways(&profile, script.as_bytes(), Conditions::DEFAULT));
+        }
+    }
+}
+
+#[test]
+fn long_scripts_run_the_same_as_they_are_read() {
+    let rng = &mut Rng::with_seed(5);
+    let plain: Vec<&str> =
+        "1 7 12 _5 .5 2.50 007 0 999999999999999999 1+ 2.5* 3- 7/ 1+ 1+ 5% d p p sa la 2k"
+            .split(' ')
+            .collect();
+    let odd: Vec<&str> = "_0 0.0 1.0 1.00 5. . _ 1A 1e2 1.2.3 1_2 9999999999999999999 8i Ai [ ] # s \\ r n 1:a 1;a c + w f".split(' ').collect();
+    for profile in Profile::built_in() {
+        let mut run = || {
+            let mut word = |_| {
+                let words = if rng.u8(..25) == 0 { &odd } else { &plain };
+                format!(
+                    "{}{}",
+                    rng.choice(words).unwrap(),
+                    rng.choice([" ", " ", " ", "\n", "\n", "\t"]).unwrap()
+                )
+            };
+            let script: String = (0..60).map(&mut word).collect();
+            run_both_ways(
+                &profile,
+                format!("1 2 3sa\n{script}f{}\n", " ".repeat(64)).as_bytes(),
+                Conditions::DEFAULT,
+            )
+        };
+        assert!((0..300).filter(|_| run()).count() > 280, "{}", profile.name());
     }
 }
 

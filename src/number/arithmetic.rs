@@ -6,11 +6,10 @@ use std::rc::Rc;
 use num_bigint::BigUint;
 
 use super::budget::{Budget, Error, Result, bits_of_digits, checked_scale};
-use super::form::big::Big;
+
 use super::form::number::Number;
 use super::form::small::Small;
-use super::natural::{self, WordStep};
-use super::tens;
+use super::{natural, tens};
 
 impl Number {
     #[inline(always)]
@@ -27,28 +26,6 @@ impl Number {
             return true;
         }
         false
-    }
-
-    /// Works on a long number's typed digits, if they are still held and `other` is a word but zero.
-    /// The scale stays as it is.
-    #[inline]
-    fn try_numeral(
-        &mut self,
-        other: &Self,
-        step: fn(u64) -> WordStep,
-        negative: bool,
-        budget: &Budget,
-    ) -> Result<bool> {
-        if let Self::Int(word) = other
-            && *word != 0
-            && let Some(Some(result)) =
-                self.ask_numeral(|numeral| numeral.after(step(word.unsigned_abs())))
-        {
-            budget.admit(result.bits())?;
-            *self = Self::Big(Rc::new(Big::typed(negative, result, self.scale())));
-            return Ok(true);
-        }
-        Ok(false)
     }
 
     /// The scale is the larger of the two.
@@ -73,12 +50,11 @@ impl Number {
     }
 
     fn add_big(&mut self, other: &Self, other_negative: bool, budget: &Budget) -> Result {
-        let scale = self.scale().max(other.scale());
-        let (negative, padding) = (self.is_negative(), scale - self.scale());
-        let step = if negative == other_negative { WordStep::Add } else { WordStep::Subtract };
-        if scale == 0 && self.try_numeral(other, step, negative, budget)? {
+        if self.add_medium(other, other_negative, budget).is_some() {
             return Ok(());
         }
+        let scale = self.scale().max(other.scale());
+        let (negative, padding) = (self.is_negative(), scale - self.scale());
         budget.admit(self.bits_at(scale).max(other.bits_at(scale)))?;
         if negative && other_negative && self.is_zero() && other.is_zero() {
             *self = Self::negative_zero(scale);
@@ -114,15 +90,16 @@ impl Number {
     }
 
     fn multiply_big(&mut self, other: &Self, scale: u32, budget: &Budget) -> Result {
-        let dropped = u64::from(self.scale()) + u64::from(other.scale()) - u64::from(scale);
-        let negative = self.is_negative() != other.is_negative();
-        if self.try_numeral(other, WordStep::Multiply, negative, budget)? {
+        if self.multiply_medium(other, scale, budget).is_some() {
             return Ok(());
         }
+        let dropped = u64::from(self.scale()) + u64::from(other.scale()) - u64::from(scale);
+        let negative = self.is_negative() != other.is_negative();
         if let Some(word @ 1..) =
             other.small().and_then(|small| u64::try_from(small.magnitude()).ok())
             && let Self::Big(shared) = self
-            && let Some(big) = Rc::get_mut(shared).filter(|big| dropped == 0 && !big.is_zero())
+            && let Some(big) = Rc::get_mut(shared)
+                .filter(|big| dropped == 0 && !big.is_zero() && big.words().is_none())
         {
             budget.admit(big.least_bits() + u64::from(word.ilog2()))?;
             big.multiply_by_word(word);
@@ -159,14 +136,14 @@ impl Number {
     }
 
     fn divide_big(&mut self, divisor: &Self, precision: u32, budget: &Budget) -> Result {
-        budget.admit_operand(self.rough_bits())?;
         let have = u64::from(self.scale());
         let need = u64::from(precision) + u64::from(divisor.scale());
         let (padding, dropped) = (need.saturating_sub(have), have.saturating_sub(need));
-        let negative = self.is_negative() != divisor.is_negative();
-        if have == need && self.try_numeral(divisor, WordStep::Divide, negative, budget)? {
+        if self.divide_medium(divisor, [padding, dropped], precision, budget).is_some() {
             return Ok(());
         }
+        budget.admit_operand(self.rough_bits())?;
+        let negative = self.is_negative() != divisor.is_negative();
         if !self.is_zero() {
             budget.admit((self.bits() + bits_of_digits(padding)).saturating_sub(divisor.bits()))?;
         }
@@ -202,12 +179,7 @@ impl Number {
         let step_scale = checked_scale(u64::from(precision) + u64::from(divisor.scale()))?;
         let scale = self.scale().max(step_scale);
         let step_padding = u64::from(scale - step_scale);
-        if let Self::Int(word) = divisor
-            && scale == 0
-            && let Some(Some(left)) =
-                self.ask_numeral(|numeral| numeral.modulo(word.unsigned_abs()))
-        {
-            *self = Self::from_parts(self.is_negative(), left.into(), 0);
+        if self.remainder_medium(divisor, step_padding, scale, budget).is_some() {
             return Ok(());
         }
         budget.admit(self.bits_at(scale).max(divisor.bits() + bits_of_digits(step_padding)))?;

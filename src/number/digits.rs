@@ -66,6 +66,44 @@ impl Number {
         Ok(Digits { width, whole: spell(&whole, &base, width, 0), fraction })
     }
 
+    /// The digits and point, with no zero before the point, of a number off the heap: an integer in a base
+    /// from 2 to 16, or a short decimal that is not zero. They end where `room` does.
+    #[inline(always)]
+    pub fn short_digits<'r>(&self, base: i64, room: &'r mut [u8; 64]) -> Option<&'r [u8]> {
+        let small = self.small()?;
+        let (mut start, scale) = (room.len(), small.scale as usize);
+        if base == 10 {
+            let mut buffer = itoa::Buffer::new();
+            let text = match u64::try_from(small.magnitude()) {
+                Ok(word) => buffer.format(word),
+                Err(_) => buffer.format(small.magnitude()),
+            };
+            start -= text.len();
+            room[start..].copy_from_slice(text.as_bytes());
+            if scale > 0 {
+                let point = (room.len() - 1).checked_sub(scale).filter(|_| small.value != 0)?;
+                if start <= point {
+                    room.copy_within(start..=point, start - 1);
+                } else {
+                    room[point..start].fill(b'0');
+                }
+                (room[point], start) = (b'.', point.min(start - 1));
+            }
+            return Some(&room[start..]);
+        }
+        let base = u64::try_from(base).ok().filter(|base| (2..=16).contains(base) && scale == 0)?;
+        let mut word = u64::try_from(small.magnitude()).ok()?;
+        loop {
+            let higher =
+                if base & (base - 1) == 0 { word >> base.trailing_zeros() } else { word / base };
+            start -= 1;
+            (room[start], word) = (SYMBOLS[(word - higher * base) as usize % 16], higher);
+            if word == 0 {
+                return Some(&room[start..]);
+            }
+        }
+    }
+
     /// The integer part's size as that many ones.
     pub fn tally(&self, budget: &Budget) -> Result<Digits> {
         let count = self.saturating_i64().unsigned_abs();
@@ -108,10 +146,7 @@ impl Number {
                 padded.extend_from_slice(text);
                 padded
             }
-            None => match self.ask_numeral(|numeral| spell_words(numeral.words(), 10, 1)) {
-                Some(text) => fitted(text, 1, scale),
-                None => spell(&self.magnitude(), &BigUint::from(10u8), 1, scale),
-            },
+            None => spell(&self.magnitude(), &BigUint::from(10u8), 1, scale),
         };
         let fraction = whole.split_off(whole.len() - scale);
         Digits { width: 1, whole, fraction }
@@ -170,14 +205,10 @@ fn fitted(mut text: Vec<u8>, width: usize, least: usize) -> Vec<u8> {
 
 const SYMBOLS: &[u8; 16] = b"0123456789ABCDEF";
 
-#[inline(always)]
-fn spell_in_words(value: &BigUint, base: u64, width: usize) -> Vec<u8> {
-    spell_words(&natural::split(value, base.pow(u64::MAX.ilog(base))), base, width)
-}
-
 /// Each word holds as many digits as it can. Inlined so that base 10 divides by a constant.
 #[inline(always)]
-fn spell_words(words: &[u64], base: u64, width: usize) -> Vec<u8> {
+fn spell_in_words(value: &BigUint, base: u64, width: usize) -> Vec<u8> {
+    let words = natural::split(value, base.pow(u64::MAX.ilog(base)));
     let word_width = u64::MAX.ilog(base) as usize * width;
     let mut text = vec![b'0'; words.len() * word_width];
     for (mut word, place) in words.iter().copied().zip(text.rchunks_exact_mut(word_width)) {

@@ -5,6 +5,7 @@ mod arithmetic;
 mod budget;
 mod digits;
 mod form;
+mod medium;
 mod natural;
 mod parse;
 mod power;

@@ -1,16 +1,13 @@
 //! From typed digits to a number, in any base.
 
-use std::rc::Rc;
-
 use num_bigint::BigUint;
 use num_traits::{ToPrimitive, Zero};
 
 use super::budget::{Budget, Result, checked_scale};
-use super::form::big::Big;
+
 use super::form::number::Number;
 use super::form::small::Small;
-use super::natural::{self, Numeral};
-use super::tens;
+use super::{natural, tens};
 
 /// A hexadecimal digit of either case keeps its worth whatever the base.
 #[inline]
@@ -107,11 +104,7 @@ impl Number {
             budget.admit((tens::log2(&size) * significant.saturating_sub(1) as f64) as u64)?;
         }
         digits.drain(..digits.len() - significant);
-        if let Self::Int(10) = base
-            && let Some(numeral) = Numeral::new(&digits)
-        {
-            return Ok(Self::Big(Rc::new(Big::typed(false, numeral, 0))));
-        }
+
         if !base.is_negative() {
             return Ok(Self::from_parts(false, evaluate(&digits, &size), 0));
         }

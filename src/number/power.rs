@@ -10,6 +10,41 @@ use super::form::number::Number;
 use super::form::small::Small;
 use super::{natural, tens};
 
+/// With these bits to spare, a last digit is in doubt about once in 2^60 times, unless the power is exact.
+const GUARD_BITS: u64 = 68;
+/// A bounded power takes a full product for each bit, so it pays only if the exact one is this much longer.
+const BOUNDED_GAIN: f64 = 16.0;
+/// A larger count may stand for an exponent that did not fit.
+const MOST_BOUNDED_COUNT: u64 = 1 << 63;
+
+/// `(numerator / denominator)^count * 10^scale`, rounded down, if working to `bits` bits settles it.
+///
+/// Each cut lowers a value by less than a part in `2^(bits - 1)`. A square doubles the error so far, so
+/// there are fewer than `3 * count` such parts in all, and the true power is less than `2^(4 - bits) * count` above.
+fn bounded_power(
+    [numerator, denominator]: [&BigUint; 2],
+    count: u64,
+    scale: u32,
+    bits: u64,
+) -> Option<BigUint> {
+    let padding = (bits + denominator.bits()).saturating_sub(numerator.bits());
+    let base = natural::quotient(Cow::Owned(numerator << padding), denominator);
+    let (mut low, mut twos) = (base.clone(), -i128::from(padding));
+    for bit in (0..count.ilog2()).rev() {
+        (low, twos) = (natural::multiply(&low, &low), 2 * twos);
+        if count >> bit & 1 == 1 {
+            (low, twos) = (natural::multiply(&low, &base), twos - i128::from(padding));
+        }
+        let excess = low.bits().saturating_sub(bits);
+        (low, twos) = (low >> excess, twos + i128::from(excess));
+    }
+    let dropped = u64::try_from(-twos).ok()?;
+    let high = &low + ((&low * count) >> (bits - 4)) + 1u8;
+    let [low, high] =
+        [low, high].map(|bound| &*tens::shift_up(Cow::Owned(bound), scale.into()) >> dropped);
+    (low == high).then_some(low)
+}
+
 impl Number {
     /// The exact power cut to `min(a * e, max(precision, a))` decimals, or for a negative exponent
     /// its reciprocal to `precision`. Only the exponent's integer part counts.
@@ -61,6 +96,20 @@ impl Number {
         let rounding_error = 2.0 + (exact_bits + point_bits) * 1e-14;
         if result_bits < -rounding_error {
             return Ok(BigUint::ZERO);
+        }
+        // Most of a long exact power would be cut off.
+        let mut bits =
+            (result_bits + rounding_error) as u64 + GUARD_BITS + u64::from(count.ilog2());
+        while (bits as f64) < exact_bits.max(point_bits) / BOUNDED_GAIN
+            && count < MOST_BOUNDED_COUNT
+        {
+            budget.admit(bits)?;
+            let unit = tens::shift_up(Cow::Owned(BigUint::one()), base_scale.into());
+            let ratio = if reciprocal { [&*unit, &*base] } else { [&*base, &*unit] };
+            if let Some(size) = bounded_power(ratio, count, scale, bits) {
+                return Ok(size);
+            }
+            bits *= 2;
         }
         budget.admit(exact_bits.max(result_bits) as u64)?;
         let exact = natural::power(&base, count);
@@ -131,6 +180,14 @@ impl Number {
     ) -> Result<Self> {
         if modulus.is_zero() {
             return Err(Error::DivideByZero);
+        }
+        if let (&Self::Int(base @ 0..), &Self::Int(exponent @ 1..), &Self::Int(modulus @ 1..), 0) =
+            (self, exponent, modulus, precision)
+        {
+            let bits = (0..exponent.ilog2()).rev().map(|bit| exponent >> bit & 1 == 1);
+            return Ok(Self::Int(
+                natural::word_power((base % modulus) as u64, bits, modulus as u64) as i64,
+            ));
         }
         let exponent = exponent.whole();
         let bits = exponent.magnitude();

@@ -82,6 +82,11 @@ fn natural_of(rng: &mut Rng, bits: u64) -> BigUint {
                 if rng.u8(..40) == 0 { rng.u8(..) } else { 0xff }
             })) % edge
         }
+        5 => {
+            let words = (0..bits.div_ceil(64))
+                .map(|_| rng.choice([0, 1, 1 << 63, u64::MAX - 1, u64::MAX]).unwrap());
+            super::medium::to_natural(&words.collect::<Vec<_>>()) % edge
+        }
         4 => {
             BigUint::from_bytes_le(&bytes(&mut || if rng.u8(..40) == 0 { rng.u8(..) } else { 0 }))
                 + edge
@@ -94,6 +99,12 @@ fn operand(rng: &mut Rng) -> Plain {
     let bits = rng
         .choice([0, 1, 3, 10, 31, 32, 62, 63, 64, 65, 100, 126, 127, 128, 129, 200, 256, 900])
         .unwrap();
+    // Around the longest that is held as words, and around half of that.
+    let bits = if rng.u8(..12) == 0 {
+        rng.choice([66, 131, 132]).unwrap() * 64 + rng.u64(..2)
+    } else {
+        bits
+    };
     let sign = if rng.bool() { Sign::Minus } else { Sign::Plus };
     Plain(BigInt::from_biguint(sign, natural_of(rng, bits)), scale(rng))
 }
@@ -140,6 +151,12 @@ fn arithmetic_matches_plain_integers() {
         } else {
             check(&|a| a.divide(&other, precision, FREE), a.over(&b, precision));
             check(&|a| a.remainder(&other, precision, FREE), a.modulo(&b, precision));
+            // One short of a multiple is where an estimated word of the quotient is too large.
+            let near = Plain(&a.0 * &b.0 - 1, b.1);
+            let [mut quotient, mut left] = [(); 2].map(|()| near.number());
+            quotient.divide(&other, 0, FREE).and(left.remainder(&other, 0, FREE)).unwrap();
+            assert_is(&quotient, &near.over(&b, 0));
+            assert_is(&left, &near.modulo(&b, 0));
         }
         if let (Some(left), Some(right)) = (a.number().as_word(), other.as_word()) {
             let check = |result: Option<Word>, expected: &dyn Fn() -> Plain| {
@@ -184,6 +201,14 @@ fn modular_powers_match_num_bigint() {
     let rng = &mut Rng::with_seed(3);
     for _ in 0..1500 {
         let [base, exponent, modulus] = [(); 3].map(|()| operand(rng).0.magnitude() + 1u8);
+        let exponent = &exponent
+            >> exponent.bits().saturating_sub(if modulus.bits() > 1000 { 12 } else { 1000 });
+        let [a, b, c] =
+            [&base, &exponent, &modulus].map(|size| Number::from_parts(false, size.clone(), 0));
+        assert_is(
+            &a.modular_power(&b, &c, 0, FREE).unwrap(),
+            &Plain(base.modpow(&exponent, &modulus).into(), 0),
+        );
         assert_eq!(
             natural::modular_power(&base, &exponent, &modulus),
             base.modpow(&exponent, &modulus)
@@ -218,55 +243,41 @@ fn long_products_quotients_and_roots_match_num_bigint() {
 }
 
 #[test]
-fn long_typed_numbers_behave_as_converted_ones() {
+fn bounded_powers_have_the_exact_digits() {
     let rng = &mut Rng::with_seed(10);
     for _ in 0..1500 {
-        let length = rng.choice([999, 1000, 1001, 1006, 1007, 1008, 2500]).unwrap();
-        // Runs of zeros and nines make long borrows and carries.
-        let symbols = rng.choice(["0", "9", "09", "0123456789", "0123456789AF"]).unwrap();
-        let mut text = vec![rng.choice(*b"0119").unwrap()];
-        text.extend((1..length).map(|_| rng.choice(symbols.bytes()).unwrap()));
-        let size = (text.iter())
-            .fold(BigInt::ZERO, |value, &digit| value * 10 + (digit as char).to_digit(16).unwrap());
-        let decimals = rng.choice([0, 0, 0, 0, 1, length - 1, length]).unwrap();
-        text.insert(length - decimals, b'.');
-        let mut number = Number::parse(&text, &Number::Int(10), FREE).unwrap();
-        let mut plain = Plain(size, decimals as u32);
-        if rng.bool() {
-            number.negate();
-            plain.0 = -plain.0;
-        }
-        let (only, precision) = (rng.u8(..6), rng.choice([0, plain.1, plain.1, 2]).unwrap());
-        for _ in 0..rng.choice([1, 3, 18]).unwrap() {
-            let word = rng.choice([1, -1, 7, -10, 1_000_000_007, i64::MAX, i64::MIN]).unwrap();
-            let (other, by, scale) = (Plain(word.into(), 0), Number::Int(word), plain.1);
-            let mut left = number.clone();
-            left.remainder(&by, precision, FREE).unwrap();
-            assert_is(&left, &plain.modulo(&other, precision));
-            let outcome;
-            (outcome, plain) = match if only < 4 { only } else { rng.u8(..4) } {
-                0 => (number.add(&by, FREE), Plain(&plain.0 + other.at(scale), scale)),
-                1 => (number.subtract(&by, FREE), Plain(&plain.0 - other.at(scale), scale)),
-                2 => (number.multiply(&by, precision, FREE), plain.times(&other, precision)),
-                _ => (number.divide(&by, precision, FREE), plain.over(&other, precision)),
-            };
-            outcome.unwrap();
-            assert_eq!(number.to_string(), plain.number().to_string());
-            assert_eq!(number.digit_count(), plain.0.magnitude().to_string().len() as u64);
-        }
-        assert_is(&number, &plain);
+        let (scale, count, precision) =
+            (rng.choice([1, 2, 7, 45]).unwrap(), rng.u32(50..900), scale(rng));
+        // A half or a fifth gives a reciprocal that is exact, so that its last digit is in doubt.
+        let base = match rng.u8(..6) {
+            0 => ten(scale) / rng.choice([1, 2, 5, 10]).unwrap(),
+            1 => ten(scale) + rng.i32(-9..9),
+            _ => ten(scale) + ten(scale) * rng.i32(-900..900) / 10_000 + rng.u8(..2),
+        };
+        let base = Plain(if rng.bool() { -base } else { base }, scale);
+        let exact = Plain(base.0.pow(count), scale * count);
+        let power = |exponent: i64| base.number().power(&exponent.into(), precision, FREE).unwrap();
+        assert_is(&power(count.into()), &exact.cut(exact.1.min(precision.max(scale))));
+        assert_is(&power(-i64::from(count)), &Plain(1.into(), 0).over(&exact, precision));
     }
+    let brief = Budget::new(200, usize::MAX);
+    let near_e = Plain(10_000_001.into(), 7).number().power(&10_000_000.into(), 20, &brief);
+    assert_eq!(near_e.unwrap().to_string(), "2.71828169254496627119");
 }
 
 #[test]
-fn a_typed_number_that_is_used_again_and_again_is_converted() {
-    for operation in [Number::multiply, Number::remainder] {
-        let kept = Number::parse(&[b'7'; 1000], &Number::Int(10), FREE).unwrap();
-        for uses in 1..=17 {
-            operation(&mut kept.clone(), &Number::Int(3), 0, FREE).unwrap();
-            assert_eq!(kept.ask_numeral(|_| ()).is_some(), uses <= 16);
+fn short_digits_are_the_general_ones() {
+    let (rng, mut short) = (&mut Rng::with_seed(11), 0);
+    for _ in 0..20_000 {
+        let (number, base) = (operand(rng).number(), if rng.bool() { 10 } else { rng.i64(-1..19) });
+        if let Some(text) = number.short_digits(base, &mut [0; _]) {
+            let digits = number.digits(&base.into(), FractionLength::Enough, FREE).unwrap();
+            let point = &b"."[..digits.fraction.len().min(1)];
+            assert_eq!(text, [&digits.whole, point, &digits.fraction].concat());
+            short += 1;
         }
     }
+    assert!(short > 5000);
 }
 
 #[test]

@@ -1,6 +1,6 @@
 //! Reads one token at a time, and never a byte further than it must.
 
-use super::token::{Bytes, Kind, Setting, Span, Token, line_end, malformed, skip};
+use super::token::{Bytes, Kind, Plain, Setting, Span, Token, line_end, malformed, skip};
 use super::{names, numerals};
 use crate::dialect::NulInStrings;
 use crate::dialect::{ElseBranches, Fault, Op, Rules, Spelling, Syntax};
@@ -69,6 +69,25 @@ impl Lexer {
     #[inline]
     pub fn is_blank(&self, byte: u8) -> bool {
         self.classes[usize::from(byte)] == Class::Blank
+    }
+
+    /// The first token and its length, if it is plain and the text goes on after it.
+    #[inline(always)]
+    pub fn plain(&self, text: &[u8]) -> Option<(Plain, usize)> {
+        match self.classes[usize::from(*text.first()?)] {
+            Class::Blank => Some((Plain::Blank, 1)),
+            Class::Number => numerals::plain(&self.syntax, text),
+            Class::Command(Op::None | Op::Comment | Op::Shell) => None,
+            Class::Command(op @ (Op::Load | Op::Store)) => {
+                let is_allowed = |name: &&u8| {
+                    name.is_ascii_alphanumeric()
+                        && !self.syntax.refused_names.as_bytes().contains(name)
+                };
+                Some((Plain::Register(op, *text.get(1).filter(is_allowed)?), 2))
+            }
+            Class::Command(op) if !op.names_register() => Some((Plain::Command(op), 1)),
+            _ => None,
+        }
     }
 
     /// The token at `start`, or `None` at the end of the text.

@@ -6,4 +6,5 @@ mod numerals;
 mod token;
 
 pub use lexer::{Lexer, shebang_length};
+pub use numerals::PLAIN_DIGITS;
 pub use token::*;

@@ -1,6 +1,6 @@
 //! Where a number ends.
 
-use super::token::{Bytes, Kind, Numeral, Scanned, Setting, is_space, malformed, skip};
+use super::token::{Bytes, Kind, Numeral, Plain, Scanned, Setting, is_space, malformed, skip};
 use crate::dialect::{Continuation, Fault, LoneSign, Op, Points, Syntax};
 
 #[inline]
@@ -68,6 +68,36 @@ pub fn scan(syntax: &Syntax, text: &mut impl Bytes, start: usize, setting: Setti
         _ => {}
     }
     (Kind::Number(numeral), end, next.is_none())
+}
+
+/// The most digits in a plain number.
+pub const PLAIN_DIGITS: usize = 18;
+
+/// A short decimal number that every dialect reads alike, and its length.
+#[inline(always)]
+pub fn plain(syntax: &Syntax, text: &[u8]) -> Option<(Plain, usize)> {
+    let first = usize::from(text[0] == b'_');
+    let (mut digits, mut end, mut point) = (0i64, first, None);
+    loop {
+        match *text.get(end)? {
+            digit @ b'0'..=b'9' => {
+                digits = digits.wrapping_mul(10).wrapping_add((digit - b'0').into())
+            }
+            b'.' if point.is_none() && syntax.fractions => point = Some(end),
+            b'A'..=b'F' | b'.' | b'_' | b'\\' | b'e' => return None,
+            _ => break,
+        }
+        end += 1;
+    }
+    let scale = point.map_or(0, |point| end - point - 1) as u32;
+    // Dialects differ over a zero with a sign, and some drop a fraction that is all zeros.
+    let is_odd = digits == 0 && (end > 1 || text[0] != b'0')
+        || point.is_some_and(|point| {
+            text[point + 1..end].iter().all(|&digit| digit == b'0')
+                && (scale == 0 || scale % 2 == 1)
+        });
+    (end - first <= PLAIN_DIGITS && !is_odd)
+        .then(|| (Plain::Number { digits: if first > 0 { -digits } else { digits }, scale }, end))
 }
 
 /// Where the number goes on, if the backslash before `index` continues it.

@@ -157,3 +157,12 @@ pub(super) fn skip(text: &mut impl Bytes, mut index: usize, wanted: impl Fn(u8) 
 pub(super) fn is_space(byte: u8) -> bool {
     matches!(byte, b' ' | b'\t' | b'\r' | 0x0b | 0x0c)
 }
+
+/// A token that is sound, and means the same, whatever the rules for numbers and names.
+#[derive(Clone, Copy)]
+pub enum Plain {
+    Blank,
+    Number { digits: i64, scale: u32 },
+    Command(Op),
+    Register(Op, u8),
+}

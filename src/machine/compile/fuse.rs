@@ -4,6 +4,8 @@
 //! to a register: `li 1 + d si` is one step. The stack is exact between steps, so any of them can be
 //! given up and its instructions performed in full.
 
+use std::num::NonZero;
+
 use seq_macro::seq;
 
 use super::instruction::{Action, Instruction};
@@ -96,7 +98,10 @@ seq!(N in 0..75 {
         PushRegister,
         PopRegister,
         Print,
-        #[default]
+Quit,
+/// Any other command that names no register.
+Command,
+#[default]
         InFull,
     }
 
@@ -118,26 +123,34 @@ pub const fn arithmetic_parts(code: u8) -> (Op, Operands, Target) {
     (BINARY[code / FORMS], Operands::ALL[code % FORMS / TARGETS], Target::ALL[code % TARGETS])
 }
 
+/// The number of the step that does that one of [`BINARY`] on the stack alone.
+pub const fn on_stack(operation: usize) -> u8 {
+    (operation * FORMS) as u8
+}
+
 /// A power of two in size, so that a jump is a shift.
 #[derive(Clone, Copy, Default)]
 #[repr(align(32))]
 pub struct FusedStep {
     pub kind: StepKind,
     pub is_tail: bool,
+    /// Which command it is, where the kind does not say.
+    pub op: Option<Op>,
     pub relation: Relation,
     pub left: Slot,
     pub right: Slot,
     /// The register that is written, called or indexed.
     pub register: Slot,
-    /// What a conditional calls if it does not hold.
-    pub otherwise: Slot,
-    pub has_otherwise: bool,
+    /// One more than the register that a conditional calls if it does not hold.
+    pub otherwise: Option<NonZero<Slot>>,
     /// The instructions that it stands for.
     pub start: Address,
     pub end: Address,
     /// The step after it.
     pub next: u32,
 }
+
+const _: () = assert!(size_of::<FusedStep>() == 32);
 
 /// An instruction as fusing sees it: a literal is a load.
 #[derive(Clone, Copy)]
@@ -225,8 +238,7 @@ fn consumer(rest: &[Instruction], operands: Operands, mut step: FusedStep) -> Op
                 is_tail,
                 relation,
                 register,
-                otherwise,
-                has_otherwise: true,
+                otherwise: NonZero::new(otherwise + 1),
                 ..step
             });
         }
@@ -246,13 +258,16 @@ fn single(block: &[Instruction], start: Address) -> FusedStep {
             Action::Command(Op::Depth) => (StepKind::Depth, 0),
             Action::Register(Op::PushRegister, slot) => (StepKind::PushRegister, slot),
             Action::Register(Op::PopRegister, slot) => (StepKind::PopRegister, slot),
-            Action::Command(Op::Print) => (StepKind::Print, 0),
+            Action::Command(Op::Print | Op::PrintInline | Op::PrintBytes) => (StepKind::Print, 0),
+            Action::Command(Op::Quit | Op::QuitLevels) => (StepKind::Quit, 0),
+            Action::Command(_) => (StepKind::Command, 0),
             Action::Return => (StepKind::Return, 0),
             _ => (StepKind::InFull, 0),
         },
     };
     FusedStep {
         kind,
+        op: block[0].op(),
         register,
         start,
         end: start + 1 + Address::from(kind == StepKind::CopyTo),

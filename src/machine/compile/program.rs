@@ -136,6 +136,11 @@ impl CodeTable {
         }
     }
 
+    #[inline]
+    pub fn guards(&self, slot: Slot) -> bool {
+        self.guarded.contains(&slot)
+    }
+
     fn apply_guards(&mut self, first_step: usize) {
         for step in &mut self.fast[first_step..] {
             if let Action::Register(Op::Store, slot) =

@@ -6,5 +6,6 @@ pub mod lookahead;
 pub mod output;
 pub mod print;
 pub mod reader;
-pub mod source;
+pub mod short;
+mod source;
 pub mod top_level;

@@ -7,11 +7,8 @@ use crate::dialect::{Layout, Stream};
 use crate::machine::settings::{Buffering, Settings};
 use crate::machine::signals::Signals;
 use crate::machine::trap::{Attempt, Trap};
-use crate::number::Number;
 
 const BUFFER_SIZE: usize = 32 << 10;
-/// A line this wide holds any word, with its sign, however it is wrapped.
-const WORD_WIDTH: usize = 23;
 
 /// Timely output is written at once this many times, so that a short run starts no clock.
 const WRITES_BEFORE_CLOCK: u32 = 12;
@@ -82,22 +79,16 @@ impl<'a> Output<'a> {
         self.flush()
     }
 
-    /// A short way to print words, if each is one line of decimal digits.
+    /// Whether a short value may simply be added to `pending`.
+    #[inline(always)]
+    pub fn has_room(&self) -> bool {
+        self.pending.len() < self.flush_at && self.values.is_none()
+    }
+
     #[inline]
-    pub fn word_printer<'p>(
-        &'p mut self,
-        layout: &'p Layout,
-        base: &Number,
-    ) -> Option<WordPrinter<'p>> {
-        let is_plain = matches!(base, Number::Int(10))
-            && self.values.is_none()
-            && self.column == 0
-            && self.width >= WORD_WIDTH;
-        is_plain.then_some(WordPrinter {
-            pending: &mut self.pending,
-            flush_at: self.flush_at,
-            layout,
-        })
+    pub fn count_columns(&mut self, text: &[u8]) {
+        let last_line = text.iter().rposition(|&byte| byte == b'\n');
+        self.column = last_line.map_or(self.column + text.len(), |end| text.len() - end - 1);
     }
 
     pub fn values(&self) -> &[u8] {
@@ -155,31 +146,5 @@ impl<'a> Output<'a> {
     pub fn shell(&mut self, command: &[u8]) -> Attempt<Option<io::Result<()>>> {
         self.flush()?;
         Ok(self.host.shell(command))
-    }
-}
-
-pub struct WordPrinter<'p> {
-    pending: &'p mut Vec<u8>,
-    flush_at: usize,
-    layout: &'p Layout,
-}
-
-impl WordPrinter<'_> {
-    /// Does what `p` does, unless the output is due to be flushed.
-    #[cold]
-    #[inline(never)]
-    pub fn print(&mut self, word: i64) -> Option<()> {
-        if self.pending.len() >= self.flush_at {
-            return None;
-        }
-        if !self.layout.indent.is_empty() {
-            self.pending.extend_from_slice(self.layout.indent.as_bytes());
-        }
-        if self.layout.sign_column && word >= 0 {
-            self.pending.push(b' ');
-        }
-        self.pending.extend_from_slice(itoa::Buffer::new().format(word).as_bytes());
-        self.pending.push(b'\n');
-        Some(())
     }
 }

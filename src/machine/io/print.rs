@@ -57,9 +57,7 @@ impl Machine<'_> {
     #[inline]
     fn print_text(&mut self, text: &[u8]) -> Attempt {
         if self.rules.output.column != Column::PerValue {
-            let last_line = text.iter().rposition(|&byte| byte == b'\n');
-            self.output.column =
-                last_line.map_or(self.output.column + text.len(), |end| text.len() - end - 1);
+            self.output.count_columns(text);
         }
         self.output.emit(text, text)
     }

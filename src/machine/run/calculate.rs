@@ -1,9 +1,7 @@
 //! The arithmetic commands, by the profile's rules.
 
 use super::arguments::fits_narrowing;
-use crate::dialect::{
-    Conversion, Fault, ModularPower, NegativeExponent, Op, Operands, Power, RootScale, ZeroOperands,
-};
+use crate::dialect::{Conversion, Fault, ModularPower, NegativeExponent, Op, Operands};
 use crate::machine::core::Machine;
 use crate::machine::state::value::{self, Value};
 use crate::machine::trap::{Attempt, Trap};
@@ -124,15 +122,7 @@ impl Machine<'_> {
     pub fn divide_with_remainder(&mut self) -> Attempt {
         let (op, calculator) = (Op::DivideWithRemainder, self.calculator);
         let [left, right] = self.numbers(op)?;
-        let (mut quotient, mut remainder) = (left.clone(), left.clone());
-        let outcome = calculator
-            .apply(Op::Divide, &mut quotient, right)
-            .and_then(|()| calculator.apply(Op::Remainder, &mut remainder, right));
-        if let Err(error) = outcome {
-            return Err(self.fail(op, error.into()));
-        }
-        (*left, *right) = (quotient, remainder);
-        Ok(())
+        calculator.divide_with_remainder(left, right).map_err(|error| self.fail(op, error.into()))
     }
 
     pub fn power(&mut self) -> Attempt {
@@ -178,7 +168,7 @@ impl Machine<'_> {
             self.report(Fault::ExponentOverflow)?;
             Ok(Number::ONE)
         } else {
-            self.raise(&base, &exponent.whole())
+            self.calculator.raise(rules, &base, &exponent.whole())
         };
         match result {
             Ok(power) => self.replace_operands(2, power),
@@ -188,38 +178,6 @@ impl Machine<'_> {
             Err(error) => return Err(self.fail(Op::Power, error.into())),
         }
         Ok(())
-    }
-
-    fn raise(&self, base: &Number, exponent: &Number) -> number::Result<Number> {
-        let rules = &self.rules.arithmetic;
-        let (precision, budget) = (self.calculator.decimals(), &self.calculator.budget);
-        let is_reciprocal = exponent.is_negative() && !exponent.is_zero();
-        if is_reciprocal && rules.negative_exponent == NegativeExponent::ZeroUnlessUnit {
-            return match base {
-                Number::Int(1 | -1) => Ok(base.clone()),
-                _ if base.is_zero() => Err(number::Error::DivideByZero),
-                _ => Ok(Number::ZERO),
-            };
-        }
-        if rules.zero_operands == ZeroOperands::Shortcuts
-            && base.is_zero()
-            && !exponent.is_zero()
-            && !(is_reciprocal && rules.zero_reciprocal_fails)
-        {
-            let mut zero = Number::ZERO;
-            zero.place_point(precision);
-            return Ok(zero);
-        }
-        let power = match rules.power {
-            Power::Exact => base.power(exponent, precision, budget)?,
-            Power::Stepwise => base.stepwise_power(exponent, precision, budget)?,
-        };
-        let keeps_sign = rules.negative_zero
-            && power.is_zero()
-            && base.is_negative()
-            && !is_reciprocal
-            && if base.is_zero() { *exponent == Number::ONE } else { exponent.low_byte() % 2 == 1 };
-        Ok(if keeps_sign { Number::negative_zero(power.scale()) } else { power })
     }
 
     pub fn modular_power(&mut self) -> Attempt {
@@ -266,28 +224,11 @@ impl Machine<'_> {
     }
 
     pub fn square_root(&mut self) -> Attempt {
-        let (calculator, rule) = (self.calculator, self.rules.arithmetic.root_scale);
+        let (calculator, rules) = (self.calculator, &self.rules.arithmetic);
         let [number] = self.numbers(Op::SquareRoot)?;
         if number.is_negative() {
             return Err(self.fail(Op::SquareRoot, Fault::NegativeRoot));
         }
-        if calculator.implied {
-            // A quotient by one is the operand times 10^k.
-            calculator.apply(Op::Divide, number, &Number::ONE)?;
-        }
-        let scale = match rule {
-            RootScale::LargerUnlessTrivial
-                if number.is_zero() || number.compare(&Number::ONE).is_eq() =>
-            {
-                0
-            }
-            RootScale::LargerUnlessZero if number.is_zero() => 0,
-            RootScale::LargerOrSameZero if number.is_zero() => number.scale(),
-            RootScale::Precision => calculator.decimals(),
-            _ => calculator.decimals().max(number.scale()),
-        };
-        number.square_root(scale, &calculator.budget)?;
-        calculator.tidy(number);
-        Ok(())
+        Ok(calculator.square_root(rules, number)?)
     }
 }

@@ -14,6 +14,8 @@ impl Machine<'_> {
         loop {
             if self.in_macro() {
                 self.run_fast();
+            } else {
+                self.run_typed();
             }
             let Some(instruction) = self.fetch()? else { return Ok(()) };
             self.perform(instruction)?;

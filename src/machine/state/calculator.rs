@@ -1,6 +1,6 @@
-//! The precision, and the five operations that depend on little else.
+//! The precision, and the arithmetic that depends on little else.
 
-use crate::dialect::{Arithmetic, Op, Precision, ZeroOperands};
+use crate::dialect::{Arithmetic, NegativeExponent, Op, Power, Precision, RootScale, ZeroOperands};
 use crate::number::{self, Budget, Number, Word};
 
 /// The five operations that both the fast loop and the full commands use.
@@ -80,6 +80,80 @@ impl Calculator {
             _ => None,
         };
         result.filter(|result| self.zero_keeps_scale || !result.is_zero())
+    }
+
+    /// Leaves the quotient in `left` and the remainder in `right`. A failure changes neither.
+    #[inline]
+    pub fn divide_with_remainder(&self, left: &mut Number, right: &mut Number) -> number::Result {
+        if let (Number::Int(a), Number::Int(b @ 1..), 0) = (&mut *left, &mut *right, self.precision)
+        {
+            (*a, *b) = (*a / *b, *a % *b);
+            return Ok(());
+        }
+        let (mut quotient, mut remainder) = (left.clone(), left.clone());
+        self.apply(Op::Divide, &mut quotient, right)?;
+        self.apply(Op::Remainder, &mut remainder, right)?;
+        (*left, *right) = (quotient, remainder);
+        Ok(())
+    }
+
+    /// The exponent is whole.
+    pub fn raise(
+        &self,
+        rules: &Arithmetic,
+        base: &Number,
+        exponent: &Number,
+    ) -> number::Result<Number> {
+        let (precision, budget) = (self.decimals(), &self.budget);
+        let is_reciprocal = exponent.is_negative() && !exponent.is_zero();
+        if is_reciprocal && rules.negative_exponent == NegativeExponent::ZeroUnlessUnit {
+            return match base {
+                Number::Int(1 | -1) => Ok(base.clone()),
+                _ if base.is_zero() => Err(number::Error::DivideByZero),
+                _ => Ok(Number::ZERO),
+            };
+        }
+        if rules.zero_operands == ZeroOperands::Shortcuts
+            && base.is_zero()
+            && !exponent.is_zero()
+            && !(is_reciprocal && rules.zero_reciprocal_fails)
+        {
+            let mut zero = Number::ZERO;
+            zero.place_point(precision);
+            return Ok(zero);
+        }
+        let power = match rules.power {
+            Power::Exact => base.power(exponent, precision, budget)?,
+            Power::Stepwise => base.stepwise_power(exponent, precision, budget)?,
+        };
+        let keeps_sign = rules.negative_zero
+            && power.is_zero()
+            && base.is_negative()
+            && !is_reciprocal
+            && if base.is_zero() { *exponent == Number::ONE } else { exponent.low_byte() % 2 == 1 };
+        Ok(if keeps_sign { Number::negative_zero(power.scale()) } else { power })
+    }
+
+    /// The number is not negative.
+    pub fn square_root(&self, rules: &Arithmetic, number: &mut Number) -> number::Result {
+        if self.implied {
+            // A quotient by one is the operand times 10^k.
+            self.apply(Op::Divide, number, &Number::ONE)?;
+        }
+        let scale = match rules.root_scale {
+            RootScale::LargerUnlessTrivial
+                if number.is_zero() || number.compare(&Number::ONE).is_eq() =>
+            {
+                0
+            }
+            RootScale::LargerUnlessZero if number.is_zero() => 0,
+            RootScale::LargerOrSameZero if number.is_zero() => number.scale(),
+            RootScale::Precision => self.decimals(),
+            _ => self.decimals().max(number.scale()),
+        };
+        number.square_root(scale, &self.budget)?;
+        self.tidy(number);
+        Ok(())
     }
 
     /// Gives the result, if an operand of zero decides it.

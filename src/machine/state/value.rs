@@ -44,6 +44,11 @@ impl Value {
     }
 
     #[inline(always)]
+    pub fn shares_number_with(&self, other: &Self) -> bool {
+        matches!((self, other), (Self::Number(Number::Big(a)), Self::Number(Number::Big(b))) if Rc::ptr_eq(a, b))
+    }
+
+    #[inline(always)]
     pub fn as_number(&self) -> Option<&Number> {
         match self {
             Self::Number(number) => Some(number),

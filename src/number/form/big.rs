@@ -5,40 +5,21 @@ use std::fmt;
 
 use num_bigint::BigUint;
 use num_traits::Zero;
+use smallvec::SmallVec;
 
 use crate::memory::Charge;
-use crate::number::natural::{Numeral, Product};
+use crate::number::medium::{self, MOST_WORDS};
+use crate::number::natural::{Product, word_count};
 
-/// Shorter numbers multiply by a word faster than the multiplication can be put off.
-const DEFERRED_BITS: u64 = 64 * 64;
-
-/// A magnitude that has not been worked out yet. It is far too large to be held inline.
-enum Deferred {
-    Product(Product),
-    Numeral(Numeral),
-}
-
-impl Deferred {
-    fn least_bits(&self) -> u64 {
-        match self {
-            Self::Product(product) => product.bits(),
-            Self::Numeral(numeral) => numeral.bits(),
-        }
-    }
-
-    #[cold]
-    fn evaluate(self) -> BigUint {
-        match self {
-            Self::Product(product) => product.evaluate(),
-            Self::Numeral(numeral) => numeral.evaluate(),
-        }
-    }
-}
+/// So many words need no allocation of their own: a product of three numbers of 256 bits.
+const INLINE_WORDS: usize = 12;
 
 pub struct Big {
-    /// Unset exactly while `deferred` is set.
+    /// Empty unless the size is from 1 to [`MOST_WORDS`] words.
+    words: SmallVec<[u64; INLINE_WORDS]>,
+    /// Made from `words` or `deferred` when it is first needed.
     magnitude: OnceCell<BigUint>,
-    deferred: Cell<Option<Box<Deferred>>>,
+    deferred: Cell<Option<Box<Product>>>,
     pub(in crate::number) negative: bool,
     pub(in crate::number) scale: u32,
     /// Multiplications by a word since any other change. Deferring pays only in a run of them.
@@ -47,49 +28,29 @@ pub struct Big {
 }
 
 fn heap_bytes(bits: u64) -> usize {
-    const BOX_AND_ALLOCATOR_HEADERS: usize = 112;
-    (bits / 8) as usize + BOX_AND_ALLOCATOR_HEADERS
+    const COUNTS_AND_ALLOCATOR_HEADERS: usize = 48;
+    let copies = if bits <= 64 * MOST_WORDS as u64 { 2 } else { 1 };
+    copies * (bits / 8) as usize + size_of::<Big>() + COUNTS_AND_ALLOCATOR_HEADERS
 }
 
 impl Big {
-    #[inline]
-    pub(in crate::number) fn new(negative: bool, magnitude: BigUint, scale: u32) -> Self {
-        let charge = Charge::new(heap_bytes(magnitude.bits()));
-        Self {
-            magnitude: magnitude.into(),
-            deferred: Cell::new(None),
-            negative,
-            scale,
-            word_products: 0,
-            charge,
-        }
+    /// To be followed by [`Big::put`] or [`Big::put_words`].
+    #[inline(always)]
+    pub(in crate::number) fn vacant() -> Self {
+        let (words, magnitude, deferred, charge) = Default::default();
+        Self { words, magnitude, deferred, negative: false, scale: 0, word_products: 0, charge }
     }
 
-    pub(in crate::number) fn typed(negative: bool, numeral: Numeral, scale: u32) -> Self {
-        let charge = Charge::new(heap_bytes(numeral.bits()));
-        let deferred = Cell::new(Some(Box::new(Deferred::Numeral(numeral))));
-        Self { magnitude: OnceCell::new(), deferred, negative, scale, word_products: 0, charge }
-    }
-
-    /// Answers from the typed digits, if they have not been converted yet.
-    #[inline]
-    pub(in crate::number) fn ask_numeral<T>(
-        &self,
-        question: impl FnOnce(&Numeral) -> T,
-    ) -> Option<T> {
-        let deferred = self.deferred.take()?;
-        let answer = match &*deferred {
-            Deferred::Numeral(numeral) => Some(question(numeral)),
-            Deferred::Product(_) => None,
-        };
-        self.deferred.set(Some(deferred));
-        answer
+    #[inline(always)]
+    pub(in crate::number) fn words(&self) -> Option<&[u64]> {
+        Some(&self.words[..]).filter(|words| !words.is_empty())
     }
 
     #[inline]
     pub(in crate::number) fn magnitude(&self) -> &BigUint {
-        self.magnitude.get_or_init(|| {
-            self.deferred.take().map_or(BigUint::ZERO, |deferred| deferred.evaluate())
+        self.magnitude.get_or_init(|| match self.deferred.take() {
+            Some(product) => product.evaluate(),
+            None => medium::to_natural(&self.words),
         })
     }
 
@@ -102,34 +63,47 @@ impl Big {
     #[inline]
     pub(in crate::number) fn take(&mut self) -> BigUint {
         self.magnitude();
+        self.words.clear();
         self.magnitude.take().unwrap_or_default()
     }
 
     #[inline]
     pub(in crate::number) fn put(&mut self, negative: bool, magnitude: BigUint, scale: u32) {
         self.charge.set(heap_bytes(magnitude.bits()));
+        if word_count(&magnitude) <= MOST_WORDS {
+            self.words.extend(magnitude.iter_u64_digits());
+        }
         (self.negative, self.magnitude, self.scale, self.word_products) =
             (negative, magnitude.into(), scale, 0);
+    }
+
+    /// No product is deferred, and there are from 1 to [`MOST_WORDS`] words.
+    #[inline(always)]
+    pub(in crate::number) fn put_words(&mut self, negative: bool, words: &[u64], scale: u32) {
+        self.charge.set(heap_bytes(64 * words.len() as u64));
+        self.words.clear();
+        self.words.extend_from_slice(words);
+        (self.negative, self.magnitude, self.scale) = (negative, OnceCell::new(), scale);
+    }
+
+    #[inline]
+    pub(in crate::number) fn bits(&self) -> u64 {
+        self.words().map_or_else(|| self.magnitude().bits(), medium::bits)
     }
 
     /// The size from below, without finishing deferred work.
     #[inline]
     pub(in crate::number) fn least_bits(&self) -> u64 {
-        self.magnitude.get().map_or_else(
-            || {
-                let work = self.deferred.take();
-                let bits = work.as_ref().map_or(0, |work| work.least_bits());
-                self.deferred.set(work);
-                bits
-            },
-            BigUint::bits,
-        )
+        let Some(product) = self.deferred.take() else { return self.bits() };
+        let bits = product.bits();
+        self.deferred.set(Some(product));
+        bits
     }
 
-    /// The factor is not zero.
+    /// The factor is not zero, and the number is too long to be held as words.
     #[inline]
     pub(in crate::number) fn multiply_by_word(&mut self, factor: u64) {
-        if let Some(Deferred::Product(product)) = self.deferred.get_mut().as_deref_mut() {
+        if let Some(product) = self.deferred.get_mut() {
             product.include(factor);
         } else {
             let mut magnitude = self.take();
@@ -137,8 +111,8 @@ impl Big {
                 magnitude *= factor;
             }
             self.word_products = (self.word_products + 1) % 4;
-            if self.word_products == 0 && magnitude.bits() >= DEFERRED_BITS {
-                self.deferred.set(Some(Box::new(Deferred::Product(Product::new(magnitude)))));
+            if self.word_products == 0 {
+                self.deferred.set(Some(Box::new(Product::new(magnitude))));
             } else {
                 self.magnitude = magnitude.into();
             }

@@ -10,8 +10,7 @@ use num_traits::ToPrimitive;
 use super::big::Big;
 use super::small::Small;
 use crate::number::budget::{Budget, bits_of_digits, checked_scale};
-use crate::number::natural::Numeral;
-use crate::number::tens;
+use crate::number::{medium, tens};
 
 /// An integer and a decimal scale: the value is `integer / 10^scale`.
 ///
@@ -45,7 +44,9 @@ impl Number {
     }
 
     pub(in crate::number) fn boxed(negative: bool, magnitude: BigUint, scale: u32) -> Self {
-        Self::Big(Rc::new(Big::new(negative, magnitude, scale)))
+        let mut big = Big::vacant();
+        big.put(negative, magnitude, scale);
+        Self::Big(Rc::new(big))
     }
 
     /// A zero that prints with a sign and compares below zero.
@@ -73,12 +74,35 @@ impl Number {
         }
     }
 
-    #[inline]
-    pub(in crate::number) fn ask_numeral<T>(
-        &self,
-        question: impl FnOnce(&Numeral) -> T,
-    ) -> Option<T> {
-        if let Self::Big(big) = self { big.ask_numeral(question) } else { None }
+    /// The size as words, unless it is long or a negative zero.
+    #[inline(always)]
+    pub(in crate::number) fn words<'w>(&'w self, room: &'w mut [u64; 2]) -> Option<&'w [u64]> {
+        if let Self::Big(big) = self {
+            return big.words();
+        }
+        let size = self.small()?.magnitude();
+        *room = [size as u64, (size >> 64) as u64];
+        Some(&room[..usize::from(size != 0) + usize::from(room[1] != 0)])
+    }
+
+    /// Replaces a number that has [`Number::words`], in its own storage if that is unshared.
+    #[inline(always)]
+    pub(in crate::number) fn assign_words(&mut self, negative: bool, words: &[u64], scale: u32) {
+        let word = |index: usize| u128::from(words.get(index).copied().unwrap_or(0));
+        if words.len() <= 2
+            && let Some(small) = Small::new(negative, word(1) << 64 | word(0), scale)
+        {
+            *self = small.into();
+            return;
+        }
+        if !self.is_reusable() {
+            *self = Self::Big(Rc::new(Big::vacant()));
+        }
+        if let Self::Big(shared) = self
+            && let Some(big) = Rc::get_mut(shared)
+        {
+            big.put_words(negative, words, scale);
+        }
     }
 
     /// Replaces the number with `change(magnitude)`, handing over the storage when it is unshared.
@@ -139,7 +163,7 @@ impl Number {
     #[inline]
     pub fn bits(&self) -> u64 {
         match self {
-            Self::Big(big) => big.magnitude().bits(),
+            Self::Big(big) => big.bits(),
             small => u64::from(128 - small.small().map_or(0, Small::magnitude).leading_zeros()),
         }
     }
@@ -154,9 +178,7 @@ impl Number {
     pub fn digit_count(&self) -> u64 {
         match self.small() {
             Some(small) => small.magnitude().checked_ilog10().map_or(1, |log| u64::from(log) + 1),
-            None => self
-                .ask_numeral(Numeral::digit_count)
-                .unwrap_or_else(|| tens::digit_count(&self.magnitude())),
+            None => tens::digit_count(&self.magnitude()),
         }
     }
 
@@ -271,6 +293,11 @@ impl Number {
     pub(in crate::number) fn compare_sizes(&self, other: &Self) -> Ordering {
         if self.is_zero() || other.is_zero() {
             return other.is_zero().cmp(&self.is_zero());
+        }
+        if self.scale() == other.scale()
+            && let (Some(own), Some(others)) = (self.words(&mut [0; 2]), other.words(&mut [0; 2]))
+        {
+            return medium::compare(own, others);
         }
         let scale = self.scale().max(other.scale());
         let (mine, theirs) = (self.bits_at(scale), other.bits_at(scale));

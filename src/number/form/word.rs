@@ -27,6 +27,11 @@ fn ten_to(exponent: u32) -> Option<i64> {
 
 impl Number {
     #[inline(always)]
+    pub fn decimal(digits: i64, scale: u32) -> Self {
+        Word { value: digits, scale }.into()
+    }
+
+    #[inline(always)]
     pub fn as_word(&self) -> Option<Word> {
         match *self {
             Self::Wide { scale, low, high } if high == low as i64 >> 63 => {

@@ -8,6 +8,7 @@ use std::borrow::Cow;
 use num_bigint::BigUint;
 
 use super::words::word_count;
+use crate::number::medium::wrapping_inverse;
 
 const BLOCK: usize = 8;
 /// Below this many words, preparing the divisor costs more than it saves.
@@ -65,11 +66,6 @@ fn whole_blocks(value: &BigUint) -> Vec<u64> {
     words.extend(value.iter_u64_digits());
     words.resize(length, 0);
     words
-}
-
-/// Modulo 2^64. An odd number is its own inverse in three bits, and each step doubles them.
-fn wrapping_inverse(odd: u64) -> u64 {
-    (0..5).fold(odd, |rough, _| rough.wrapping_mul(2u64.wrapping_sub(odd.wrapping_mul(rough))))
 }
 
 /// What each word above a block's lowest is worth, modulo the divisor.

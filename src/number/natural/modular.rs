@@ -1,4 +1,4 @@
-//! Modular powers.
+//! Modular powers, by sliding windows from the exponent's highest bit.
 
 use std::borrow::Cow;
 
@@ -6,29 +6,38 @@ use num_bigint::BigUint;
 
 use super::divide::remainder;
 use super::multiply::multiply;
-use super::words::as_word;
+use super::words::{as_word, word_count};
+use crate::number::medium;
+
+/// Past this many words, products that are less than quadratic overtake Montgomery's method.
+const MONTGOMERY_WORDS: usize = 200;
+/// From this many, folding by a modulus of all ones does.
+const FOLDING_WORDS: usize = 32;
+/// A shorter exponent does not repay the change of form.
+const MONTGOMERY_EXPONENT_BITS: u64 = 4;
 
 /// The exponent is at least one.
 pub fn modular_power(base: &BigUint, exponent: &BigUint, modulus: &BigUint) -> BigUint {
     let base = remainder(Cow::Borrowed(base), modulus);
     if let (Some(base), Some(modulus)) = (as_word(&base), as_word(modulus)) {
-        let product =
-            |a: &u64, b: &u64| (u128::from(*a) * u128::from(*b) % u128::from(modulus)) as u64;
-        return by_windows(base, exponent, 1, product).into();
+        let bits = (0..exponent.bits() - 1).rev().map(|bit| exponent.bit(bit));
+        return word_power(base, bits, modulus).into();
     }
     // A product with a one-word base is nearly free, and a window would only lengthen it.
-    let window =
-        if as_word(&base).is_some() { 1 } else { (exponent.bits().ilog2() / 2).clamp(1, 6) };
-    by_windows(base, exponent, window.into(), |a, b| remainder(Cow::Owned(multiply(a, b)), modulus))
-}
-
-/// Sliding-window exponentiation from the highest bit.
-fn by_windows<T: Clone>(
-    base: T,
-    exponent: &BigUint,
-    window: u64,
-    product: impl Fn(&T, &T) -> T,
-) -> T {
+    let window = if as_word(&base).is_some() {
+        1
+    } else {
+        u64::from(exponent.bits().ilog2() / 2 + 1).clamp(1, 6)
+    };
+    let most_words =
+        if modulus.trailing_ones() == modulus.bits() { FOLDING_WORDS } else { MONTGOMERY_WORDS };
+    if modulus.bit(0)
+        && word_count(modulus) <= most_words
+        && exponent.bits() >= MONTGOMERY_EXPONENT_BITS
+    {
+        return medium::modular_power(&base, modulus, window, windows(exponent, window));
+    }
+    let product = |a: &BigUint, b: &BigUint| remainder(Cow::Owned(multiply(a, b)), modulus);
     let mut odd_powers = vec![base];
     if window > 1 {
         let square = product(&odd_powers[0], &odd_powers[0]);
@@ -36,21 +45,36 @@ fn by_windows<T: Clone>(
             odd_powers.push(product(&odd_powers[index - 1], &square));
         }
     }
-    let mut result = odd_powers[0].clone();
+    windows(exponent, window).fold(odd_powers[0].clone(), |result, (squarings, piece)| {
+        let result = (0..squarings).fold(result, |result, _| product(&result, &result));
+        if piece > 0 { product(&result, &odd_powers[piece / 2]) } else { result }
+    })
+}
+
+/// `bits` are the exponent's, after its highest. The base is less than the modulus.
+#[inline]
+pub fn word_power(base: u64, bits: impl Iterator<Item = bool>, modulus: u64) -> u64 {
+    let product = |a: u64, b: u64| match modulus >> 32 {
+        0 => a * b % modulus,
+        _ => (u128::from(a) * u128::from(b) % u128::from(modulus)) as u64,
+    };
+    bits.fold(base, |result, is_set| {
+        let square = product(result, result);
+        if is_set { product(square, base) } else { square }
+    })
+}
+
+/// The bits after the highest, in runs: each one's length, and its value, which is odd or zero.
+fn windows(exponent: &BigUint, window: u64) -> impl Iterator<Item = (u64, usize)> {
     let mut remaining = exponent.bits() - 1;
-    while remaining > 0 {
+    std::iter::from_fn(move || {
+        let highest = remaining.checked_sub(1)?;
         let lowest_set =
             (remaining.saturating_sub(window)..remaining).find(|&bit| exponent.bit(bit));
-        let end = lowest_set.filter(|_| exponent.bit(remaining - 1)).unwrap_or(remaining - 1);
-        let mut piece = 0;
-        for bit in (end..remaining).rev() {
-            result = product(&result, &result);
-            piece = piece << 1 | usize::from(exponent.bit(bit));
-        }
-        if piece > 0 {
-            result = product(&result, &odd_powers[piece / 2]);
-        }
-        remaining = end;
-    }
-    result
+        let end = lowest_set.filter(|_| exponent.bit(highest)).unwrap_or(highest);
+        let piece = (end..remaining)
+            .rev()
+            .fold(0, |piece, bit| piece << 1 | usize::from(exponent.bit(bit)));
+        Some((std::mem::replace(&mut remaining, end) - end, piece))
+    })
 }

@@ -127,16 +127,16 @@ impl<'a> Learner<'a> {
     }
 
     /// There are thousands of commands to try, so those skip the way through the table.
-fn rules_with(&self, key: &Key, value: &Value) -> Option<Rules> {
-    if key.section != "commands" {
-        return self.with(key, value).map(|(_, rules)| rules);
+    fn rules_with(&self, key: &Key, value: &Value) -> Option<Rules> {
+        if key.section != "commands" {
+            return self.with(key, value).map(|(_, rules)| rules);
+        }
+        let mut rules = self.rules.clone();
+        rules.commands.insert(key.name.clone().try_into().ok()?, value.clone().try_into().ok()?);
+        Some(rules)
     }
-    let mut rules = self.rules.clone();
-    rules.commands.insert(key.name.clone().try_into().ok()?, value.clone().try_into().ok()?);
-    Some(rules)
-}
 
-/// Every lesson's marks under these rules, unless they lose more than `allowance` on the way.
+    /// Every lesson's marks under these rules, unless they lose more than `allowance` on the way.
     fn remarked(&self, rules: &Rules, mut allowance: u32) -> Option<Vec<(&'a Answer<'a>, u32)>> {
         let remark = |&(answer, old): &(&'a Answer<'a>, u32)| {
             let new = self.answers.marks(answer, rules);

@@ -4,15 +4,17 @@ use std::hint::cold_path;
 use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::Relaxed;
 
-use crate::dialect::TailLevel;
+use crate::dialect::{Limits, Op, Rules, TailLevel};
 use crate::machine::compile::fuse::FusedStep;
 use crate::machine::compile::program::CodeTable;
-use crate::machine::io::output::WordPrinter;
+use crate::machine::io::output::Output;
 use crate::machine::state::calculator::Calculator;
 use crate::machine::state::frames::Frame;
 use crate::machine::state::place::BaseKey;
 use crate::machine::state::registers::{Depths, Slot};
 use crate::machine::state::value::{Text, Value};
+use crate::number::Number;
+use crate::syntax::Lexer;
 
 /// What every step touches. It must stay in processor registers, so nothing out of line borrows it.
 pub struct Operating<'m> {
@@ -23,7 +25,7 @@ pub struct Operating<'m> {
 }
 
 /// What only some steps touch.
-pub struct Surroundings<'m> {
+pub struct Surroundings<'m, 'host> {
     pub program: &'m CodeTable,
     pub steps: &'m [FusedStep],
     pub key: BaseKey,
@@ -43,13 +45,20 @@ pub struct Surroundings<'m> {
     /// `S`, `L` and `s` do only what the steps do.
     pub has_plain_registers: bool,
     pub pushes_move_strings: bool,
-    pub elements_can_be_strings: bool,
-    pub printer: Option<WordPrinter<'m>>,
+    pub rules: &'m Rules,
+    pub limits: &'m Limits,
+    pub lexer: &'m Lexer,
+    pub output: &'m mut Output<'host>,
+    pub input_base: &'m Number,
+    pub output_base: &'m mut Number,
+    pub precision_as_set: &'m mut i64,
+    pub characters: &'m mut Vec<Option<Value>>,
+    pub warned: &'m [Op],
 }
 
 pub type Steps<'m> = std::slice::Iter<'m, FusedStep>;
 
-impl<'m> Surroundings<'m> {
+impl<'m> Surroundings<'m, '_> {
     #[inline(always)]
     pub fn call(
         &mut self,

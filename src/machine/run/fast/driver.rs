@@ -3,7 +3,6 @@
 use std::hint::cold_path;
 
 use super::context::{Operating, Surroundings};
-use crate::dialect::Op;
 use crate::machine::compile::fuse::StepKind;
 use crate::machine::core::Machine;
 use crate::machine::run::arguments::most;
@@ -22,6 +21,30 @@ impl Machine<'_> {
 
     #[inline(never)]
     fn run_steps(&mut self, first: usize) {
+        let mut next = self.frames.next;
+        self.with_fast_state(
+            #[inline(always)]
+            |operating, around| {
+                operating.ahead = around.steps[first..].iter();
+                // Every block ends in a step that jumps or gives up, so the steps never run out.
+                while let Some(step) = operating.ahead.next() {
+                    if operating.step(step, around).is_none() {
+                        cold_path();
+                        next = step.start;
+                        break;
+                    }
+                }
+            },
+        );
+        self.frames.next = next;
+    }
+
+    /// Lends the machine to a fast loop, unless it is too near a limit.
+    #[inline(always)]
+    pub(super) fn with_fast_state(
+        &mut self,
+        run: impl for<'m> FnOnce(&mut Operating<'m>, &mut Surroundings<'m, '_>),
+    ) {
         let room = self.room();
         if self.stack.len >= room.stack {
             return;
@@ -45,24 +68,20 @@ impl Machine<'_> {
             memory_cap: self.settings.safety.memory,
             has_plain_registers: !self.rules.registers.have_floor,
             pushes_move_strings: !self.rules.registers.push_keeps_string,
-            elements_can_be_strings: !self
-                .rules
-                .arguments
-                .refuse_strings
-                .contains(&Op::StoreElement),
-            printer: self.output.word_printer(&self.rules.output, &self.output_base),
+            rules: self.rules,
+            limits: self.limits,
+            lexer: &self.lexer,
+            output: &mut self.output,
+            input_base: &self.input_base,
+            output_base: &mut self.output_base,
+            precision_as_set: &mut self.precision_as_set,
+            characters: &mut self.characters,
+            warned: &self.warned,
         };
         let (cells, slots) = (&mut self.stack.cells[..room.stack], &mut self.registers.slots[..]);
-        let mut operating =
-            Operating { cells, len: self.stack.len, slots, ahead: around.steps[first..].iter() };
-        // Every block ends in a step that jumps or gives up, so the steps never run out.
-        while let Some(step) = operating.ahead.next() {
-            if operating.step(step, &mut around).is_none() {
-                cold_path();
-                self.frames.next = step.start;
-                break;
-            }
-        }
+        let mut operating = Operating { cells, len: self.stack.len, slots, ahead: [].iter() };
+        run(&mut operating, &mut around);
+        self.calculator.precision = around.calculator.precision;
         (self.stack.len, self.frames.links, *self.frames.callers) =
             (operating.len, around.links, around.callers);
         self.registers.stored = self.registers.stored + room.stored - around.spare;

@@ -1,7 +1,9 @@
 //! The fast loop. Each step either does exactly what its commands would, or changes nothing and
-//! returns `None`: errors, limits, output and compiling are all left to the full commands.
+//! returns `None`: errors, limits, flushing and compiling are all left to the full commands.
 
+mod commands;
 mod context;
 mod driver;
 mod steps;
+mod typed;
 mod wide;

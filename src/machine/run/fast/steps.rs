@@ -66,34 +66,47 @@ impl<'m> Operating<'m> {
     }
 
     #[inline(always)]
-    pub fn step(&mut self, step: &FusedStep, around: &mut Surroundings<'m>) -> Option<()> {
+    pub fn step(&mut self, step: &FusedStep, around: &mut Surroundings<'m, '_>) -> Option<()> {
         seq!(N in 0..75 {
-            match step.kind {
-                #(StepKind::Arithmetic~N => self.arithmetic::<N>(step, around)?,)*
-                StepKind::CompareStack => self.compare(Operands::Stack, step, around)?,
-                StepKind::CompareStackAndSlot => self.compare(Operands::StackAndSlot, step, around)?,
-                StepKind::CompareSlots => self.compare(Operands::Slots, step, around)?,
-                StepKind::CompareCopyAndSlot => self.compare(Operands::CopyAndSlot, step, around)?,
-                StepKind::CompareTopTwice => self.compare(Operands::TopTwice, step, around)?,
-                StepKind::Load => self.load(step.register)?,
-                StepKind::Store => self.store(step.register, false)?,
-                StepKind::CopyTo => self.store(step.register, true)?,
-                StepKind::Duplicate => self.duplicate()?,
-                StepKind::Swap => self.swap()?,
-                StepKind::Depth => self.push_depth()?,
-                StepKind::CallSlot => self.ahead = around.call(self.slots, step.register, step)?,
-                StepKind::CallTop => self.call_top(step, around)?,
-                StepKind::Return => self.ahead = around.leave()?,
-                StepKind::LoadElement => self.load_element(step, false, around)?,
-                StepKind::LoadElementAtSlot => self.load_element(step, true, around)?,
-                StepKind::StoreElement => self.store_element(step, false, around)?,
-                StepKind::StoreElementAtSlot => self.store_element(step, true, around)?,
-                StepKind::PushRegister => self.push_register(step.register, around)?,
-                StepKind::PopRegister => self.pop_register(step.register, around)?,
-                StepKind::Print => around.printer.as_mut()?.print(word(self.top()?)?)?,
-                StepKind::InFull => return None,
-            }
-        });
+                    match step.kind {
+                        #(StepKind::Arithmetic~N => self.arithmetic::<N>(step, around)?,)*
+                        StepKind::CompareStack => self.compare(Operands::Stack, step, around)?,
+                        StepKind::CompareStackAndSlot => self.compare(Operands::StackAndSlot, step, around)?,
+                        StepKind::CompareSlots => self.compare(Operands::Slots, step, around)?,
+                        StepKind::CompareCopyAndSlot => self.compare(Operands::CopyAndSlot, step, around)?,
+                        StepKind::CompareTopTwice => self.compare(Operands::TopTwice, step, around)?,
+                        StepKind::Load => self.load(step.register)?,
+                        StepKind::Store => self.store(step.register, false)?,
+                        StepKind::CopyTo => self.store(step.register, true)?,
+                        StepKind::Duplicate => self.duplicate()?,
+                        StepKind::Swap => self.swap()?,
+                        StepKind::Depth => self.push_depth()?,
+                        StepKind::CallSlot => self.ahead = around.call(self.slots, step.register, step)?,
+                        StepKind::CallTop => self.call_top(step, around)?,
+                        StepKind::Return => self.ahead = around.leave()?,
+                        StepKind::LoadElement => self.load_element(step, false, around)?,
+                        StepKind::LoadElementAtSlot => self.load_element(step, true, around)?,
+                        StepKind::StoreElement => self.store_element(step, false, around)?,
+                        StepKind::StoreElementAtSlot => self.store_element(step, true, around)?,
+                        StepKind::PushRegister => self.push_register(step.register, around)?,
+                        StepKind::PopRegister => self.pop_register(step.register, around)?,
+                        StepKind::Print => {
+            cold_path();
+            self.len = around.print(step.op?,  self.cells, self.len)?
+        }
+        StepKind::Command => {
+            cold_path();
+            self.len = around.command(step.op?,  self.cells, self.len)?
+        }
+        StepKind::Quit => {
+            cold_path();
+            let next;
+            (next, self.len) = around.quit(step, self.cells.get(..self.len)?)?;
+            self.ahead = around.steps[next..].iter();
+        }
+                        StepKind::InFull => return None,
+                    }
+                });
         Some(())
     }
 
@@ -147,7 +160,7 @@ impl<'m> Operating<'m> {
     }
 
     #[inline(always)]
-    fn arithmetic<const CODE: u8>(
+    pub(super) fn arithmetic<const CODE: u8>(
         &mut self,
         step: &FusedStep,
         around: &Surroundings,
@@ -173,7 +186,7 @@ impl<'m> Operating<'m> {
         &mut self,
         form: Operands,
         step: &FusedStep,
-        around: &mut Surroundings<'m>,
+        around: &mut Surroundings<'m, '_>,
     ) -> Option<()> {
         if let Some((second, top)) = self.words(form, step) {
             self.branch(top.cmp(&second), step, around)?;
@@ -192,12 +205,12 @@ impl<'m> Operating<'m> {
         &mut self,
         ordering: Ordering,
         step: &FusedStep,
-        around: &mut Surroundings<'m>,
+        around: &mut Surroundings<'m, '_>,
     ) -> Option<()> {
         if step.relation.holds(ordering) {
             self.ahead = around.call(self.slots, step.register, step)?;
-        } else if step.has_otherwise {
-            self.ahead = around.call(self.slots, step.otherwise, step)?;
+        } else if let Some(otherwise) = step.otherwise {
+            self.ahead = around.call(self.slots, otherwise.get() - 1, step)?;
         } else if step.is_tail
             && let Some(caller) = around.leave()
         {
@@ -207,7 +220,7 @@ impl<'m> Operating<'m> {
     }
 
     #[inline(always)]
-    fn load(&mut self, register: Slot) -> Option<()> {
+    pub(super) fn load(&mut self, register: Slot) -> Option<()> {
         let cell = self.cells.get_mut(self.len)?;
         match self.slots.get(register as usize)? {
             Some(Value::Number(Number::Int(word))) => fill(cell, Value::int(*word)),
@@ -218,7 +231,7 @@ impl<'m> Operating<'m> {
     }
 
     #[inline(always)]
-    fn duplicate(&mut self) -> Option<()> {
+    pub(super) fn duplicate(&mut self) -> Option<()> {
         let [top, cell] = self.cells.get_mut(self.len.checked_sub(1)?..)?.first_chunk_mut()?;
         match word(top) {
             Some(word) => fill(cell, Value::int(word)),
@@ -229,7 +242,7 @@ impl<'m> Operating<'m> {
     }
 
     #[inline(always)]
-    fn store(&mut self, register: Slot, keeps: bool) -> Option<()> {
+    pub(super) fn store(&mut self, register: Slot, keeps: bool) -> Option<()> {
         let top = self.cells.get_mut(self.len.wrapping_sub(1))?;
         assign(slot_mut(self.slots, register)?, top, keeps);
         self.len -= usize::from(!keeps);
@@ -237,7 +250,7 @@ impl<'m> Operating<'m> {
     }
 
     #[inline(always)]
-    fn swap(&mut self) -> Option<()> {
+    pub(super) fn swap(&mut self) -> Option<()> {
         match self.cells.get_mut(..self.len)?.last_chunk_mut()? {
             [Value::Number(Number::Int(second)), Value::Number(Number::Int(top))] => {
                 std::mem::swap(second, top)
@@ -251,7 +264,7 @@ impl<'m> Operating<'m> {
     }
 
     #[inline(always)]
-    fn call_top(&mut self, step: &FusedStep, around: &mut Surroundings<'m>) -> Option<()> {
+    fn call_top(&mut self, step: &FusedStep, around: &mut Surroundings<'m, '_>) -> Option<()> {
         let Value::Text(callee) = self.top()? else { return None };
         self.ahead = around.enter(callee, step)?;
         self.len -= 1;
@@ -296,7 +309,9 @@ impl<'m> Operating<'m> {
             Some(is_new) => is_new,
             None => {
                 cold_path();
-                (around.elements_can_be_strings || value.as_number().is_some()).then_some(())?;
+                (value.as_number().is_some()
+                    || !around.rules.arguments.refuse_strings.contains(&Op::StoreElement))
+                .then_some(())?;
                 array.set(index, value, around.memory_cap).ok()?
             }
         };

@@ -12,7 +12,7 @@ use crate::machine::state::value::Value;
 use crate::number::Number;
 
 #[inline(always)]
-fn number_mut(value: &mut Value) -> Option<&mut Number> {
+pub fn number_mut(value: &mut Value) -> Option<&mut Number> {
     if let Value::Number(number) = value { Some(number) } else { None }
 }
 
@@ -85,16 +85,53 @@ fn general_arithmetic<const CODE: u8>(
 ) -> Option<usize> {
     let (op, form, target) = const { arithmetic_parts(CODE) };
     let base = len.checked_sub(form.popped()).filter(|&base| base < cells.len())?;
-    if target != Target::Stack {
-        slot(slots, step.register)?;
-    }
+    let commutes = matches!(op, Op::Add | Op::Multiply);
     let apply = |left: &mut Value, right: &Value| {
         calculator.apply(op, number_mut(left)?, right.as_number()?).ok()
     };
+    if target != Target::Stack {
+        let old = slot_mut(slots, step.register)?;
+        if let Some(place) = (base..len).find(|&place| old.shares_number_with(&cells[place])) {
+            // `lf li1+ * sf`: with the register's copy gone, the operand can change in place.
+            *old = Value::ZERO;
+            let is_read = form == Operands::StackAndSlot && step.right == step.register;
+            let done = (!is_read)
+                .then(|| general_arithmetic::<CODE>(step, cells, len, slots, calculator))
+                .flatten();
+            if done.is_some() {
+                return done;
+            }
+            *slot_mut(slots, step.register)? = cells[place].clone();
+            is_read.then_some(())?;
+        } else if commutes
+            && step.right == step.register
+            && old.as_number().is_some_and(Number::is_reusable)
+        {
+            // `li lf* sf` is `lf li* sf`.
+            let is_done = match form {
+                Operands::StackAndSlot | Operands::CopyAndSlot => {
+                    apply(old, cells.get(len.checked_sub(1)?)?).map(|()| true)?
+                }
+                Operands::Slots if step.left != step.right => {
+                    let [left, right] =
+                        slots.get_disjoint_mut([step.left as usize, step.right as usize]).ok()?;
+                    apply(right.as_mut()?, left.as_ref()?).map(|()| true)?
+                }
+                _ => false,
+            };
+            if is_done {
+                cells[base] = if target == Target::Both {
+                    slot(slots, step.register)?.clone()
+                } else {
+                    Value::ZERO
+                };
+                return Some(base + usize::from(target == Target::Both));
+            }
+        }
+    }
     match form {
         Operands::Stack => {
             let [left, right] = cells.get_mut(base..len)? else { return None };
-            let commutes = matches!(op, Op::Add | Op::Multiply);
             if commutes && !left.as_number()?.is_reusable() && right.as_number()?.is_reusable() {
                 apply(right, left)?;
                 *left = vacate(right);

@@ -1,0 +1,118 @@
+//! The printing commands for the fast loop: short values that stay on their line. Each does exactly
+//! what the full command would, or prints nothing and returns `None`.
+
+use super::output::Output;
+use crate::dialect::{Column, LeadingZero, NumberAsBytes, Rules, Wrap};
+use crate::machine::state::value::Value;
+use crate::number::Number;
+
+/// No rule of wrapping acts this far from the end of a line.
+const MARGIN: usize = 6;
+const LONGEST_TEXT: usize = 1024;
+
+impl Output<'_> {
+    /// `p` if it `ends_line`, or else `n`.
+    #[inline(always)]
+    pub fn print_short(
+        &mut self,
+        value: &Value,
+        ends_line: bool,
+        rules: &Rules,
+        base: &Number,
+    ) -> Option<()> {
+        self.has_room().then_some(())?;
+        let (layout, mut room) = (&rules.output, [0; _]);
+        let indent = if ends_line { layout.indent.as_bytes() } else { b"" };
+        let number = match value {
+            Value::Number(number) => number,
+            Value::Text(text) => {
+                return self.print_short_text(indent, text.bytes(), ends_line, rules);
+            }
+        };
+        let &Number::Int(base) = base else { return None };
+        let digits = number.short_digits(base, &mut room)?;
+        let is_counted = !ends_line && layout.column != Column::PerValue;
+        if self.column + digits.len() + MARGIN > self.width
+            || is_counted && matches!(layout.wrap, Wrap::WhenFull | Wrap::WhenFullUnlessDecimal)
+        {
+            return None;
+        }
+        if !indent.is_empty() {
+            self.pending.extend_from_slice(indent);
+        }
+        if layout.sign_column || number.is_negative() {
+            self.pending.push(if number.is_negative() { b'-' } else { b' ' });
+        }
+        let has_zero = digits[0] == b'.'
+            && match layout.leading_zero {
+                LeadingZero::Never | LeadingZero::ScaledZero => false,
+                LeadingZero::Always => true,
+                LeadingZero::OddScale => number.scale() % 2 == 1 && digits[1] != b'0',
+            };
+        if has_zero {
+            self.pending.push(b'0');
+        }
+        self.pending.extend_from_slice(digits);
+        if ends_line {
+            self.pending.push(b'\n');
+        }
+        let length = usize::from(number.is_negative() && !layout.sign_column)
+            + usize::from(has_zero)
+            + digits.len();
+        self.column = if is_counted { self.column + length } else { 0 };
+        Some(())
+    }
+
+    fn print_short_text(
+        &mut self,
+        indent: &[u8],
+        text: &[u8],
+        ends_line: bool,
+        rules: &Rules,
+    ) -> Option<()> {
+        let is_changed = rules.shows_strings_as_numbers()
+            || rules.output.string_escapes && (text.is_empty() || text.contains(&b'\\'));
+        (!is_changed && text.len() <= LONGEST_TEXT).then_some(())?;
+        self.pending.extend_from_slice(indent);
+        self.put_text(text, rules.output.column != Column::PerValue);
+        if ends_line {
+            self.put_text(b"\n", rules.output.column == Column::Running);
+        }
+        Some(())
+    }
+
+    #[inline(always)]
+    fn put_text(&mut self, text: &[u8], is_counted: bool) {
+        if is_counted {
+            self.count_columns(text);
+        }
+        match *text {
+            [byte] => self.pending.push(byte),
+            _ => self.pending.extend_from_slice(text),
+        }
+    }
+
+    /// `P`.
+    #[inline(always)]
+    pub fn print_short_bytes(&mut self, value: &Value, rules: &Rules) -> Option<()> {
+        self.has_room().then_some(())?;
+        let layout = &rules.output;
+        let is_stored = layout.number_as_bytes == NumberAsBytes::StoredForm;
+        match value {
+            Value::Text(text) => {
+                let text = text.bytes();
+                (text.len() <= LONGEST_TEXT && !(is_stored && text.contains(&0))).then_some(())?;
+                self.put_text(text, layout.column == Column::Running);
+            }
+            &Value::Number(Number::Int(byte @ 1..=255))
+                if layout.number_as_bytes != NumberAsBytes::DigitPairs
+                    && !(is_stored && byte > 99) =>
+            {
+                self.pending.push(byte as u8);
+                self.column += usize::from(layout.column != Column::PerValue);
+            }
+            Value::Number(_) => return None,
+        }
+        Some(())
+    }
+}
