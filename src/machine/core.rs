@@ -1,6 +1,7 @@
 //! Everything that a run holds.
 
 use std::io::Read;
+use std::rc::Rc;
 
 use super::compile::instruction::{Action, Instruction};
 use super::compile::program::CodeTable;
@@ -13,7 +14,7 @@ use super::state::calculator::Calculator;
 use super::state::frames::Frames;
 use super::state::registers::Registers;
 use super::state::stack::Stack;
-use super::state::value::Value;
+use super::state::value::{Text, Value};
 use crate::dialect::{Fault, Limits, Op, Rules};
 use crate::number::Number;
 use crate::syntax::Lexer;
@@ -46,7 +47,7 @@ pub struct Machine<'a> {
     /// The operations that have drawn their one warning.
     pub(super) warned: Vec<Op>,
     /// By byte, the strings that `a` has made.
-    pub(super) characters: Vec<Option<Value>>,
+    pub(super) characters: Vec<Option<Rc<Text>>>,
     pub(super) had_error: bool,
     pub(super) last_fault: Option<Fault>,
 }

@@ -42,7 +42,8 @@ fn output_arrives_while_dc_goes_on_computing() {
         let mut dc =
             command.args(["60", "dc", "-e", &script]).stdout(Stdio::piped()).spawn().unwrap();
         let last = BufReader::new(dc.stdout.take().unwrap()).lines().nth(lines - 1);
-        sandbox.shell(&format!("kill {}", dc.id()));
+        // To the whole group, since `timeout` may not know its child yet.
+        sandbox.shell(&format!("kill -TERM -{}", dc.id()));
         dc.wait().unwrap();
         assert_eq!(last.map(Result::unwrap), Some(lines.to_string()), "{script}");
     }

@@ -258,7 +258,7 @@ fn single(block: &[Instruction], start: Address) -> FusedStep {
             Action::Command(Op::Depth) => (StepKind::Depth, 0),
             Action::Register(Op::PushRegister, slot) => (StepKind::PushRegister, slot),
             Action::Register(Op::PopRegister, slot) => (StepKind::PopRegister, slot),
-            Action::Command(Op::Print | Op::PrintInline | Op::PrintBytes) => (StepKind::Print, 0),
+            Action::Command(Op::Print | Op::PrintInline) => (StepKind::Print, 0),
             Action::Command(Op::Quit | Op::QuitLevels) => (StepKind::Quit, 0),
             Action::Command(_) => (StepKind::Command, 0),
             Action::Return => (StepKind::Return, 0),

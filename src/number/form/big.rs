@@ -81,8 +81,12 @@ impl Big {
     #[inline(always)]
     pub(in crate::number) fn put_words(&mut self, negative: bool, words: &[u64], scale: u32) {
         self.charge.set(heap_bytes(64 * words.len() as u64));
-        self.words.clear();
-        self.words.extend_from_slice(words);
+        if self.words.spilled() {
+            self.words.clear();
+            self.words.extend_from_slice(words);
+        } else {
+            self.words = SmallVec::from_slice(words);
+        }
         (self.negative, self.magnitude, self.scale) = (negative, OnceCell::new(), scale);
     }
 

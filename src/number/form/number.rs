@@ -177,7 +177,12 @@ impl Number {
     /// How many decimal digits the integer has; zero has one.
     pub fn digit_count(&self) -> u64 {
         match self.small() {
-            Some(small) => small.magnitude().checked_ilog10().map_or(1, |log| u64::from(log) + 1),
+            Some(small) => {
+                let size = small.magnitude();
+                let log =
+                    u64::try_from(size).map_or_else(|_| size.checked_ilog10(), u64::checked_ilog10);
+                log.map_or(1, |log| u64::from(log) + 1)
+            }
             None => tens::digit_count(&self.magnitude()),
         }
     }

@@ -1,7 +1,7 @@
 //! Long division with a divisor that has been prepared once: Knuth's algorithm D, where each word of
 //! the quotient comes from Möller and Granlund's reciprocal and not from a machine division.
 
-use super::slices::{adjust, shift_into, subtract_product, trimmed};
+use super::slices::{adjust, shift_into, sized, subtract_product, trimmed};
 
 #[derive(Default)]
 pub struct Divisor {
@@ -69,10 +69,24 @@ impl Divisor {
     }
 
     /// Returns the shifted remainder and the quotient. `room` has three words more than `value`.
-    #[inline(always)]
+    #[inline(never)]
     fn divide<'r>(&self, room: &'r mut [u64], value: &[u64]) -> (&'r [u64], &'r [u64]) {
-        let (normal, size) = (&self.normal[..], self.normal.len());
-        let mut length = shift_into(room, value, self.shift);
+        let length = shift_into(room, value, self.shift);
+        sized(
+            self.normal.len(),
+            #[inline(always)]
+            |size| self.divide_shifted(size, room, length),
+        )
+    }
+
+    #[inline(always)]
+    fn divide_shifted<'r>(
+        &self,
+        size: usize,
+        room: &'r mut [u64],
+        mut length: usize,
+    ) -> (&'r [u64], &'r [u64]) {
+        let normal = &self.normal[..size];
         if length < size {
             return (&room[..length], &[]);
         }
@@ -80,7 +94,7 @@ impl Divisor {
         length += usize::from(room[length - 1] >= normal[size - 1]);
         let mut upper = join(room[length - 1], room[length - 2]);
         for place in (0..length - size).rev() {
-            let window = &mut room[place..=place + size];
+            let window = &mut room[place..][..size + 1];
             let (mut digit, mut is_rare) = (u64::MAX, upper == self.top);
             if is_rare {
                 window[size - 1] = upper as u64;

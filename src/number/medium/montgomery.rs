@@ -4,7 +4,7 @@
 use num_bigint::BigUint;
 
 use super::divisor::Divisor;
-use super::slices::{adjust, compare, product, to_natural, trimmed, wrapping_inverse};
+use super::slices::{adjust, compare, product, sized, to_natural, trimmed, wrapping_inverse};
 
 /// A sum of products, in three words.
 #[derive(Clone, Copy, Default)]
@@ -85,12 +85,17 @@ impl Field {
     }
 
     fn multiply(&self, out: &mut [u64], a: &[u64], b: Option<&[u64]>) {
-        // With a constant size, short loops are unrolled.
-        match self.modulus.len() {
-            2 => self.multiply_sized(2, out, a, b),
-            3 => self.multiply_sized(3, out, a, b),
-            4 => self.multiply_sized(4, out, a, b),
-            size => self.multiply_sized(size, out, a, b),
+        match b {
+            None => sized(
+                self.modulus.len(),
+                #[inline(always)]
+                |size| self.multiply_sized(size, out, a, None),
+            ),
+            _ => sized(
+                self.modulus.len(),
+                #[inline(always)]
+                |size| self.multiply_sized(size, out, a, b),
+            ),
         }
     }
 }

@@ -44,8 +44,11 @@ pub fn combine<'o>(
     step: impl Fn(u64, u64, bool) -> (u64, bool),
 ) -> &'o [u64] {
     let (out, mut carry) = (&mut out[..=long.len()], false);
-    for (index, (place, &word)) in out.iter_mut().zip(long).enumerate() {
-        (*place, carry) = step(word, short.get(index).copied().unwrap_or(0), carry);
+    for (place, (&a, &b)) in out.iter_mut().zip(long.iter().zip(short)) {
+        (*place, carry) = step(a, b, carry);
+    }
+    for (place, &word) in out[short.len()..].iter_mut().zip(&long[short.len()..]) {
+        (*place, carry) = step(word, 0, carry);
     }
     out[long.len()] = carry.into();
     trimmed(out)
@@ -60,9 +63,33 @@ pub fn adjust(words: &mut [u64], by: &[u64], step: impl Fn(u64, u64, bool) -> (u
     }
 }
 
+/// Calls `work` with the size as a constant if it is small, so that the loops there are unrolled.
 #[inline(always)]
+pub fn sized<T>(size: usize, work: impl FnOnce(usize) -> T) -> T {
+    match size {
+        2 => work(2),
+        3 => work(3),
+        4 => work(4),
+        5 => work(5),
+        6 => work(6),
+        7 => work(7),
+        8 => work(8),
+        _ => work(size),
+    }
+}
+
+#[inline(never)]
 pub fn product<'o>(out: &'o mut [u64], a: &[u64], b: &[u64]) -> &'o [u64] {
     let (long, short) = if a.len() >= b.len() { (a, b) } else { (b, a) };
+    sized(
+        long.len(),
+        #[inline(always)]
+        |size| product_by_rows(out, &long[..size], short),
+    )
+}
+
+#[inline(always)]
+fn product_by_rows<'o>(out: &'o mut [u64], long: &[u64], short: &[u64]) -> &'o [u64] {
     let Some((&first, rest)) = short.split_first() else { return &[] };
     let (out, mut carry) = (&mut out[..long.len() + short.len()], 0);
     for (place, &word) in out.iter_mut().zip(long) {

@@ -1,6 +1,9 @@
 //! The commands that have no step of their own, on operands that draw no message and that every rule
 //! for arguments takes as they are.
 
+use std::hint::cold_path;
+use std::rc::Rc;
+
 use super::context::Surroundings;
 use super::wide::number_mut;
 use crate::dialect::{Conversion, ModularPower, NegativeExponent, Op};
@@ -10,8 +13,8 @@ use crate::machine::run::arguments::most;
 use crate::machine::state::calculator::BINARY;
 use crate::machine::state::frames::{Unwinding, unwind};
 use crate::machine::state::stack::fill;
-use crate::machine::state::value::Value;
-use crate::number::{self, Budget, Number};
+use crate::machine::state::value::{Origin, Text, Value};
+use crate::number::Number;
 
 /// The largest count that no conversion changes.
 const PLAIN_COUNT: i64 = 1 << 27;
@@ -26,34 +29,31 @@ fn count(stack: &[Value], most: i64) -> Option<i64> {
 
 /// Puts `result` in the place of the top `operands` values. Returns the stack's length.
 #[inline(always)]
-fn replace(stack: &mut [Value], operands: usize, result: Value) -> Option<usize> {
+fn replace(stack: &mut [Value], operands: usize, result: Number) -> Option<usize> {
     let base = stack.len().checked_sub(operands)?;
-    stack[base + 1..].fill(Value::ZERO);
-    stack[base] = result;
+    let (first, rest) = stack[base..].split_first_mut()?;
+    *first = Value::Number(result);
+    rest.iter_mut().for_each(|cell| *cell = Value::ZERO);
     Some(base + 1)
 }
 
-#[inline(always)]
-fn pop(stack: &mut [Value]) -> Option<usize> {
-    *stack.last_mut()? = Value::ZERO;
-    Some(stack.len() - 1)
+#[inline(never)]
+fn drop_values(stack: &mut [Value], count: usize) -> Option<usize> {
+    let kept = stack.len().checked_sub(count)?;
+    stack[kept..].iter_mut().for_each(|cell| *cell = Value::ZERO);
+    Some(kept)
 }
 
-fn test(stack: &mut [Value], holds: impl FnOnce(&Number, &Number) -> bool) -> Option<usize> {
+#[inline(never)]
+fn test(op: Op, stack: &mut [Value]) -> Option<usize> {
     let [second, top] = stack.last_chunk()?;
-    let truth = holds(second.as_number()?, top.as_number()?);
-    replace(stack, 2, Value::int(truth.into()))
-}
-
-fn move_point(
-    stack: &mut [Value],
-    budget: &Budget,
-    by: impl FnOnce(&mut Number, u32, &Budget) -> number::Result,
-) -> Option<usize> {
-    let places = count(stack, PLAIN_COUNT)?;
-    let mut number = stack.last_chunk::<2>()?[0].as_number()?.clone();
-    by(&mut number, places as u32, budget).ok()?;
-    replace(stack, 2, Value::Number(number))
+    let (second, top) = (second.as_number()?, top.as_number()?);
+    let holds = match op {
+        Op::And => !second.is_zero() && !top.is_zero(),
+        Op::Or => !second.is_zero() || !top.is_zero(),
+        _ => op.signature().relation?.holds(top.compare(second)),
+    };
+    replace(stack, 2, i64::from(holds).into())
 }
 
 impl Surroundings<'_, '_> {
@@ -89,190 +89,218 @@ impl Surroundings<'_, '_> {
         Some((next as usize, stack.len() - usize::from(has_count)))
     }
 
-    /// `p`, `n` or `P`. Returns the stack's length.
+    /// `p` or `n`. Returns the stack's length.
     #[inline(never)]
     pub fn print(&mut self, op: Op, cells: &mut [Value], len: usize) -> Option<usize> {
-        let stack = cells.get_mut(..len).filter(|_| !self.owes_warning(op))?;
-        match op {
-            Op::PrintBytes => self.output.print_short_bytes(stack.last()?, self.rules)?,
-            _ => self.output.print_short(
-                stack.last()?,
-                op == Op::Print,
-                self.rules,
-                self.output_base,
-            )?,
+        let top = cells.get_mut(len.wrapping_sub(1)).filter(|_| !self.owes_warning(op))?;
+        self.output.print_short(top, op == Op::Print, self.rules, self.output_base)?;
+        if op == Op::Print {
+            return Some(len);
         }
-        if op == Op::Print { Some(len) } else { pop(stack) }
+        *top = Value::ZERO;
+        Some(len - 1)
     }
 
-    /// Returns the stack's length.
+    #[inline(never)]
+    fn print_bytes(&mut self, stack: &mut [Value]) -> Option<usize> {
+        self.output.print_short_bytes(stack.last()?, self.rules)?;
+        *stack.last_mut()? = Value::ZERO;
+        Some(stack.len() - 1)
+    }
+
+    /// Returns the stack's length. Each command is out of line, so that none pays for another's frame.
     #[inline(never)]
     pub fn command(&mut self, op: Op, cells: &mut [Value], len: usize) -> Option<usize> {
-        let (rules, calculator) = (self.rules, &self.calculator);
-        let (stack, vacant) = cells.split_at_mut_checked(len).filter(|_| !self.owes_warning(op))?;
-        let mut push = |number: Number| {
-            fill(vacant.first_mut()?, Value::Number(number));
-            Some(len + 1)
-        };
-        // Even a sign or a length may first have to finish a long product.
-        let is_brief = |value: &Value| {
-            value
-                .as_number()
-                .is_none_or(|number| calculator.budget.admit_operand(number.rough_bits()).is_ok())
-        };
+        let stack = cells.get_mut(..len).filter(|_| !self.owes_warning(op))?;
         match op {
-            Op::DivideWithRemainder => {
-                let [left, right] = stack.last_chunk_mut()?;
-                calculator
-                    .divide_with_remainder(number_mut(left)?, number_mut(right)?)
-                    .ok()
-                    .map(|()| len)
-            }
-            Op::Power => {
-                let [base, exponent] = stack.last_chunk()?;
-                let most = most(self.limits.exponent);
-                let least = if rules.arithmetic.negative_exponent == NegativeExponent::Fails {
-                    0
-                } else {
-                    -most
-                };
-                let exponent =
-                    exponent.as_int().filter(|exponent| (least..=most).contains(exponent))?;
-                let power = match (base.as_int(), u32::try_from(exponent)) {
-                    (Some(base), Ok(count))
-                        if base != 0
-                            && let Some(power) = base.checked_pow(count) =>
-                    {
-                        Number::Int(power)
-                    }
-                    _ => {
-                        let mut power = calculator
-                            .raise(
-                                &rules.arithmetic,
-                                base.as_number().filter(|_| is_brief(base))?,
-                                &exponent.into(),
-                            )
-                            .ok()?;
-                        calculator.tidy(&mut power);
-                        power
-                    }
-                };
-                replace(stack, 2, Value::Number(power))
-            }
-            Op::ModularPower => {
-                let [base, exponent, modulus] = stack.last_chunk()?.each_ref().map(Value::as_int);
-                let is_decimal = rules.arithmetic.modular_power == ModularPower::Decimal;
-                let precision = if is_decimal { calculator.decimals() } else { 0 };
-                let exponent = exponent.filter(|&exponent| exponent >= 0)?;
-                let mut power = Number::Int(base?)
-                    .modular_power(
-                        &exponent.into(),
-                        &modulus?.into(),
-                        precision,
-                        &calculator.budget,
-                    )
-                    .ok()?;
-                calculator.tidy(&mut power);
-                replace(stack, 3, Value::Number(power))
-            }
-            Op::SquareRoot => {
-                let mut root = stack
-                    .last()
-                    .filter(|top| is_brief(top))?
-                    .as_number()
-                    .filter(|number| !number.is_negative())?
-                    .clone();
-                calculator.square_root(&rules.arithmetic, &mut root).ok()?;
-                replace(stack, 1, Value::Number(root))
-            }
-            Op::Negate | Op::Absolute | Op::Truncate | Op::IsZero => {
-                let number = number_mut(stack.last_mut().filter(|top| is_brief(top))?)?;
-                match op {
-                    Op::Truncate => number.truncate(0),
-                    Op::IsZero => *number = i64::from(number.is_zero()).into(),
-                    _ if op == Op::Negate || number.is_negative() => number.negate(),
-                    _ => {}
-                }
-                Some(len)
-            }
-            Op::SetScale => move_point(stack, &calculator.budget, Number::rescale),
-            Op::ShiftLeft | Op::ShiftRight => {
-                move_point(stack, &calculator.budget, |number, places, budget| {
-                    number.shift_point(
-                        if op == Op::ShiftLeft { places.into() } else { -i64::from(places) },
-                        budget,
-                    )
-                })
-            }
-            Op::IsEqual | Op::IsLess | Op::IsGreater | Op::IsNotLess | Op::IsNotGreater => {
-                let relation = op.signature().relation?;
-                test(stack, |second, top| relation.holds(top.compare(second)))
-            }
-            Op::And => test(stack, |second, top| !second.is_zero() && !top.is_zero()),
-            Op::Or => test(stack, |second, top| !second.is_zero() || !top.is_zero()),
-            Op::Length | Op::Scale | Op::IsNumber | Op::IsString => {
-                let top = stack.last().filter(|top| is_brief(top))?;
-                let is_number = top.as_number().is_some();
-                let measure = match op {
-                    _ if !is_number && rules.arguments.refuse_strings.contains(&op) => return None,
-                    Op::Length => Machine::length_of(&rules.arithmetic, top),
-                    Op::Scale => Machine::scale_of(&rules.arithmetic, top),
-                    _ => (is_number == (op == Op::IsNumber)).into(),
-                };
-                replace(stack, 1, Value::int(measure))
-            }
-            Op::ToCharacter => {
-                let byte = Some(count(stack, PLAIN_COUNT)? as u8).filter(|&byte| byte != 0)?;
-                if self.characters.is_empty() {
-                    self.characters.resize(256, None);
-                }
-                let text = self.characters[usize::from(byte)]
-                    .get_or_insert_with(|| Value::text(vec![byte]));
-                fill(stack.last_mut()?, text.clone());
-                Some(len)
-            }
-            Op::Rotate => {
-                let count = stack
-                    .last()?
-                    .as_int()
-                    .filter(|count| count.unsigned_abs() <= PLAIN_COUNT as u64)?;
-                let is_signed = !matches!(
-                    rules.arguments.conversion,
-                    Conversion::Checked | Conversion::Magnitude
-                );
-                match &mut stack[(len - 1).saturating_sub(count.unsigned_abs() as usize)..len - 1] {
-                    _ if count < 0 && !is_signed => return None,
-                    [] => {}
-                    [a, b, c] => {
-                        std::mem::swap(a, c);
-                        std::mem::swap(if count > 0 { a } else { c }, b);
-                    }
-                    moved if count > 0 => moved.rotate_left(1),
-                    moved => moved.rotate_right(1),
-                }
-                Some(len - 1)
-            }
-            Op::Drop => pop(stack),
-            Op::Clear if len <= PLAIN_CLEARING => {
-                stack.fill(Value::ZERO);
-                Some(0)
-            }
-            Op::SetPrecision => {
-                *self.precision_as_set = count(stack, most(self.limits.precision))?;
-                self.calculator.precision = *self.precision_as_set as u32;
-                self.is_plain = BINARY.map(|op| self.calculator.is_plain(op));
-                Some(len - 1)
-            }
-            Op::SetOutputBase => {
-                *self.output_base = count(stack, most(rules.arguments.max_output_base))
-                    .filter(|&base| base >= 2)?
-                    .into();
-                Some(len - 1)
-            }
-            Op::Precision => push((*self.precision_as_set).into()),
-            Op::InputBase => push(self.input_base.clone()),
-            Op::OutputBase => push(self.output_base.clone()),
+            Op::DivideWithRemainder => self.divide_with_remainder(stack),
+            Op::Power => self.word_power(stack),
+            Op::ModularPower => self.modular_power(stack),
+            Op::SquareRoot => self.square_root(stack),
+            Op::Negate | Op::Absolute | Op::Truncate | Op::IsZero => self.change(op, stack),
+            Op::SetScale | Op::ShiftLeft | Op::ShiftRight => self.move_point(op, stack),
+            Op::IsEqual
+            | Op::IsLess
+            | Op::IsGreater
+            | Op::IsNotLess
+            | Op::IsNotGreater
+            | Op::And
+            | Op::Or => test(op, stack),
+            Op::Length | Op::Scale | Op::IsNumber | Op::IsString => self.measure(op, stack),
+            Op::ToCharacter => self.make_character(stack),
+            Op::PrintBytes => self.print_bytes(stack),
+            Op::Rotate => self.rotate(stack),
+            Op::Drop => drop_values(stack, 1),
+            Op::Clear if len <= PLAIN_CLEARING => drop_values(stack, len),
+            Op::SetPrecision => self.set_precision(stack),
+            Op::SetOutputBase => self.set_output_base(stack),
+            Op::Precision | Op::InputBase | Op::OutputBase => self.push_setting(op, cells, len),
             _ => None,
         }
+    }
+
+    /// Even a sign or a length may first have to finish a long product.
+    #[inline(always)]
+    fn brief<'v>(&self, value: &'v Value) -> Option<&'v Value> {
+        match value {
+            Value::Number(big @ Number::Big(_)) => {
+                self.calculator.budget.admit_operand(big.rough_bits()).ok().map(|()| value)
+            }
+            _ => Some(value),
+        }
+    }
+
+    #[inline(never)]
+    fn divide_with_remainder(&self, stack: &mut [Value]) -> Option<usize> {
+        let [left, right] = stack.last_chunk_mut()?;
+        self.calculator.divide_with_remainder(number_mut(left)?, number_mut(right)?).ok()?;
+        Some(stack.len())
+    }
+
+    #[inline(never)]
+    fn word_power(&self, stack: &mut [Value]) -> Option<usize> {
+        let exponent = count(stack, most(self.limits.exponent));
+        if let [.., Value::Number(Number::Int(base @ (..0 | 1..))), _] = stack
+            && let Some(power) = exponent.and_then(|exponent| base.checked_pow(exponent as u32))
+        {
+            *base = power;
+            return Some(stack.len() - 1);
+        }
+        self.power(stack)
+    }
+
+    #[inline(never)]
+    fn power(&self, stack: &mut [Value]) -> Option<usize> {
+        let ([base, exponent], rules) = (stack.last_chunk()?, &self.rules.arithmetic);
+        let most = most(self.limits.exponent);
+        let least = if rules.negative_exponent == NegativeExponent::Fails { 0 } else { -most };
+        let exponent = exponent.as_int().filter(|exponent| (least..=most).contains(exponent))?;
+        let mut power =
+            self.calculator.raise(rules, self.brief(base)?.as_number()?, &exponent.into()).ok()?;
+        self.calculator.tidy(&mut power);
+        replace(stack, 2, power)
+    }
+
+    #[inline(never)]
+    fn modular_power(&self, stack: &mut [Value]) -> Option<usize> {
+        let [base, exponent, modulus] = stack.last_chunk()?.each_ref().map(Value::as_int);
+        let is_decimal = self.rules.arithmetic.modular_power == ModularPower::Decimal;
+        let (calculator, exponent) =
+            (&self.calculator, exponent.filter(|&exponent| exponent >= 0)?);
+        let precision = if is_decimal { calculator.decimals() } else { 0 };
+        let mut power = Number::Int(base?)
+            .modular_power(&exponent.into(), &modulus?.into(), precision, &calculator.budget)
+            .ok()?;
+        calculator.tidy(&mut power);
+        replace(stack, 3, power)
+    }
+
+    #[inline(never)]
+    fn square_root(&self, stack: &mut [Value]) -> Option<usize> {
+        let mut root =
+            self.brief(stack.last()?)?.as_number().filter(|number| !number.is_negative())?.clone();
+        self.calculator.square_root(&self.rules.arithmetic, &mut root).ok()?;
+        replace(stack, 1, root)
+    }
+
+    #[inline(never)]
+    fn change(&self, op: Op, stack: &mut [Value]) -> Option<usize> {
+        self.brief(stack.last()?)?;
+        let number = number_mut(stack.last_mut()?)?;
+        match op {
+            Op::Truncate => number.truncate(0),
+            Op::IsZero => *number = i64::from(number.is_zero()).into(),
+            _ if op == Op::Negate || number.is_negative() => number.negate(),
+            _ => {}
+        }
+        Some(stack.len())
+    }
+
+    #[inline(never)]
+    fn move_point(&self, op: Op, stack: &mut [Value]) -> Option<usize> {
+        let (places, budget) = (count(stack, PLAIN_COUNT)?, &self.calculator.budget);
+        let mut number = self.brief(&stack.last_chunk::<2>()?[0])?.as_number()?.clone();
+        match op {
+            Op::SetScale => number.rescale(places as u32, budget),
+            _ => number.shift_point(if op == Op::ShiftLeft { places } else { -places }, budget),
+        }
+        .ok()?;
+        replace(stack, 2, number)
+    }
+
+    #[inline(never)]
+    fn measure(&self, op: Op, stack: &mut [Value]) -> Option<usize> {
+        let (top, rules) = (self.brief(stack.last()?)?, self.rules);
+        let is_number = top.as_number().is_some();
+        let measure = match op {
+            _ if !is_number && rules.arguments.refuse_strings.contains(&op) => return None,
+            Op::Length => Machine::length_of(&rules.arithmetic, top),
+            Op::Scale => Machine::scale_of(&rules.arithmetic, top),
+            _ => (is_number == (op == Op::IsNumber)).into(),
+        };
+        replace(stack, 1, measure.into())
+    }
+
+    #[inline(never)]
+    fn make_character(&mut self, stack: &mut [Value]) -> Option<usize> {
+        let byte = Some(count(stack, PLAIN_COUNT)? as u8).filter(|&byte| byte != 0)?;
+        let text = match self.characters.get(usize::from(byte)) {
+            Some(Some(text)) => Rc::clone(text),
+            _ => {
+                cold_path();
+                self.characters.resize(256, None);
+                Rc::clone(
+                    self.characters[usize::from(byte)]
+                        .insert(Text::new(vec![byte], Origin::Unknown)),
+                )
+            }
+        };
+        fill(stack.last_mut()?, Value::Text(text));
+        Some(stack.len())
+    }
+
+    #[inline(never)]
+    fn rotate(&self, stack: &mut [Value]) -> Option<usize> {
+        let is_signed =
+            !matches!(self.rules.arguments.conversion, Conversion::Checked | Conversion::Magnitude);
+        let counts = if is_signed { -PLAIN_COUNT } else { 0 }..=PLAIN_COUNT;
+        let (count, len) =
+            (stack.last()?.as_int().filter(|count| counts.contains(count))?, stack.len() - 1);
+        match &mut stack[len.saturating_sub(count.unsigned_abs() as usize)..len] {
+            [] => {}
+            [a, b, c] => {
+                std::mem::swap(a, c);
+                std::mem::swap(if count > 0 { a } else { c }, b);
+            }
+            moved if count > 0 => moved.rotate_left(1),
+            moved => moved.rotate_right(1),
+        }
+        Some(len)
+    }
+
+    #[inline(always)]
+    fn set_precision(&mut self, stack: &[Value]) -> Option<usize> {
+        *self.precision_as_set = count(stack, most(self.limits.precision))?;
+        self.calculator.precision = *self.precision_as_set as u32;
+        self.is_plain = BINARY.map(|op| self.calculator.is_plain(op));
+        Some(stack.len() - 1)
+    }
+
+    #[inline(never)]
+    fn set_output_base(&mut self, stack: &[Value]) -> Option<usize> {
+        let base = count(stack, most(self.rules.arguments.max_output_base));
+        *self.output_base = base.filter(|&base| base >= 2)?.into();
+        Some(stack.len() - 1)
+    }
+
+    #[inline(never)]
+    fn push_setting(&self, op: Op, cells: &mut [Value], len: usize) -> Option<usize> {
+        let setting = match op {
+            Op::InputBase => self.input_base.clone(),
+            Op::OutputBase => self.output_base.clone(),
+            _ => (*self.precision_as_set).into(),
+        };
+        fill(cells.get_mut(len)?, Value::Number(setting));
+        Some(len + 1)
     }
 }

@@ -1,6 +1,7 @@
 //! What the fast loop holds while it runs, and how it moves between macros.
 
 use std::hint::cold_path;
+use std::rc::Rc;
 use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::Relaxed;
 
@@ -17,10 +18,10 @@ use crate::number::Number;
 use crate::syntax::Lexer;
 
 /// What every step touches. It must stay in processor registers, so nothing out of line borrows it.
-pub struct Operating<'m> {
-    pub cells: &'m mut [Value],
+pub struct Operating<'v, 'm> {
+    pub cells: &'v mut [Value],
     pub len: usize,
-    pub slots: &'m mut [Option<Value>],
+    pub slots: &'v mut [Option<Value>],
     pub ahead: Steps<'m>,
 }
 
@@ -52,7 +53,7 @@ pub struct Surroundings<'m, 'host> {
     pub input_base: &'m Number,
     pub output_base: &'m mut Number,
     pub precision_as_set: &'m mut i64,
-    pub characters: &'m mut Vec<Option<Value>>,
+    pub characters: &'m mut Vec<Option<Rc<Text>>>,
     pub warned: &'m [Op],
 }
 

@@ -1,5 +1,7 @@
 //! Entering and leaving the fast loop.
 
+use crate::machine::Value;
+use crate::machine::state::place::Address;
 use std::hint::cold_path;
 
 use super::context::{Operating, Surroundings};
@@ -7,6 +9,26 @@ use crate::machine::compile::fuse::StepKind;
 use crate::machine::core::Machine;
 use crate::machine::run::arguments::most;
 use crate::machine::state::calculator::BINARY;
+
+/// Returns the stack's length, and the instruction that must be performed in full. It stands alone so
+/// that nothing of the machine's takes up a processor register.
+#[inline(never)]
+fn follow_steps<'m>(
+    cells: &mut [Value],
+    len: usize,
+    slots: &mut [Option<Value>],
+    first: usize,
+    around: &mut Surroundings<'m, '_>,
+) -> (usize, Address) {
+    let mut operating = Operating { cells, len, slots, ahead: around.steps[first..].iter() };
+    while let Some(step) = operating.ahead.next() {
+        if operating.step(step, around).is_none() {
+            cold_path();
+            return (operating.len, step.start);
+        }
+    }
+    unreachable!("every block ends in a step that jumps or gives up")
+}
 
 impl Machine<'_> {
     /// Runs until the next instruction needs performing in full.
@@ -25,15 +47,8 @@ impl Machine<'_> {
         self.with_fast_state(
             #[inline(always)]
             |operating, around| {
-                operating.ahead = around.steps[first..].iter();
-                // Every block ends in a step that jumps or gives up, so the steps never run out.
-                while let Some(step) = operating.ahead.next() {
-                    if operating.step(step, around).is_none() {
-                        cold_path();
-                        next = step.start;
-                        break;
-                    }
-                }
+                (operating.len, next) =
+                    follow_steps(operating.cells, operating.len, operating.slots, first, around);
             },
         );
         self.frames.next = next;
@@ -43,7 +58,7 @@ impl Machine<'_> {
     #[inline(always)]
     pub(super) fn with_fast_state(
         &mut self,
-        run: impl for<'m> FnOnce(&mut Operating<'m>, &mut Surroundings<'m, '_>),
+        run: impl for<'m> FnOnce(&mut Operating<'m, 'm>, &mut Surroundings<'m, '_>),
     ) {
         let room = self.room();
         if self.stack.len >= room.stack {

@@ -59,7 +59,7 @@ fn word_result(op: Op, left: i64, right: i64, is_plain: &[bool; 5]) -> Option<i6
     }
 }
 
-impl<'m> Operating<'m> {
+impl<'m> Operating<'_, 'm> {
     #[inline(always)]
     fn top(&self) -> Option<&Value> {
         self.cells.get(self.len.wrapping_sub(1))

@@ -30,7 +30,7 @@ fn starts_with_operator(lexer: &Lexer, text: &[u8]) -> bool {
     matches!(lexer.plain(&text[blanks..]), Some((Plain::Command(op), _)) if BINARY.contains(&op))
 }
 
-impl<'m> Operating<'m> {
+impl<'m> Operating<'_, 'm> {
     /// Returns how many bytes it performed.
     #[inline(always)]
     fn run_text(&mut self, text: &[u8], end: usize, around: &mut Surroundings<'m, '_>) -> usize {
@@ -66,7 +66,7 @@ impl<'m> Operating<'m> {
             Plain::Command(Op::Remainder) => self.arithmetic::<{ on_stack(4) }>(step, around)?,
             Plain::Command(Op::Duplicate) => self.duplicate()?,
             Plain::Command(Op::Swap) => self.swap()?,
-            Plain::Command(op @ (Op::Print | Op::PrintInline | Op::PrintBytes)) => {
+            Plain::Command(op @ (Op::Print | Op::PrintInline)) => {
                 self.len = around.print(op, self.cells, self.len)?
             }
             Plain::Command(op) => self.len = around.command(op, self.cells, self.len)?,
