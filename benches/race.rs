@@ -69,12 +69,17 @@ fn scripts_in(folder: &Path) -> Vec<PathBuf> {
     scripts
 }
 
-/// Prints a row for each script, and returns the ratios other than start-up's.
-fn race(scripts: &[PathBuf], peers: &[String], answers: &BTreeMap<String, String>) -> Vec<f64> {
+/// Prints a row for each script of a set, and returns the ratios other than start-up's.
+fn race(
+    set: &str,
+    scripts: &[PathBuf],
+    peers: &[String],
+    answers: &BTreeMap<String, String>,
+) -> Vec<f64> {
     let mut ratios = Vec::new();
     for script in scripts {
         let name = script.file_stem().unwrap().to_str().unwrap();
-        let answer = Some(answers[name].as_str());
+        let answer = Some(answers[&format!("{set}/{name}")].as_str());
         let ours = best(DC, script, answer, PATIENCE)
             .unwrap_or_else(|| panic!("{name}: wrong answer, or none in time"));
         let mut fastest: Option<(f64, usize)> = None;
@@ -118,8 +123,7 @@ fn scaling(scratch: &Path) {
             (time(&script) - before).max(0.0) / f64::from(rounds)
         };
         let product = cost("la lb*");
-        // The comparison makes `dc` convert what it has read.
-        let reading = "1234567890".repeat(digits as usize / 10) + " 1=z";
+        let reading = "1234567890".repeat(digits as usize / 10);
         let operations = [&reading, "lap", "7o lap", "lcv", "lc la/", "laZ"];
         let multiples =
             operations.map(|operation| format!("{:.1}", cost(operation) / product)).join(" | ");
@@ -130,35 +134,36 @@ fn scaling(scratch: &Path) {
     }
 }
 
+fn summarise(title: &str, ratios: &[f64]) {
+    if let Some(worst) = ratios.iter().copied().reduce(f64::min) {
+        let mean = (ratios.iter().map(|ratio| ratio.ln()).sum::<f64>() / ratios.len() as f64).exp();
+        println!("| **{title}: mean (worst)** | | | | **{mean:.1}** ({worst:.1}) | |");
+    }
+}
+
 fn main() {
     let peers: Vec<String> =
         std::env::args().skip(1).filter(|argument| argument != "--bench").collect();
     let (benches, scratch) =
         (Path::new(env!("CARGO_MANIFEST_DIR")).join("benches"), tempfile::tempdir().unwrap());
     let answers = serde_json::from_slice(&fs::read(benches.join("answers.json")).unwrap()).unwrap();
-    let literals =
-        [("remainder", "1000000007%p"), ("square", "d*Zp"), ("sum", "1+p"), ("twice", "d+p")].map(
-            |(name, work)| {
-                let script = scratch.path().join(format!("literal-{name}.dc"));
-                fs::write(&script, format!("{} {work}\n", "1234567890".repeat(40_000))).unwrap();
-                script
-            },
-        );
+    let column = scratch.path().join("column.dc");
+    let additions: String =
+        (1..=500_000u64).map(|line| format!("{} +\n", line * 7919 % 100_000)).collect();
+    fs::write(&column, format!("0\n{additions}p\n")).unwrap();
 
     println!(
         "| workload | dc, ms | fastest peer, ms | which | ratio | dc peak, MiB |\n|{}",
         " --- |".repeat(6)
     );
-    for (title, scripts) in [
-        ("the above, without start", scripts_in(&benches.join("workloads"))),
-        ("the further ones", [scripts_in(&benches.join("more")), literals.to_vec()].concat()),
-    ] {
-        let ratios = race(&scripts, &peers, &answers);
-        if !ratios.is_empty() {
-            let mean =
-                (ratios.iter().map(|ratio| ratio.ln()).sum::<f64>() / ratios.len() as f64).exp();
-            println!("| **geometric mean of {title}** | | | | **{mean:.1}** | |");
-        }
+    let mut all = Vec::new();
+    for set in ["everyday", "workloads", "more"] {
+        let mut scripts = scripts_in(&benches.join(set));
+        scripts.extend((set == "more").then(|| column.clone()));
+        let ratios = race(set, &scripts, &peers, &answers);
+        summarise(&format!("`{set}`"), &ratios);
+        all.extend(ratios);
     }
+    summarise(&format!("all {}", all.len()), &all);
     scaling(scratch.path());
 }

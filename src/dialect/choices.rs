@@ -108,8 +108,19 @@ choices! {
         /// `.1`.
         OnePerDecimal,
         /// 3.3 bits for each decimal, over the whole bits in a digit, rounded down: `.100`.
-        BitsPerDecimal,
-    }
+            BitsPerDecimal,
+    /// None at all: an empty line.
+    Dropped,
+}
+
+pub enum BaseStyle {
+    /// `FF`.
+    Capitals,
+    /// `ff`.
+    LowerCase,
+    /// `0xFF`; in base 8 a number starts with `0`, and in base 2 with `0b`.
+    Prefixed,
+}
 
     pub enum NumberAsBytes {
         /// The integer part in base 256: `AB`.

@@ -207,6 +207,8 @@ sections! {
         pub exponential_bases: bool = "false",
         /// `17o .5p`: `.08` and a space if true, `.08` if false.
         pub space_after_fraction: bool = "false",
+/// How a number is spelled in a base up to 16. `16o 255p`:
+pub base_style: BaseStyle = "'capitals'",
         /// All but `P` print `\n`, `\t` and the like in a string as C would, and an empty string as a
         /// NUL. `[a\tb]p`: a tab between `a` and `b` if true.
         pub string_escapes: bool = "false",

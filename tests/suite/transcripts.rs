@@ -245,6 +245,7 @@ fn message_scripts(key: &str) -> String {
         "shell_refused" => "--no-shell <<< !echo shell\n1p",
         "cannot_open" => "missing.dc <<< 1p",
         "is_directory" => ". <<< 1p",
+        "read_failed" => "- <<< 1p",
         other => panic!("no script shows the message {other}"),
     };
     script.to_owned()

@@ -72,9 +72,14 @@ impl CodeTable {
     }
 
     /// Whether the instruction at `address` is from a macro with the same text as `callee`.
+    #[inline(always)]
     pub fn is_from(&self, address: usize, callee: &Text) -> bool {
+        // Byte by byte, since a call here would cost the fast loop its processor registers.
+        let is_alike = |own: &[u8], other: &[u8]| {
+            own.len() == other.len() && own.iter().zip(other).all(|(a, b)| a == b)
+        };
         let own = self.text(&self.instructions[address]);
-        own.is_some_and(|own| std::ptr::eq(&**own, callee) || own.bytes() == callee.bytes())
+        own.is_some_and(|own| std::ptr::eq(&**own, callee) || is_alike(own.bytes(), callee.bytes()))
     }
 
     pub fn find(&self, text: &Rc<Text>, offset: usize) -> Option<Address> {

@@ -1,11 +1,12 @@
 //! How a number's digits are set on the line.
 
-use crate::dialect::{FractionDigits, Layout, LeadingZero, Wrap};
+use crate::dialect::{BaseStyle, FractionDigits, Layout, LeadingZero, Wrap};
 use crate::number::{self, Budget, Digits, FractionLength, Number};
 
 /// A number spelled in an output base.
 pub struct Figures {
     negative: bool,
+    prefix: &'static [u8],
     digits: Digits,
     is_decimal: bool,
     is_zero: bool,
@@ -17,7 +18,8 @@ fn fraction_length(rule: FractionDigits, scale: u32, base: &Number) -> FractionL
     match rule {
         FractionDigits::Enough => FractionLength::Enough,
         FractionDigits::OnePerDecimal => FractionLength::Exactly(scale.into()),
-        FractionDigits::BitsPerDecimal if *base == Number::Int(10) => FractionLength::Enough,
+        _ if *base == Number::Int(10) => FractionLength::Enough,
+        FractionDigits::Dropped => FractionLength::Exactly(0),
         FractionDigits::BitsPerDecimal => {
             FractionLength::Exactly((33 * u64::from(scale) / 10 / (base.bits().max(2) - 1)).max(1))
         }
@@ -48,7 +50,7 @@ impl Figures {
     ) -> number::Result<Self> {
         let length = fraction_length(layout.fraction_digits, number.scale(), base);
         let (size, is_zero, mut exponent) = (base.saturating_i64(), number.is_zero(), Vec::new());
-        let digits = match size {
+        let mut digits = match size {
             0 | 1 if layout.exponential_bases && !is_zero => {
                 let digits;
                 (digits, exponent) = exponential(number, 1 + 2 * size, budget)?;
@@ -68,7 +70,21 @@ impl Figures {
             }
             _ => number.digits(base, length, budget)?,
         };
+        let prefix: &[u8] = match (layout.base_style, size) {
+            (BaseStyle::LowerCase, _) => {
+                [&mut digits.whole, &mut digits.fraction]
+                    .into_iter()
+                    .for_each(|part| part.make_ascii_lowercase());
+                b""
+            }
+            _ if is_zero => b"",
+            (BaseStyle::Prefixed, 2) => b"0b",
+            (BaseStyle::Prefixed, 8) => b"0",
+            (BaseStyle::Prefixed, 16) => b"0x",
+            _ => b"",
+        };
         Ok(Self {
+            prefix,
             negative: number.is_negative() && size >= -1,
             digits,
             is_decimal: size == 10,
@@ -107,6 +123,9 @@ impl Figures {
             (false, true) => line.put(b"-"),
             (false, false) => {}
         }
+        if !self.prefix.is_empty() {
+            line.put(self.prefix);
+        }
         let has_zero = self.has_leading_zero(layout.leading_zero);
         if line.is_eager && self.is_decimal {
             return self.put_pairs(line, has_zero);
@@ -126,6 +145,7 @@ impl Figures {
     /// On one line, as every dialect would agree to spell it.
     pub fn write_plainly(&self, out: &mut Vec<u8>) {
         out.extend(self.negative.then_some(b'-'));
+        out.extend(self.prefix);
         self.put_digits(&mut Line::new(out, usize::MAX, b"", 0), Wrap::Anywhere, true);
     }
 

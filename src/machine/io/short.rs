@@ -2,12 +2,13 @@
 //! what the full command would, or prints nothing and returns `None`.
 
 use super::output::Output;
-use crate::dialect::{Column, LeadingZero, NumberAsBytes, Rules, Wrap};
+use crate::dialect::{BaseStyle, Column, LeadingZero, NumberAsBytes, Rules, Wrap};
 use crate::machine::state::value::Value;
 use crate::number::Number;
 
 /// No rule of wrapping acts this far from the end of a line.
 const MARGIN: usize = 6;
+const WORD_WIDTH: usize = 20;
 const LONGEST_TEXT: usize = 1024;
 
 impl Output<'_> {
@@ -22,6 +23,20 @@ impl Output<'_> {
     ) -> Option<()> {
         self.has_room().then_some(())?;
         let (layout, mut room) = (&rules.output, [0; _]);
+        if let (&Value::Number(Number::Int(word)), Number::Int(10)) = (value, base)
+            && self.width >= WORD_WIDTH + MARGIN
+            && self.column == 0
+            && (ends_line || layout.column == Column::PerValue)
+            && layout.indent.is_empty()
+            && !layout.sign_column
+        {
+            // The commonest case by far needs none of the rules below.
+            self.pending.extend_from_slice(itoa::Buffer::new().format(word).as_bytes());
+            if ends_line {
+                self.pending.push(b'\n');
+            }
+            return Some(());
+        }
         let indent = if ends_line { layout.indent.as_bytes() } else { b"" };
         let number = match value {
             Value::Number(number) => number,
@@ -30,7 +45,9 @@ impl Output<'_> {
             }
         };
         let &Number::Int(base) = base else { return None };
-        let digits = number.short_digits(base, &mut room)?;
+        let digits = number
+            .short_digits(base, &mut room)
+            .filter(|_| base == 10 || layout.base_style == BaseStyle::Capitals)?;
         let is_counted = !ends_line && layout.column != Column::PerValue;
         if self.column + digits.len() + MARGIN > self.width
             || is_counted && matches!(layout.wrap, Wrap::WhenFull | Wrap::WhenFullUnlessDecimal)

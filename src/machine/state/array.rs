@@ -54,10 +54,12 @@ impl Array {
     /// The element if it is a word, which one never set is; or else the value that it is.
     #[inline(always)]
     pub fn word(&self, index: u32) -> Result<i64, &Value> {
-        match self.words.get(index as usize) {
-            Some(&word) => Ok(if word == UNSET { 0 } else { word }),
-            None => self.other(index).map_or(Ok(0), Err),
-        }
+        self.dense_word(index).map_or_else(|| self.other(index).map_or(Ok(0), Err), Ok)
+    }
+
+    #[inline(always)]
+    pub fn dense_word(&self, index: u32) -> Option<i64> {
+        self.words.get(index as usize).map(|&word| if word == UNSET { 0 } else { word })
     }
 
     #[cold]

@@ -1,6 +1,8 @@
 //! Modular powers by Montgomery's method. A residue `x` is held as `x * R`, where `R` is 2 to the bits
 //! in the modulus's words, so that a product is reduced with no division.
 
+use std::ops::Range;
+
 use num_bigint::BigUint;
 
 use super::divisor::Divisor;
@@ -32,6 +34,22 @@ impl Column {
         a.iter().zip(b.iter().rev()).for_each(|(&a, &b)| self.add_product(a, b));
     }
 
+    /// The products that fall in one column of `a * b`, or of `a * a`.
+    #[inline(always)]
+    fn add_column(&mut self, a: &[u64], b: Option<&[u64]>, words: Range<usize>) {
+        let a = &a[words.clone()];
+        if let Some(b) = b {
+            return self.add_products(a, &b[words]);
+        }
+        // Each product of two different words comes twice.
+        let (mut cross, (lower, upper)) = (Self::default(), a.split_at(a.len() / 2));
+        cross.add_products(lower, upper);
+        self.add(Self { low: cross.low << 1, high: cross.high << 1 | (cross.low >> 127) as u64 });
+        if upper.len() > lower.len() {
+            self.add_product(upper[0], upper[0]);
+        }
+    }
+
     #[inline(always)]
     fn take_word(&mut self) -> u64 {
         let word = self.low as u64;
@@ -51,31 +69,17 @@ impl Field {
     #[inline(always)]
     fn multiply_sized(&self, size: usize, out: &mut [u64], a: &[u64], b: Option<&[u64]>) {
         let (modulus, out, a) = (&self.modulus[..size], &mut out[..size], &a[..size]);
-        let add_column = |sum: &mut Column, first: usize, end: usize| match b {
-            Some(b) => sum.add_products(&a[first..end], &b[first..end]),
-            None => {
-                // Each product of two different words comes twice.
-                let (mut cross, (lower, upper)) =
-                    (Column::default(), a[first..end].split_at((end - first) / 2));
-                cross.add_products(lower, upper);
-                sum.add(cross);
-                sum.add(cross);
-                if upper.len() > lower.len() {
-                    sum.add_product(upper[0], upper[0]);
-                }
-            }
-        };
         // `out` first holds the multiple of the modulus that clears the lower half.
         let mut sum = Column::default();
         for place in 0..size {
-            add_column(&mut sum, 0, place + 1);
-            sum.add_products(&out[..place], &modulus[1..=place]);
+            sum.add_column(a, b, 0..place + 1);
+            sum.add_products(&out[..place], &modulus[1..place + 1]);
             out[place] = (sum.low as u64).wrapping_mul(self.inverse);
             sum.add_product(out[place], modulus[0]);
             sum.take_word();
         }
         for first in 1..size + 1 {
-            add_column(&mut sum, first, size);
+            sum.add_column(a, b, first..size);
             sum.add_products(&out[first..], &modulus[first..]);
             out[first - 1] = sum.take_word();
         }

@@ -24,10 +24,13 @@ pub fn modular_power(base: &BigUint, exponent: &BigUint, modulus: &BigUint) -> B
         return word_power(base, bits, modulus).into();
     }
     // A product with a one-word base is nearly free, and a window would only lengthen it.
-    let window = if as_word(&base).is_some() {
-        1
-    } else {
-        u64::from(exponent.bits().ilog2() / 2 + 1).clamp(1, 6)
+    let window = match exponent.bits() {
+        _ if as_word(&base).is_some() => 1,
+        ..24 => 1,
+        24..80 => 3,
+        80..240 => 4,
+        240..672 => 5,
+        672.. => 6,
     };
     let most_words =
         if modulus.trailing_ones() == modulus.bits() { FOLDING_WORDS } else { MONTGOMERY_WORDS };

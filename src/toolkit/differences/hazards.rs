@@ -444,6 +444,15 @@ pub static HAZARDS: &[Hazard] = {
             |at| at.shows_fraction_in_other_base() && at.to.syntax.fractions,
         )
         .mended(Emulation::FractionDigits),
+        keys(
+            &["output.base_style"],
+            Printing,
+            "the spelling of a number in a base other than ten",
+            |at| {
+                at.is(&[Op::Print, Op::PrintInline, Op::PrintStack, Op::PrintToStderr])
+                    && !at.site.parameters.output_base.is(10)
+            },
+        ),
         keys(&["output.number_as_bytes"], Printing, "the bytes of a number", |at| {
             at.is(&[Op::PrintBytes, Op::PrintBytesAndKeep])
                 && prints_other_bytes(

@@ -152,7 +152,7 @@ impl<'a> Learner<'a> {
                 Purpose::Command(spelling) if key.section == "commands" => {
                     spelling.to_string() == key.name
                 }
-                Purpose::Command(_) => key.section == "messages" || key.section == "reporting",
+                Purpose::Command(_) => ["messages", "reporting", "syntax"].contains(&&*key.section),
                 purpose => {
                     key.section != "commands"
                         && (purpose == Purpose::Rule || !values.iter().any(Value::is_integer))

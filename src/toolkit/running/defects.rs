@@ -231,9 +231,11 @@ impl Watcher<'_> {
         let room = &self.rules.defects;
         self.pushed = (self.pushed + u64::from(op == Some(Op::PushRegister)))
             .saturating_sub(u64::from(op == Some(Op::PopRegister)));
-        let census = (room.live_values.min(room.live_bytes) != Limit::NONE)
-            .then(|| machine.census())
-            .unwrap_or_default();
+        let census = if room.live_values.min(room.live_bytes) != Limit::NONE {
+            machine.census()
+        } else {
+            Default::default()
+        };
         let top = machine
             .stack()
             .last()

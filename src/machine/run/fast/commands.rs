@@ -90,7 +90,7 @@ impl Surroundings<'_, '_> {
     }
 
     /// `p` or `n`. Returns the stack's length.
-    #[inline(never)]
+    #[inline(always)]
     pub fn print(&mut self, op: Op, cells: &mut [Value], len: usize) -> Option<usize> {
         let top = cells.get_mut(len.wrapping_sub(1)).filter(|_| !self.owes_warning(op))?;
         self.output.print_short(top, op == Op::Print, self.rules, self.output_base)?;
@@ -109,7 +109,7 @@ impl Surroundings<'_, '_> {
     }
 
     /// Returns the stack's length. Each command is out of line, so that none pays for another's frame.
-    #[inline(never)]
+    #[inline(always)]
     pub fn command(&mut self, op: Op, cells: &mut [Value], len: usize) -> Option<usize> {
         let stack = cells.get_mut(..len).filter(|_| !self.owes_warning(op))?;
         match op {
@@ -160,7 +160,8 @@ impl Surroundings<'_, '_> {
     #[inline(never)]
     fn word_power(&self, stack: &mut [Value]) -> Option<usize> {
         let exponent = count(stack, most(self.limits.exponent));
-        if let [.., Value::Number(Number::Int(base @ (..0 | 1..))), _] = stack
+        if let [.., Value::Number(Number::Int(base)), _] = stack
+            && *base != 0
             && let Some(power) = exponent.and_then(|exponent| base.checked_pow(exponent as u32))
         {
             *base = power;

@@ -17,12 +17,31 @@ use crate::machine::state::value::{Text, Value};
 use crate::number::Number;
 use crate::syntax::Lexer;
 
-/// What every step touches. It must stay in processor registers, so nothing out of line borrows it.
+/// What every step touches. It must stay in processor registers, so what is out of line gets it by [`Operating::lend`].
 pub struct Operating<'v, 'm> {
     pub cells: &'v mut [Value],
     pub len: usize,
     pub slots: &'v mut [Option<Value>],
     pub ahead: Steps<'m>,
+}
+
+impl Operating<'_, '_> {
+    /// Hands a copy to code that is out of line, and takes it back. No value then has to outlast a
+    /// call, which would keep it out of a processor register for the whole loop.
+    #[inline(always)]
+    pub fn lend<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
+        cold_path();
+        let (cells, slots) = (std::mem::take(&mut self.cells), std::mem::take(&mut self.slots));
+        let mut lent = Self { cells, len: self.len, slots, ahead: self.ahead.clone() };
+        let result = out_of_line(&mut lent, work);
+        *self = lent;
+        result
+    }
+}
+
+#[inline(never)]
+fn out_of_line<S, T>(state: &mut S, work: impl FnOnce(&mut S) -> T) -> T {
+    work(state)
 }
 
 /// What only some steps touch.

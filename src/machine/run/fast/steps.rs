@@ -19,34 +19,6 @@ fn word(value: &Value) -> Option<i64> {
     value.as_int()
 }
 
-/// Out of line, so that the loop's own path for words stays short.
-#[cold]
-#[inline(never)]
-fn copy_into(vacant: &mut Value, value: &Value) {
-    fill(vacant, value.clone());
-}
-
-#[cold]
-#[inline(never)]
-fn move_into(place: &mut Value, cell: &mut Value, keeps: bool) {
-    *place = if keeps { cell.clone() } else { vacate(cell) };
-}
-
-#[cold]
-#[inline(never)]
-fn discard(cells: &mut [Value]) {
-    cells.fill(Value::ZERO);
-}
-
-/// Stores the value in `cell`, which is vacant afterwards unless it `keeps` a copy.
-#[inline(always)]
-fn assign(place: &mut Value, cell: &mut Value, keeps: bool) {
-    match (place, cell) {
-        (Value::Number(Number::Int(old)), Value::Number(Number::Int(new))) => *old = *new,
-        (place, cell) => move_into(place, cell, keeps),
-    }
-}
-
 #[inline(always)]
 fn word_result(op: Op, left: i64, right: i64, is_plain: &[bool; 5]) -> Option<i64> {
     match op {
@@ -68,46 +40,50 @@ impl<'m> Operating<'_, 'm> {
     #[inline(always)]
     pub fn step(&mut self, step: &FusedStep, around: &mut Surroundings<'m, '_>) -> Option<()> {
         seq!(N in 0..75 {
-                    match step.kind {
-                        #(StepKind::Arithmetic~N => self.arithmetic::<N>(step, around)?,)*
-                        StepKind::CompareStack => self.compare(Operands::Stack, step, around)?,
-                        StepKind::CompareStackAndSlot => self.compare(Operands::StackAndSlot, step, around)?,
-                        StepKind::CompareSlots => self.compare(Operands::Slots, step, around)?,
-                        StepKind::CompareCopyAndSlot => self.compare(Operands::CopyAndSlot, step, around)?,
-                        StepKind::CompareTopTwice => self.compare(Operands::TopTwice, step, around)?,
-                        StepKind::Load => self.load(step.register)?,
-                        StepKind::Store => self.store(step.register, false)?,
-                        StepKind::CopyTo => self.store(step.register, true)?,
-                        StepKind::Duplicate => self.duplicate()?,
-                        StepKind::Swap => self.swap()?,
-                        StepKind::Depth => self.push_depth()?,
-                        StepKind::CallSlot => self.ahead = around.call(self.slots, step.register, step)?,
-                        StepKind::CallTop => self.call_top(step, around)?,
-                        StepKind::Return => self.ahead = around.leave()?,
-                        StepKind::LoadElement => self.load_element(step, false, around)?,
-                        StepKind::LoadElementAtSlot => self.load_element(step, true, around)?,
-                        StepKind::StoreElement => self.store_element(step, false, around)?,
-                        StepKind::StoreElementAtSlot => self.store_element(step, true, around)?,
-                        StepKind::PushRegister => self.push_register(step.register, around)?,
-                        StepKind::PopRegister => self.pop_register(step.register, around)?,
-                        StepKind::Print => {
-            cold_path();
-            self.len = around.print(step.op?,  self.cells, self.len)?
-        }
-        StepKind::Command => {
-            cold_path();
-            self.len = around.command(step.op?,  self.cells, self.len)?
-        }
-        StepKind::Quit => {
-            cold_path();
+                            match step.kind {
+                                #(StepKind::Arithmetic~N => self.arithmetic::<N>(step, around)?,)*
+                                StepKind::CompareStack => self.compare(Operands::Stack, step, around)?,
+                                StepKind::CompareStackAndSlot => self.compare(Operands::StackAndSlot, step, around)?,
+                                StepKind::CompareSlots => self.compare(Operands::Slots, step, around)?,
+                                StepKind::CompareCopyAndSlot => self.compare(Operands::CopyAndSlot, step, around)?,
+                                StepKind::CompareTopTwice => self.compare(Operands::TopTwice, step, around)?,
+                                StepKind::Load => self.load(step.register)?,
+                                StepKind::Store => self.store(step.register, false)?,
+                                StepKind::CopyTo => self.store(step.register, true)?,
+                                StepKind::Duplicate => self.duplicate()?,
+                                StepKind::Swap => self.swap()?,
+                                StepKind::Depth => self.push_depth()?,
+                                StepKind::CallSlot => self.ahead = around.call(self.slots, step.register, step)?,
+                                StepKind::CallTop => self.lend(|this| this.call_top(step, around))?,
+                                StepKind::Return => self.ahead = around.leave()?,
+                                StepKind::LoadElement => self.load_element(step, false, around)?,
+                                StepKind::LoadElementAtSlot => self.load_element(step, true, around)?,
+                                StepKind::StoreElement => self.store_element(step, false, around)?,
+                                StepKind::StoreElementAtSlot => self.store_element(step, true, around)?,
+                                StepKind::PushRegister => self.lend(|this| this.push_register(step.register, around))?,
+        StepKind::PopRegister => self.lend(|this| this.pop_register(step.register, around))?,
+                                StepKind::Print => self.print(step.op?, around)?,
+        StepKind::Command => self.command(step.op?, around)?,
+        StepKind::Quit => self.lend(|this| {
             let next;
-            (next, self.len) = around.quit(step, self.cells.get(..self.len)?)?;
-            self.ahead = around.steps[next..].iter();
-        }
-                        StepKind::InFull => return None,
-                    }
-                });
+            (next, this.len) = around.quit(step, this.cells.get(..this.len)?)?;
+            this.ahead = around.steps[next..].iter();
+            Some(())
+        })?,
+        StepKind::InFull => return None,
+                            }
+                        });
         Some(())
+    }
+
+    #[inline(always)]
+    pub(super) fn print(&mut self, op: Op, around: &mut Surroundings) -> Option<()> {
+        self.lend(|this| around.print(op, this.cells, this.len).map(|len| this.len = len))
+    }
+
+    #[inline(always)]
+    pub(super) fn command(&mut self, op: Op, around: &mut Surroundings) -> Option<()> {
+        self.lend(|this| around.command(op, this.cells, this.len).map(|len| this.len = len))
     }
 
     #[inline(always)]
@@ -165,19 +141,19 @@ impl<'m> Operating<'_, 'm> {
         step: &FusedStep,
         around: &Surroundings,
     ) -> Option<()> {
-        self.len = match self.word_arithmetic::<CODE>(step, around) {
-            Some(len) => len,
-            None => {
-                cold_path();
+        match self.word_arithmetic::<CODE>(step, around) {
+            Some(len) => self.len = len,
+            None => self.lend(|this| {
                 decimal_arithmetic::<CODE>(
                     step,
-                    self.cells,
-                    self.len,
-                    self.slots,
+                    this.cells,
+                    this.len,
+                    this.slots,
                     &around.calculator,
-                )?
-            }
-        };
+                )
+                .map(|len| this.len = len)
+            })?,
+        }
         Some(())
     }
 
@@ -191,10 +167,12 @@ impl<'m> Operating<'_, 'm> {
         if let Some((second, top)) = self.words(form, step) {
             self.branch(top.cmp(&second), step, around)?;
         } else {
-            cold_path();
-            let (second, top) = operands(form, step, self.cells, self.len, self.slots)?;
-            self.branch(general_comparison(second, top)?, step, around)?;
-            discard(&mut self.cells[self.len - form.popped()..self.len]);
+            self.lend(|this| {
+                let (second, top) = operands(form, step, this.cells, this.len, this.slots)?;
+                this.branch(general_comparison(second, top)?, step, around)?;
+                this.cells[this.len - form.popped()..this.len].fill(Value::ZERO);
+                Some(())
+            })?;
         }
         self.len -= form.popped();
         Some(())
@@ -224,7 +202,10 @@ impl<'m> Operating<'_, 'm> {
         let cell = self.cells.get_mut(self.len)?;
         match self.slots.get(register as usize)? {
             Some(Value::Number(Number::Int(word))) => fill(cell, Value::int(*word)),
-            other => copy_into(cell, other.as_ref()?),
+            _ => self.lend(|this| {
+                slot(this.slots, register)
+                    .map(|value| fill(&mut this.cells[this.len], value.clone()))
+            })?,
         }
         self.len += 1;
         Some(())
@@ -235,7 +216,10 @@ impl<'m> Operating<'_, 'm> {
         let [top, cell] = self.cells.get_mut(self.len.checked_sub(1)?..)?.first_chunk_mut()?;
         match word(top) {
             Some(word) => fill(cell, Value::int(word)),
-            None => copy_into(cell, top),
+            None => self.lend(|this| {
+                let copy = this.cells[this.len - 1].clone();
+                fill(&mut this.cells[this.len], copy)
+            }),
         }
         self.len += 1;
         Some(())
@@ -244,7 +228,13 @@ impl<'m> Operating<'_, 'm> {
     #[inline(always)]
     pub(super) fn store(&mut self, register: Slot, keeps: bool) -> Option<()> {
         let top = self.cells.get_mut(self.len.wrapping_sub(1))?;
-        assign(slot_mut(self.slots, register)?, top, keeps);
+        match (slot_mut(self.slots, register)?, top) {
+            (Value::Number(Number::Int(old)), Value::Number(Number::Int(new))) => *old = *new,
+            _ => self.lend(|this| {
+                let top = &mut this.cells[this.len - 1];
+                this.slots[register as usize] = Some(if keeps { top.clone() } else { vacate(top) });
+            }),
+        }
         self.len -= usize::from(!keeps);
         Some(())
     }
@@ -268,7 +258,7 @@ impl<'m> Operating<'_, 'm> {
         let Value::Text(callee) = self.top()? else { return None };
         self.ahead = around.enter(callee, step)?;
         self.len -= 1;
-        discard(&mut self.cells[self.len..=self.len]);
+        self.cells[self.len] = Value::ZERO;
         Some(())
     }
 
@@ -284,10 +274,12 @@ impl<'m> Operating<'_, 'm> {
         let array = around.depths.get(step.register as usize)?.array.as_ref();
         let base = self.len - usize::from(!at_slot);
         let cell = self.cells.get_mut(base)?;
-        match array.map_or(Ok(0), |array| array.word(index)) {
-            Ok(word) => fill(cell, Value::int(word)),
-
-            Err(other) => copy_into(cell, other),
+        match array.map_or(Some(0), |array| array.dense_word(index)) {
+            Some(word) => fill(cell, Value::int(word)),
+            None => self.lend(|this| {
+                let element = array.map_or(Ok(0), |array| array.word(index));
+                fill(&mut this.cells[base], element.map_or_else(Value::clone, Value::int))
+            }),
         }
         self.len = base + 1;
         Some(())
@@ -308,11 +300,13 @@ impl<'m> Operating<'_, 'm> {
         let is_new = match word(value).and_then(|word| array.set_word(index, word)) {
             Some(is_new) => is_new,
             None => {
-                cold_path();
-                (value.as_number().is_some()
-                    || !around.rules.arguments.refuse_strings.contains(&Op::StoreElement))
-                .then_some(())?;
-                array.set(index, value, around.memory_cap).ok()?
+                let (rules, memory_cap) = (around.rules, around.memory_cap);
+                self.lend(|this| {
+                    let value = &mut this.cells[base];
+                    let is_refused = value.as_number().is_none()
+                        && rules.arguments.refuse_strings.contains(&Op::StoreElement);
+                    (!is_refused).then(|| array.set(index, value, memory_cap).ok())?
+                })?
             }
         };
         around.spare -= usize::from(is_new);

@@ -66,10 +66,8 @@ impl<'m> Operating<'_, 'm> {
             Plain::Command(Op::Remainder) => self.arithmetic::<{ on_stack(4) }>(step, around)?,
             Plain::Command(Op::Duplicate) => self.duplicate()?,
             Plain::Command(Op::Swap) => self.swap()?,
-            Plain::Command(op @ (Op::Print | Op::PrintInline)) => {
-                self.len = around.print(op, self.cells, self.len)?
-            }
-            Plain::Command(op) => self.len = around.command(op, self.cells, self.len)?,
+            Plain::Command(op @ (Op::Print | Op::PrintInline)) => self.print(op, around)?,
+            Plain::Command(op) => self.command(op, around)?,
             Plain::Register(Op::Load, name) => self.load(name.into())?,
             Plain::Register(Op::Store, name) if !around.program.guards(name.into()) => {
                 self.store(name.into(), false)?

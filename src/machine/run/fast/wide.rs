@@ -46,7 +46,7 @@ pub fn operands<'v>(
 
 /// An arithmetic step on short decimals, which touches nothing on the heap. Anything else goes on
 /// to [`general_arithmetic`]. Returns the stack's length.
-#[inline(never)]
+#[inline(always)]
 pub fn decimal_arithmetic<const CODE: u8>(
     step: &FusedStep,
     cells: &mut [Value],
