@@ -31,6 +31,7 @@ fn sandbox() -> Sandbox {
     sandbox.write("repo/old", "#!/bin/ash\nsize=`dc $1 1024 / p`\ndc 6 3 / p\n");
     sandbox.write("repo/made.bash", "seq 3 | sed 's/$/p/' | dc\ndc <<< \"$1 2*p\"\nbusybox dc -e 1p -\ndc \"$(dirname \"$0\")/lib.dc\"\ncoproc DC { dc; }\n");
     sandbox.write("repo/lib.dc", "# rotate\n1 2 3 3R p\n");
+    sandbox.write("spaced.sh", "n=`echo 1 | cut -d':' -f1 ` ; export n\nif true; then\n  m=` echo \"$n 1+p\" | dc -` ; export m\nelse\n  m=` echo \"$n 2+p\" | dc -` ; export m\nfi\n");
     sandbox.write("repo/none.sh", "echo dc\n");
     sandbox.write("broken.sh", "echo 1p | dc -\nif then ( fi\n");
     sandbox
@@ -46,6 +47,8 @@ fn check_and_port() {
         "dckit check --as shell -e 'echo \"2k $a $b / p\" | dc'",
         "dckit check --as shell --short --to gnu-1.5,solaris -e 'dc repo/lib.dc; x=$(echo 1k 1 2/p | dc); dc -e 1p'",
         "dckit check --as shell --short --to sbase -e 'echo 1p | dc -'; echo 1p | dc --dialect=sbase-2026 -",
+        "dckit check --as shell --short --to macos -e 'echo \"-1 $a 2 3R p\" | sed s/-/_/g | dc'",
+        "dckit check --short --to macos spaced.sh",
         "dckit port --from gnu --to macos --diff shapes.sh",
         "dckit port --from gnu --to busybox repo/old",
         "dckit port --from gnu --to macos repo/made.bash 2>&1 | grep '^error\\|ported\\|dc -e'",

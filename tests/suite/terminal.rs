@@ -116,7 +116,7 @@ fn ctrl_c_stops_a_macro_and_keeps_the_stack_and_registers() {
     let sandbox = Sandbox::new();
     let mut terminal = Terminal::start(&sandbox, "dc");
     for _ in 0..2 {
-        terminal.enter("c 40 2sa [lxx]sx 6 111*p sz lxx");
+        terminal.enter("c 40 2sa [lxx]sx [6 111*n AP lxx]x");
         terminal.see("666\r\n");
         terminal.press("\x03");
         terminal.see("dc: interrupted\r\n");

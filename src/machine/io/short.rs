@@ -22,7 +22,7 @@ impl Output<'_> {
         base: &Number,
     ) -> Option<()> {
         self.has_room().then_some(())?;
-        let (layout, mut room) = (&rules.output, [0; _]);
+        let layout = &rules.output;
         if let (&Value::Number(Number::Int(word)), Number::Int(10)) = (value, base)
             && self.width >= WORD_WIDTH + MARGIN
             && self.column == 0
@@ -30,13 +30,25 @@ impl Output<'_> {
             && layout.indent.is_empty()
             && !layout.sign_column
         {
-            // The commonest case by far needs none of the rules below.
+            // The commonest case by far needs none of the rules.
             self.pending.extend_from_slice(itoa::Buffer::new().format(word).as_bytes());
             if ends_line {
                 self.pending.push(b'\n');
             }
             return Some(());
         }
+        self.print_by_rules(value, ends_line, rules, base)
+    }
+
+    #[inline(never)]
+    fn print_by_rules(
+        &mut self,
+        value: &Value,
+        ends_line: bool,
+        rules: &Rules,
+        base: &Number,
+    ) -> Option<()> {
+        let (layout, mut room) = (&rules.output, [0; _]);
         let indent = if ends_line { layout.indent.as_bytes() } else { b"" };
         let number = match value {
             Value::Number(number) => number,

@@ -25,6 +25,8 @@ pub struct Observed {
     pub sightings: HashMap<usize, Sightings>,
     /// The one-byte registers that were read before they were set.
     pub read_unset: BTreeSet<u8>,
+    /// It reached for more values than there were, which a script run before it could leave.
+    pub wants_arguments: bool,
 }
 
 impl Observed {
@@ -41,6 +43,12 @@ impl Observed {
         let Some(op) = instruction.op() else { return };
         let takes = op.signature().takes;
         sightings.had_operands |= machine.stack().len() >= takes.len();
+        let wanted = match (op, machine.stack().last().and_then(Value::as_int)) {
+            (Op::Rotate, Some(count)) => count.unsigned_abs().saturating_add(1) as usize,
+
+            _ => takes.len(),
+        };
+        self.wants_arguments |= machine.stack().len() < wanted;
         let operand = match takes {
             _ if op.relation().is_some() => machine.register(instruction),
             [Use::Executed | Use::Printed | Use::Measured] => machine.stack().last(),

@@ -56,6 +56,11 @@ impl Home {
 
     /// Whether this one run is all that the script can do.
     pub fn is_whole(&self, analysis: &Analysis) -> bool {
+        self.stands_alone(analysis) && !self.observed.wants_arguments
+    }
+
+    /// Whether it is all that the script can do when it is run by itself.
+    pub fn stands_alone(&self, analysis: &Analysis) -> bool {
         let varies =
             [Op::Random, Op::RandomBelow, Op::ReadLine].into_iter().any(|op| analysis.uses(op));
         self.outcome.stopped.is_none() && !varies && !self.is_fragment(analysis)

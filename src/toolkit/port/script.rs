@@ -47,7 +47,11 @@ pub(super) fn port_checking(
     let is_decided = baseline.home.is_whole(&analysis) && premises.holes.is_empty();
     let is_open = |offset: usize| !is_decided || analysis.site_at(offset).in_library;
     let starts: Vec<usize> = script.clean.files.iter().skip(1).map(|(_, start)| *start).collect();
-    let idle = if is_decided { idle_commands(&migration, &baseline) } else { BTreeSet::new() };
+    let idle = if baseline.home.stands_alone(&analysis) && premises.holes.is_empty() {
+        idle_commands(&migration, &baseline)
+    } else {
+        BTreeSet::new()
+    };
     let is_verifiable = !baseline.lacks_context(&analysis);
     let attempt = |emulations: &Emulations| {
         let choices = Choices {
@@ -138,6 +142,7 @@ fn idle_commands(migration: &Migration, baseline: &Baseline) -> BTreeSet<usize> 
             .is_some_and(|seen| !seen.had_operands);
         never_had_operands
             && matches!(item.kind(), Kind::Command(op) | Kind::Register(op, _) if !changes(op))
+            && !item.text().iter().any(|byte| b"[]\\".contains(byte))
     };
     let minds = !from.end_run
         && (to.errors.end_run

@@ -342,3 +342,26 @@ fn a_rewritten_loop_is_still_a_tail_call() {
     let script = b"0 [1+ r r d 5000!=l # round again\n]sl 0 r llx p";
     assert_eq!(Direction::new("gnu", "v4").measure(script, false, true), Some(true));
 }
+
+#[test]
+fn a_script_that_takes_its_operands_from_the_stack_keeps_its_commands() {
+    let direction = Direction::new("gnu", "macos");
+    for text in ["0 3R 3R % + p", "sa sb la lb+p", "7p * * 1+p", "7 3R p"] {
+        let ported = direction.port(text.as_bytes(), false, false).unwrap();
+        for before in [&b""[..], b"100 3 "] {
+            let values = |profile: &Profile, text: &[u8]| {
+                run::run(
+                    &profile.rules,
+                    &Script::new("script", [before, text].concat()),
+                    Conditions::DEFAULT,
+                )
+                .values
+            };
+            assert_eq!(
+                values(&direction.to, &ported),
+                values(&direction.from, text.as_bytes()),
+                "{text}"
+            );
+        }
+    }
+}

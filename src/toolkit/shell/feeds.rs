@@ -74,3 +74,12 @@ fn formatted(format: &[Cell], mut arguments: &[Vec<Cell>]) -> Option<Vec<Cell>> 
         }
     }
 }
+
+/// Whether this is `sed` or `tr` turning each `-` into dc's `_`, the usual cure for negative values.
+pub fn respells_signs(words: &[Vec<Cell>]) -> bool {
+    let words: Option<Vec<Vec<u8>>> = words.iter().map(|word| known(word)).collect();
+    let line = words.unwrap_or_default().join(&b' ');
+    ["sed s/-/_/g", "sed -e s/-/_/g", "sed y/-/_/", "tr - _", "tr -- - _"]
+        .iter()
+        .any(|known| known.as_bytes() == line)
+}

@@ -136,12 +136,21 @@ pub fn find(bytes: &[u8]) -> Found {
         finder.values.entry(bytes[name.byte_range()].to_vec()).or_default().push(value);
     }
     finder.search(&file, &tree, false, 0);
+    finder.calls.retain(|call| !runs_past_backquote(bytes, &call.span));
     finder.search_again(&tree);
     finder.calls.sort_by_key(|call| call.name.start);
     finder.calls.dedup_by_key(|call| call.name.start);
     let unparsed =
         nodes.iter().find(|node| node.is_error() || node.is_missing()).map(Node::start_byte);
     Found { calls: finder.calls, unparsed: unparsed.or(tree.root_node().has_error().then_some(0)) }
+}
+
+/// The parser can take a closing backquote for an opening one, and so give a call the code after it.
+fn runs_past_backquote(text: &[u8], call: &Span) -> bool {
+    let line = text[..call.start].iter().rposition(|&byte| byte == b'\n').map_or(0, |end| end + 1);
+    let backquotes =
+        |span: Span| span.filter(|&at| text[at] == b'`' && !text[..at].ends_with(b"\\")).count();
+    backquotes(line..call.start) % 2 == 1 && backquotes(call.clone()) > 0
 }
 
 struct Finder<'f> {
@@ -538,6 +547,15 @@ impl Finder<'_> {
                 let copied = match &words[..] {
                     [_] if name == "`cat`" => self.redirected(document, node),
                     [_, file] if name == "`cat`" => Some(Stdin::File((*file).clone())),
+                    _ if feeds::respells_signs(&cells) => match self.stdin(document, node) {
+                        Stdin::Text(mut text) => {
+                            text.iter_mut()
+                                .filter(|cell| cell.byte == Some(b'-'))
+                                .for_each(|cell| cell.byte = Some(b'_'));
+                            Some(Stdin::Text(text))
+                        }
+                        _ => None,
+                    },
                     _ => None,
                 };
                 copied

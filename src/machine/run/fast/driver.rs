@@ -21,13 +21,16 @@ fn follow_steps<'m>(
     around: &mut Surroundings<'m, '_>,
 ) -> (usize, Address) {
     let mut operating = Operating { cells, len, slots, ahead: around.steps[first..].iter() };
-    while let Some(step) = operating.ahead.next() {
-        if operating.step(step, around).is_none() {
-            cold_path();
-            return (operating.len, step.start);
-        }
+    // Written out twice: with two jumps to the steps, and not one, integer loops are up to a tenth faster.
+    loop {
+        seq_macro::seq!(N in 0..2 {
+            let Some(step) = operating.ahead.next() else { unreachable!("every block ends in a step that jumps or gives up") };
+            if operating.step(step, around).is_none() {
+                cold_path();
+                return (operating.len, step.start);
+            }
+        });
     }
-    unreachable!("every block ends in a step that jumps or gives up")
 }
 
 impl Machine<'_> {

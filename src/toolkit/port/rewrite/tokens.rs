@@ -314,12 +314,7 @@ impl Rewriter<'_> {
             Kind::StrayPoint => self.write(b" "),
             Kind::Unknown | Kind::Malformed(_) => return self.unknown(item),
             _ if self.choices.idle.contains(&item.offset()) => {
-                self.note(
-                    item,
-                    Code::NotACommand,
-                    "this only complains of an empty stack, so it is left out",
-                );
-                return self.nothing(item);
+                return self.only_with_operands(item);
             }
             Kind::MissingName(_) | Kind::NameTooLong => {
                 return refuse(Code::Inexpressible, "this command has no proper register name");
@@ -334,6 +329,31 @@ impl Rewriter<'_> {
             }
         }
         Ok(())
+    }
+
+    /// Run alone, the original only complains here. After another script, it may have its operands.
+    fn only_with_operands(&mut self, item: Item) -> Rewritten {
+        let Some(op) = item.op().filter(|op| !op.calls() && *op != Op::QuitLevels) else {
+            self.note(
+                item,
+                Code::NotACommand,
+                "this only complains of an empty stack, so it is left out",
+            );
+            return self.nothing(item);
+        };
+        self.note(
+            item,
+            Code::NotACommand,
+            "this finds too few values on the stack, so it is done only if they are there",
+        );
+        self.draft.literal_start = None;
+        self.write(b"[");
+        match &item.kind() {
+            Kind::Register(_, name) => self.register_command(item, op, name)?,
+            _ => self.command(item, op)?,
+        }
+        self.write(b" ]");
+        self.code(&format!("s{{junk}}z{}<{{junk}}", op.signature().takes.len() - 1))
     }
 
     fn blank(&mut self, item: Item) {
