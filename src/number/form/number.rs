@@ -9,7 +9,7 @@ use num_traits::ToPrimitive;
 
 use super::big::Big;
 use super::small::Small;
-use crate::number::budget::{Budget, bits_of_digits, checked_scale};
+use crate::number::budget::{Budget, Result, bits_of_digits, checked_scale};
 use crate::number::{medium, tens};
 
 /// An integer and a decimal scale: the value is `integer / 10^scale`.
@@ -240,7 +240,7 @@ impl Number {
     }
 
     /// Cuts or pads the decimals to exactly `scale`.
-    pub fn rescale(&mut self, scale: u32, budget: &Budget) -> crate::number::Result {
+    pub fn rescale(&mut self, scale: u32, budget: &Budget) -> Result {
         self.truncate(scale);
         let mut zero = Self::ZERO;
         zero.place_point(scale);
@@ -248,7 +248,7 @@ impl Number {
     }
 
     /// Multiplies by `10^places`, with the scale that much less or more. A zero gains no decimals.
-    pub fn shift_point(&mut self, places: i64, budget: &Budget) -> crate::number::Result {
+    pub fn shift_point(&mut self, places: i64, budget: &Budget) -> Result {
         let scale = i64::from(self.scale()).saturating_sub(places);
         if scale < 0 {
             self.rescale(checked_scale(places as u64)?, budget)?;

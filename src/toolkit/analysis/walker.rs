@@ -2,11 +2,11 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::facts::{Analysis, Site, Uses};
+use super::facts::{Analysis, Parameters, Site, Uses};
 use super::guess::{Guess, StringId};
 use super::observe::Observed;
 use super::state::State;
-use crate::dialect::Rules;
+use crate::dialect::{Op, Rules};
 use crate::syntax::{Name, Span};
 
 /// Bounds the recursion here and in everything that follows the result.
@@ -59,7 +59,7 @@ impl Walker<'_> {
             sites.push(Site { parameters: state.parameters.clone(), ..Site::default() });
         }
         let site = &mut sites[site_indexes[offset] as usize];
-        super::Parameters::join(&mut site.parameters, &state.parameters);
+        Parameters::join(&mut site.parameters, &state.parameters);
         site.in_library |= self.in_library;
         site
     }
@@ -79,7 +79,7 @@ impl Walker<'_> {
                 .inspect(|(id, _)| value.join(&Guess::string(**id)));
         }
         // Any other string that is not in the script came from the input.
-        value.built |= seen.built && self.found.uses(crate::dialect::Op::ToCharacter);
+        value.built |= seen.built && self.found.uses(Op::ToCharacter);
         value.unknown |= seen.built && !value.built;
         if seen.number && !value.may_be_number() {
             value.join(&Guess::number(true, true));
