@@ -54,7 +54,7 @@ pub fn page(program: Program) -> io::Result<Vec<u8>> {
     let mut page = Vec::new();
     man.render_title(&mut page)?;
     man.render_name_section(&mut page)?;
-    man.render_synopsis_section(&mut page)?;
+    page.extend(synopsis(&command).bytes());
     man.render_description_section(&mut page)?;
     man.render_options_section(&mut page)?;
     subcommands(&command, &mut page)?;
@@ -63,14 +63,21 @@ pub fn page(program: Program) -> io::Result<Vec<u8>> {
     Ok(page)
 }
 
+/// The usage of `--help`. clap_mangen's own synopsis leaves out the arguments of options.
+fn synopsis(command: &Command) -> String {
+    let usage = command.clone().render_usage().to_string();
+    let forms: Vec<String> =
+        usage.trim_start_matches("Usage:").lines().map(|form| escape(form.trim())).collect();
+    format!(".SH SYNOPSIS\n{}\n", forms.join("\n.br\n"))
+}
+
 fn subcommands(command: &Command, page: &mut Vec<u8>) -> io::Result<()> {
     for subcommand in command.get_subcommands() {
         if subcommand.has_subcommands() {
             subcommands(subcommand, page)?;
             continue;
         }
-        let (man, mut text) = (Man::new(subcommand.clone()), Vec::new());
-        man.render_synopsis_section(&mut text)?;
+        let (man, mut text) = (Man::new(subcommand.clone()), synopsis(subcommand).into_bytes());
         man.render_description_section(&mut text)?;
         man.render_options_section(&mut text)?;
         page.extend(

@@ -164,6 +164,15 @@ fn files_of_every_format_version_still_open() {
 }
 
 #[test]
+fn manuals_show_the_arguments_of_options() {
+    let page =
+        Sandbox::new().shell("dckit man -o man && cat man/dckit.1").stdout.replace("\\-", "-");
+    let synopsis = page.lines().find(|line| line.starts_with("dckit port ")).unwrap();
+    assert!(synopsis.contains("--to <NAME>"), "{synopsis}");
+    assert!(page.contains(r"--reserve\fR \fI<REGISTERS>"));
+}
+
+#[test]
 fn manuals_and_completions_cover_every_option() {
     let sandbox = Sandbox::new();
     for (program, helps) in [
