@@ -105,7 +105,11 @@ impl Machine<'_> {
         let mut checked_end = checked_to.saturating_sub(offset);
         let mut end = match checked {
             Checked::WhenRun => buffer.len(),
-            Checked::OneAhead => at,
+            // Blanks need no look ahead, and passing them may reach the start of a line.
+            Checked::OneAhead => {
+                let rest_of_line = buffer[at..].iter().take(checked_end.saturating_sub(at));
+                at + rest_of_line.take_while(|&&byte| self.lexer.is_blank(byte)).count()
+            }
             Checked::ByLine => checked_end.max(at),
         };
         self.with_fast_state(
