@@ -25,8 +25,12 @@ fn plain_line(lexer: &Lexer, text: &[u8]) -> Option<usize> {
     lexer.is_blank(b'\n').then_some(at + 1)
 }
 
+fn leading_blanks(lexer: &Lexer, text: &[u8]) -> usize {
+    text.iter().take_while(|&&byte| lexer.is_blank(byte)).count()
+}
+
 fn starts_with_operator(lexer: &Lexer, text: &[u8]) -> bool {
-    let blanks = text.iter().take_while(|&&byte| lexer.is_blank(byte)).count();
+    let blanks = leading_blanks(lexer, text);
     matches!(lexer.plain(&text[blanks..]), Some((Plain::Command(op), _)) if BINARY.contains(&op))
 }
 
@@ -107,8 +111,8 @@ impl Machine<'_> {
             Checked::WhenRun => buffer.len(),
             // Blanks need no look ahead, and passing them may reach the start of a line.
             Checked::OneAhead => {
-                let rest_of_line = buffer[at..].iter().take(checked_end.saturating_sub(at));
-                at + rest_of_line.take_while(|&&byte| self.lexer.is_blank(byte)).count()
+                let rest_of_line = &buffer[at..checked_end.clamp(at, buffer.len())];
+                at + leading_blanks(&self.lexer, rest_of_line)
             }
             Checked::ByLine => checked_end.max(at),
         };
