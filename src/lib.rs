@@ -15,7 +15,6 @@
 //! }
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
-
 //!
 //! A [`Session`] keeps its state between scripts. With `default-features = false` the crate is only this
 //! library, without the two programs and their dependencies.
@@ -34,22 +33,18 @@ mod dialect;
 pub mod fuzzing;
 #[cfg(feature = "cli")]
 mod invocation;
+mod library;
 mod machine;
-mod memory;
 mod number;
-mod runner;
-mod session;
-mod shell;
-#[cfg(feature = "cli")]
-mod stdio;
 #[cfg(test)]
 #[path = "../tests/support/mod.rs"]
 mod support;
 mod syntax;
+mod system;
 mod text;
 #[cfg(feature = "cli")]
 mod toolkit;
 
 pub use dialect::{Profile, ProfileError};
-pub use runner::Runner;
-pub use session::{Interrupt, NotANumber, Output, SafetyLimits, Session, Value};
+pub use library::runner::Runner;
+pub use library::session::{Interrupt, NotANumber, Output, SafetyLimits, Session, Value};

@@ -15,7 +15,7 @@ use crate::dialect::{self, Op, Profile, ProfileError, Rules};
 use crate::invocation::arguments;
 use crate::invocation::{Invocation, Source, process_environment};
 use crate::machine::{Buffering, Halt, Host, Machine, Settings};
-use crate::stdio::STDIN;
+use crate::system::stdio::STDIN;
 
 /// Runs `dc` on the process's arguments and streams.
 pub fn main(arguments: Vec<OsString>) -> u8 {

@@ -12,7 +12,7 @@ use rustyline::{Cmd, Config, DefaultEditor, KeyEvent};
 use super::system;
 use super::terminal::{Conversation, LONGEST_PROMPT, show_hint};
 use crate::machine::Signals;
-use crate::stdio::{STDIN, STDOUT};
+use crate::system::stdio::{STDIN, STDOUT};
 use crate::toolkit::hint::line_hint;
 
 /// On these terminals the editor would fall back to a plain read that Ctrl-C cannot end.

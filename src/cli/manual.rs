@@ -8,8 +8,8 @@ use clap_complete::Shell;
 use clap_mangen::Man;
 use pulldown_cmark::{Event, HeadingLevel, Parser, Tag, TagEnd};
 
+use super::dckit::options::{Program, Tools};
 use super::options::Options;
-use super::tools::{Program, Tools};
 use crate::dialect::{DEFAULT_DIALECT, Profile};
 
 fn command(program: Program) -> Command {

@@ -9,4 +9,3 @@ mod manual;
 mod options;
 mod system;
 mod terminal;
-mod tools;

@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use crate::dialect::Stream;
 use crate::machine::Host;
-use crate::stdio::{STDERR, STDIN, STDOUT};
+use crate::system::stdio::{STDERR, STDIN, STDOUT};
 
 /// Leaves a seekable standard input just after what was used, for whoever reads it next.
 pub fn give_back_input(bytes: usize) {
@@ -38,6 +38,6 @@ impl Host for System {
     }
 
     fn shell(&mut self, command: &[u8]) -> Option<io::Result<()>> {
-        self.allow_shell.then(|| crate::shell::command(command).status().map(drop))
+        self.allow_shell.then(|| crate::system::shell::command(command).status().map(drop))
     }
 }

@@ -3,8 +3,8 @@
 use std::io;
 
 use crate::dialect::Fault;
-use crate::memory::OutOfMemory;
 use crate::number;
+use crate::number::memory::OutOfMemory;
 
 /// Why the machine stopped before the end of its source.
 #[derive(Debug)]

@@ -7,9 +7,9 @@ use num_bigint::BigUint;
 
 use super::budget::{Budget, Error, Result, bits_of_digits, checked_scale};
 
-use super::form::number::Number;
-use super::form::small::Small;
-use super::{natural, tens};
+use super::representation::number::Number;
+use super::representation::small::Small;
+use super::{large, tens};
 
 impl Number {
     #[inline(always)]
@@ -109,10 +109,10 @@ impl Number {
         budget.admit((self.bits() + other.bits()).saturating_sub(bits_of_digits(dropped) + 2))?;
         let factor = other.magnitude();
         self.update(scale, |own| {
-            let product = match (natural::as_word(&own), natural::as_word(&factor)) {
-                (_, Some(word)) => natural::times_word(own, word),
-                (Some(word), _) => natural::times_word(factor, word),
-                _ => natural::multiply(&own, &factor),
+            let product = match (large::as_word(&own), large::as_word(&factor)) {
+                (_, Some(word)) => large::times_word(own, word),
+                (Some(word), _) => large::times_word(factor, word),
+                _ => large::multiply(&own, &factor),
             };
             (negative, tens::shift_down(Cow::Owned(product), dropped))
         });
@@ -153,7 +153,7 @@ impl Number {
                 0 => tens::shift_up(own, padding),
                 _ => Cow::Owned(tens::shift_down(own, dropped)),
             };
-            (negative, natural::quotient(own, &divisor))
+            (negative, large::quotient(own, &divisor))
         });
         Ok(())
     }
@@ -190,7 +190,7 @@ impl Number {
         }
         let step = tens::shift_up(divisor.magnitude(), step_padding);
         self.update(scale, |own| {
-            (negative, natural::remainder(tens::shift_up(own, padding.into()), &step))
+            (negative, large::remainder(tens::shift_up(own, padding.into()), &step))
         });
         Ok(())
     }
@@ -208,7 +208,7 @@ impl Number {
         }
         self.update(scale, |own| {
             let square = tens::shift_down(tens::shift_up(own, padding), dropped);
-            (false, natural::square_root(&square))
+            (false, large::square_root(&square))
         });
         Ok(())
     }
@@ -218,7 +218,7 @@ fn sum(a: Cow<BigUint>, b: Cow<BigUint>) -> BigUint {
     match (a, b) {
         (Cow::Owned(a), Cow::Owned(b)) => a + b,
         (Cow::Owned(owned), Cow::Borrowed(other)) | (Cow::Borrowed(other), Cow::Owned(owned)) => {
-            if natural::as_word(&owned).is_some() {
+            if large::as_word(&owned).is_some() {
                 other + &owned
             } else {
                 owned + other

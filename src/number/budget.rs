@@ -1,6 +1,6 @@
 //! How large a result may be, and why an operation has none.
 
-use crate::memory::{self, OutOfMemory};
+use crate::number::memory::{self, OutOfMemory};
 
 /// Why an operation has no result.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -7,8 +7,8 @@ use num_bigint::BigUint;
 use num_traits::{ToPrimitive, Zero};
 
 use super::budget::{Budget, Result, bits_of_digits};
-use super::form::number::Number;
-use super::{natural, tens};
+use super::representation::number::Number;
+use super::{large, tens};
 
 /// The digits of a number's size as text, `width` characters to a digit: one up to base 16, else a
 /// zero-padded decimal field. Zero is the single character `0`, whatever the width.
@@ -57,11 +57,11 @@ impl Number {
         let (whole, fraction) = tens::power(scale).div_rem(&self.magnitude());
         let (count, unit) = if let FractionLength::Exactly(count) = length {
             budget.admit((tens::log2(&base) * count as f64) as u64)?;
-            (count, natural::power(&base, count))
+            (count, large::power(&base, count))
         } else {
             first_power_reaching(&base, scale)
         };
-        let fraction = tens::shift_down(Cow::Owned(natural::multiply(&fraction, &unit)), scale);
+        let fraction = tens::shift_down(Cow::Owned(large::multiply(&fraction, &unit)), scale);
         let fraction = spell(&fraction, &base, width, count as usize);
         Ok(Digits { width, whole: spell(&whole, &base, width, 0), fraction })
     }
@@ -158,7 +158,7 @@ fn first_power_reaching(base: &BigUint, scale: u64) -> (u64, BigUint) {
     let goal = tens::power(scale);
     let estimate = scale as f64 * std::f64::consts::LOG2_10 / tens::log2(base);
     let mut count = (estimate - 1e-3).ceil().max(0.0) as u64;
-    let mut power = natural::power(base, count);
+    let mut power = large::power(base, count);
     while &power >> scale < *goal.odd_part() {
         power *= base;
         count += 1;
@@ -182,7 +182,7 @@ fn spell(value: &BigUint, base: &BigUint, width: usize, least: usize) -> Vec<u8>
             let mut fields = Vec::new();
             let mut rest = value.clone();
             while !rest.is_zero() {
-                let (higher, digit) = natural::div_rem(&rest, base);
+                let (higher, digit) = large::div_rem(&rest, base);
                 fields.push(spell(&digit, &BigUint::from(10u8), 1, width));
                 rest = higher;
             }
@@ -208,7 +208,7 @@ const SYMBOLS: &[u8; 16] = b"0123456789ABCDEF";
 /// Each word holds as many digits as it can. Inlined so that base 10 divides by a constant.
 #[inline(always)]
 fn spell_in_words(value: &BigUint, base: u64, width: usize) -> Vec<u8> {
-    let words = natural::split(value, base.pow(u64::MAX.ilog(base)));
+    let words = large::split(value, base.pow(u64::MAX.ilog(base)));
     let word_width = u64::MAX.ilog(base) as usize * width;
     let mut text = vec![b'0'; words.len() * word_width];
     for (mut word, place) in words.iter().copied().zip(text.rchunks_exact_mut(word_width)) {

@@ -4,17 +4,18 @@
 mod arithmetic;
 mod budget;
 mod digits;
-mod form;
-mod medium;
-mod natural;
+mod large;
+mod limbs;
+pub mod memory;
 mod parse;
 mod power;
+mod representation;
 mod tens;
 #[cfg(test)]
 mod tests;
 
 pub use budget::{Budget, Error, Result};
 pub use digits::{Digits, FractionLength};
-pub use form::number::Number;
-pub use form::word::Word;
-pub use natural::words_transformed;
+pub use large::words_transformed;
+pub use representation::number::Number;
+pub use representation::word::Word;

@@ -5,9 +5,9 @@ use num_traits::{ToPrimitive, Zero};
 
 use super::budget::{Budget, Result, checked_scale};
 
-use super::form::number::Number;
-use super::form::small::Small;
-use super::{natural, tens};
+use super::representation::number::Number;
+use super::representation::small::Small;
+use super::{large, tens};
 
 /// A hexadecimal digit of either case keeps its worth whatever the base.
 #[inline]
@@ -122,12 +122,9 @@ fn evaluate(digits: &[u8], base: &BigUint) -> BigUint {
     // Leaves room in a word for digits of up to 255.
     const WORD_LIMIT: u64 = 1 << 55;
     let Some(small_base) = base.to_u64().filter(|&base| base <= WORD_LIMIT) else {
-        return natural::join(
-            digits.iter().rev().map(|&digit| digit.into()).collect(),
-            base.clone(),
-        );
+        return large::join(digits.iter().rev().map(|&digit| digit.into()).collect(), base.clone());
     };
     let per_word = WORD_LIMIT.ilog(small_base.max(2));
-    let words = natural::pack(digits, small_base, per_word as usize);
-    natural::join_words(&words, small_base.pow(per_word))
+    let words = large::pack(digits, small_base, per_word as usize);
+    large::join_words(&words, small_base.pow(per_word))
 }

@@ -6,9 +6,9 @@ use num_bigint::BigUint;
 use num_traits::{One, Zero};
 
 use super::budget::{Budget, Error, Result};
-use super::form::number::Number;
-use super::form::small::Small;
-use super::{natural, tens};
+use super::representation::number::Number;
+use super::representation::small::Small;
+use super::{large, tens};
 
 /// With these bits to spare, a last digit is in doubt about once in 2^60 times, unless the power is exact.
 const GUARD_BITS: u64 = 68;
@@ -28,12 +28,12 @@ fn bounded_power(
     bits: u64,
 ) -> Option<BigUint> {
     let padding = (bits + denominator.bits()).saturating_sub(numerator.bits());
-    let base = natural::quotient(Cow::Owned(numerator << padding), denominator);
+    let base = large::quotient(Cow::Owned(numerator << padding), denominator);
     let (mut low, mut twos) = (base.clone(), -i128::from(padding));
     for bit in (0..count.ilog2()).rev() {
-        (low, twos) = (natural::multiply(&low, &low), 2 * twos);
+        (low, twos) = (large::multiply(&low, &low), 2 * twos);
         if count >> bit & 1 == 1 {
-            (low, twos) = (natural::multiply(&low, &base), twos - i128::from(padding));
+            (low, twos) = (large::multiply(&low, &base), twos - i128::from(padding));
         }
         let excess = low.bits().saturating_sub(bits);
         (low, twos) = (low >> excess, twos + i128::from(excess));
@@ -112,14 +112,11 @@ impl Number {
             bits *= 2;
         }
         budget.admit(exact_bits.max(result_bits) as u64)?;
-        let exact = natural::power(&base, count);
+        let exact = large::power(&base, count);
         let exact_scale = u64::from(base_scale).saturating_mul(count);
         let scale = u64::from(scale);
         Ok(if reciprocal {
-            natural::quotient(
-                tens::shift_up(Cow::Owned(BigUint::one()), exact_scale + scale),
-                &exact,
-            )
+            large::quotient(tens::shift_up(Cow::Owned(BigUint::one()), exact_scale + scale), &exact)
         } else {
             let padded = tens::shift_up(Cow::Owned(exact), scale.saturating_sub(exact_scale));
             tens::shift_down(padded, exact_scale.saturating_sub(scale))
@@ -186,7 +183,7 @@ impl Number {
         {
             let bits = (0..exponent.ilog2()).rev().map(|bit| exponent >> bit & 1 == 1);
             return Ok(Self::Int(
-                natural::word_power((base % modulus) as u64, bits, modulus as u64) as i64,
+                large::word_power((base % modulus) as u64, bits, modulus as u64) as i64
             ));
         }
         let exponent = exponent.whole();
@@ -195,7 +192,7 @@ impl Number {
             return Ok(Self::ONE);
         }
         if precision == 0 && self.scale() == 0 && modulus.scale() == 0 {
-            let size = natural::modular_power(&self.magnitude(), &bits, &modulus.magnitude());
+            let size = large::modular_power(&self.magnitude(), &bits, &modulus.magnitude());
             return Ok(Self::from_parts(self.is_negative() && bits.bit(0), size, 0));
         }
         let product_precision = precision.max(self.scale());

@@ -8,8 +8,8 @@ use num_bigint::BigUint;
 use num_traits::{ToPrimitive, Zero};
 
 use super::budget::bits_of_digits;
-use super::form::small;
-use super::natural::{self, Divisor};
+use super::large::{self, Divisor};
+use super::representation::small;
 
 /// A script works at a few scales at a time, and one entry can be as large as a number.
 const REMEMBERED: usize = 12;
@@ -29,8 +29,8 @@ pub fn power(exponent: u64) -> Rc<Divisor> {
                 powers.iter().find(|(known, _)| (1..200).contains(&exponent.wrapping_sub(*known)));
             let five = BigUint::from(5u8);
             let odd = match near {
-                Some((known, power)) => power.odd_part() * natural::power(&five, exponent - known),
-                None => natural::power(&five, exponent),
+                Some((known, power)) => power.odd_part() * large::power(&five, exponent - known),
+                None => large::power(&five, exponent),
             };
             powers.truncate(REMEMBERED - 1);
             powers.insert(0, (exponent, Rc::new(Divisor::from_odd_part(odd, exponent))));
@@ -50,8 +50,8 @@ pub fn shift_up(value: Cow<BigUint>, digits: u64) -> Cow<BigUint> {
         return value;
     }
     Cow::Owned(match word_power(digits) {
-        Some(unit) => natural::times_word(value, unit),
-        None => natural::multiply(&value, power(digits).odd_part()) << digits,
+        Some(unit) => large::times_word(value, unit),
+        None => large::multiply(&value, power(digits).odd_part()) << digits,
     })
 }
 
@@ -63,7 +63,7 @@ pub fn shift_down(value: Cow<BigUint>, digits: u64) -> BigUint {
     } else if value.bits() <= bits_of_digits(digits) {
         BigUint::ZERO
     } else if let Some(unit) = word_power(digits) {
-        natural::over_word(value, unit)
+        large::over_word(value, unit)
     } else {
         power(digits).quotient(&value)
     }

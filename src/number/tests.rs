@@ -9,9 +9,9 @@ use num_bigint::{BigInt, BigUint, Sign};
 use num_traits::{One, Signed, Zero};
 
 use super::budget::{Budget, Error};
-use super::form::number::Number;
-use super::form::word::Word;
-use super::natural;
+use super::large;
+use super::representation::number::Number;
+use super::representation::word::Word;
 
 const FREE: &Budget = &Budget::UNLIMITED;
 
@@ -85,7 +85,7 @@ fn natural_of(rng: &mut Rng, bits: u64) -> BigUint {
         5 => {
             let words = (0..bits.div_ceil(64))
                 .map(|_| rng.choice([0, 1, 1 << 63, u64::MAX - 1, u64::MAX]).unwrap());
-            super::medium::to_natural(&words.collect::<Vec<_>>()) % edge
+            super::limbs::to_natural(&words.collect::<Vec<_>>()) % edge
         }
         4 => {
             BigUint::from_bytes_le(&bytes(&mut || if rng.u8(..40) == 0 { rng.u8(..) } else { 0 }))
@@ -210,7 +210,7 @@ fn modular_powers_match_num_bigint() {
             &Plain(base.modpow(&exponent, &modulus).into(), 0),
         );
         assert_eq!(
-            natural::modular_power(&base, &exponent, &modulus),
+            large::modular_power(&base, &exponent, &modulus),
             base.modpow(&exponent, &modulus)
         );
     }
@@ -222,21 +222,21 @@ fn long_products_quotients_and_roots_match_num_bigint() {
     for _ in 0..1200 {
         let (a, b) = (long_natural(rng), long_natural(rng) + 1u8);
         let product = &a * &b;
-        assert_eq!(natural::multiply(&a, &b), product);
-        assert_eq!(natural::multiply(&a, &a), &a * &a);
-        let remembered = natural::Divisor::new(&b);
+        assert_eq!(large::multiply(&a, &b), product);
+        assert_eq!(large::multiply(&a, &a), &a * &a);
+        let remembered = large::Divisor::new(&b);
         // A remainder at either end is where an estimated quotient goes wrong.
         for left in [BigUint::ZERO, &b - 1u8, &b >> 1] {
             let value = &product + &left;
-            assert_eq!(natural::div_rem(&value, &b), (a.clone(), left.clone()));
-            assert_eq!(natural::remainder(Cow::Borrowed(&value), &b), left);
+            assert_eq!(large::div_rem(&value, &b), (a.clone(), left.clone()));
+            assert_eq!(large::remainder(Cow::Borrowed(&value), &b), left);
             assert_eq!(remembered.quotient(&value), a);
             assert_eq!(remembered.div_rem(&value), (a.clone(), left));
         }
         let square = &b * &b;
         assert_eq!(
             [&square - 1u8, square.clone(), square + &b + &b]
-                .map(|value| natural::square_root(&value)),
+                .map(|value| large::square_root(&value)),
             [&b - 1u8, b.clone(), b]
         );
     }
@@ -289,8 +289,8 @@ fn division_by_a_word_matches_num_bigint() {
         let size = rng.choice([0, 1, 2, 7, 32, 59, 60, 61, 63]).unwrap();
         let divisor = natural_of(rng, size).max(BigUint::one()) << rng.u64(..64 - size).min(5);
         let value = || Cow::Borrowed(&value);
-        assert_eq!(natural::quotient(value(), &divisor), &*value() / &divisor);
-        assert_eq!(natural::remainder(value(), &divisor), &*value() % &divisor);
+        assert_eq!(large::quotient(value(), &divisor), &*value() / &divisor);
+        assert_eq!(large::remainder(value(), &divisor), &*value() % &divisor);
     }
 }
 
@@ -298,7 +298,7 @@ fn division_by_a_word_matches_num_bigint() {
 fn a_product_that_strains_the_transform_is_still_exact() {
     // Every piece is as far from zero as a piece can be, so the terms outgrow a float's precision.
     let value = BigUint::new(vec![0x7fff_7fff; 600_000]);
-    assert_eq!(natural::multiply(&value, &value), &value * &value);
+    assert_eq!(large::multiply(&value, &value), &value * &value);
 }
 
 #[test]

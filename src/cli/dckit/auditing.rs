@@ -10,13 +10,14 @@ use std::time::{Duration, Instant};
 use rustix::process::{Pid, Signal, kill_process};
 
 use super::common::{Done, profile, profiles, report_aside, trouble};
-use crate::cli::{dc, system, tools};
+use super::options as tools;
+use crate::cli::{dc, system};
 use crate::dialect::built_in_names;
+use crate::system::signals::DeferredSignals;
 use crate::toolkit::audit::Audit;
 use crate::toolkit::audit::notes::{Notebook, Page};
 use crate::toolkit::error::ToolError;
 use crate::toolkit::files;
-use crate::toolkit::files::signals::Reprieve;
 use crate::toolkit::report::show;
 use crate::toolkit::running::call::Call;
 
@@ -43,7 +44,7 @@ pub fn stand_in(words: &[OsString]) -> u8 {
 
 /// The notes are gone when this returns, even if a signal has come.
 fn observe(options: &tools::Audit) -> io::Result<(ExitStatus, Vec<(Call, usize)>)> {
-    let reprieve = Reprieve::begin();
+    let deferred = DeferredSignals::begin();
     let is_built_in = built_in_names().any(|name| options.from == name);
     let notebook = Notebook::new(&if is_built_in {
         options.from.clone()
@@ -59,7 +60,7 @@ fn observe(options: &tools::Audit) -> io::Result<(ExitStatus, Vec<(Call, usize)>
     loop {
         if let Some(status) = child.try_wait()? {
             return Ok((status, notebook.calls()?));
-        } else if reprieve.is_over() {
+        } else if deferred.is_pending() {
             kill_process(Pid::from_child(&child), Signal::TERM)?;
             return Err(io::ErrorKind::Interrupted.into());
         }

@@ -10,7 +10,7 @@ use serde_json::json;
 use super::common::{
     Done, expression_script, is_shell, profile, profiles_or_main, trouble, write_json,
 };
-use crate::cli::tools::{self, Language};
+use super::options::{self as tools, Language};
 use crate::toolkit::check::{Check, Checker, Style};
 use crate::toolkit::differences::migration::Route;
 use crate::toolkit::error::ToolError;

@@ -6,10 +6,10 @@ use std::path::Path;
 
 use anstream::{AutoStream, ColorChoice};
 
+use super::options::{Language, OneScript};
 use crate::cli::system;
-use crate::cli::tools::{Language, OneScript};
 use crate::dialect::Profile;
-use crate::stdio::STDOUT;
+use crate::system::stdio::STDOUT;
 use crate::toolkit::error::ToolError;
 use crate::toolkit::files;
 use crate::toolkit::files::script::Script;

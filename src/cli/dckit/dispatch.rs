@@ -11,11 +11,11 @@ use serde_json::json;
 use super::common::{
     Done, colour, profile, profiles, profiles_or_main, trouble, write_exactly, write_json,
 };
+use super::options::{self as tools, Tool, Tools};
 use super::{auditing, checking, porting};
 use crate::cli::manual;
-use crate::cli::tools::{self, Tool, Tools};
 use crate::dialect::Profile;
-use crate::stdio::STDOUT;
+use crate::system::stdio::STDOUT;
 use crate::toolkit::check::explain;
 use crate::toolkit::error::ToolError;
 use crate::toolkit::probe;

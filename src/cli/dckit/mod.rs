@@ -4,6 +4,7 @@ mod auditing;
 mod checking;
 mod common;
 mod dispatch;
+pub(super) mod options;
 mod porting;
 
 pub use dispatch::main;

@@ -4,7 +4,7 @@ use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 
 use super::common::{Done, is_shell, profile, report_aside, write_exactly};
-use crate::cli::tools;
+use super::options as tools;
 use crate::toolkit::differences::migration::Route;
 use crate::toolkit::error::ToolError;
 use crate::toolkit::files::script::Listing;

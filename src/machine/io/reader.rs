@@ -5,7 +5,7 @@ use std::io::{self, Read};
 use super::output::Output;
 use crate::dialect::Fault;
 use crate::machine::trap::Trap;
-use crate::memory::MeteredVec;
+use crate::number::memory::MeteredVec;
 use crate::syntax::Bytes;
 use crate::text::Decoder;
 

@@ -4,8 +4,8 @@ use crate::dialect::{Fault, Limit, Op};
 use crate::machine::core::Machine;
 use crate::machine::state::value::Value;
 use crate::machine::trap::Attempt;
-use crate::memory;
 use crate::number::Budget;
+use crate::number::memory;
 
 /// How far the fast loop may go before some limit needs a closer look.
 pub struct Room {

@@ -4,8 +4,8 @@ use foldhash::HashMap;
 
 use super::stack::vacate;
 use super::value::Value;
-use crate::memory::{self, Charge, MeteredVec, OutOfMemory};
 use crate::number::Number;
+use crate::number::memory::{self, Charge, MeteredVec, OutOfMemory};
 
 /// A table's bytes for an entry while it doubles: the old buckets and the new.
 const SPARSE_ENTRY_BYTES: usize = 3 * (size_of::<(u32, Value)>() + 1) * 8 / 7;

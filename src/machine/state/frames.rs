@@ -2,7 +2,7 @@
 
 use super::place::{Address, BaseKey};
 use crate::dialect::Macros;
-use crate::memory::MeteredVec;
+use crate::number::memory::MeteredVec;
 
 /// A place in a macro. Macros that end by calling one another share a frame.
 #[derive(Clone, Copy, Default)]

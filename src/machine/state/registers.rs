@@ -4,7 +4,7 @@ use foldhash::HashMap;
 
 use super::array::Array;
 use super::value::Value;
-use crate::memory::{MeteredVec, OutOfMemory};
+use crate::number::memory::{MeteredVec, OutOfMemory};
 use crate::syntax::Name;
 
 /// An index into [`Registers::slots`]. The first 256 are the one-byte registers.

@@ -1,7 +1,7 @@
 //! The main stack.
 
 use super::value::Value;
-use crate::memory::{MeteredVec, OutOfMemory};
+use crate::number::memory::{MeteredVec, OutOfMemory};
 
 /// The cells above `len` hold nothing on the heap, so the fast loop can write over them, and its
 /// bounds check doubles as the check of every limit on depth.

@@ -6,7 +6,7 @@ use std::rc::Rc;
 use foldhash::{HashMap, HashMapExt};
 
 use super::place::Entry;
-use crate::memory::Charge;
+use crate::number::memory::Charge;
 use crate::number::{self, Budget, FractionLength, Number};
 use crate::syntax::{Bytes, Span};
 

@@ -1,8 +1,6 @@
 //! Reading the tools' inputs, and writing their results.
 
 mod read;
-mod replace;
 pub mod script;
-pub mod signals;
 
 pub use read::*;

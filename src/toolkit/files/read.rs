@@ -18,7 +18,7 @@ pub fn read(path: &Path) -> Result<Vec<u8>, ToolError> {
     let mut bytes = Vec::new();
     let mut take = |stream: &mut dyn Read| stream.take(LARGEST_FILE + 1).read_to_end(&mut bytes);
     let length = if path == Path::new("-") {
-        take(&mut { crate::stdio::STDIN })
+        take(&mut { crate::system::stdio::STDIN })
     } else {
         File::open(path).and_then(|mut file| take(&mut file))
     };
@@ -71,5 +71,5 @@ pub fn read_regular(path: &Path) -> Result<Vec<u8>, ToolError> {
 }
 
 pub fn write(path: &Path, bytes: &[u8]) -> Result<(), ToolError> {
-    super::replace::write(path, bytes).map_err(ToolError::file(path))
+    crate::system::replace::write(path, bytes).map_err(ToolError::file(path))
 }

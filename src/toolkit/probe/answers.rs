@@ -6,9 +6,9 @@ use std::sync::atomic::{AtomicUsize, Ordering::SeqCst};
 
 use super::questions::{FIRST, PATIENCE, Purpose, Question};
 use crate::dialect::{Op, Rules};
+use crate::system::signals::DeferredSignals;
 use crate::toolkit::error::ToolError;
 use crate::toolkit::examples::FILES;
-use crate::toolkit::files::signals::Reprieve;
 use crate::toolkit::report::show;
 use crate::toolkit::running::call::foreign_option;
 use crate::toolkit::running::external::External;
@@ -65,8 +65,12 @@ impl<'q> Answers<'q> {
     }
 
     pub fn from_program(program: &External, questions: &'q [Question]) -> Result<Self, ToolError> {
-        let (reprieve, next, hangs, given) =
-            (Reprieve::begin(), AtomicUsize::new(0), AtomicUsize::new(0), Mutex::new(Vec::new()));
+        let (deferred, next, hangs, given) = (
+            DeferredSignals::begin(),
+            AtomicUsize::new(0),
+            AtomicUsize::new(0),
+            Mutex::new(Vec::new()),
+        );
         let work = |end: usize| {
             let trouble = |error| ToolError::Launch(program.command.clone(), error);
             let folder = tempfile::tempdir().map_err(trouble)?;
@@ -78,10 +82,10 @@ impl<'q> Answers<'q> {
                 })
                 .map_err(trouble)?;
             while let Ok(index) = next.fetch_update(SeqCst, SeqCst, |index| {
-                (index < end && hangs.load(SeqCst) < MOST_HANGS && !reprieve.is_over())
+                (index < end && hangs.load(SeqCst) < MOST_HANGS && !deferred.is_pending())
                     .then_some(index + 1)
             }) {
-                let outcome = program.ask(&questions[index].call, folder.path(), &reprieve)?;
+                let outcome = program.ask(&questions[index].call, folder.path(), &deferred)?;
                 hangs.fetch_add(usize::from(outcome.stopped.is_some()), SeqCst);
                 given.lock().iter_mut().for_each(|given| {
                     given.extend(

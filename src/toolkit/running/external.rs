@@ -13,11 +13,11 @@ use rustix::process::{Pid, Signal, kill_process_group};
 use super::call::Call;
 use super::run::{self, Conditions, Outcome, Stop, Transcript};
 use crate::dialect::{Op, Profile};
+use crate::system::signals::DeferredSignals;
 use crate::text;
 use crate::toolkit::analysis::analyse;
 use crate::toolkit::error::ToolError;
 use crate::toolkit::files::script::Script;
-use crate::toolkit::files::signals::Reprieve;
 use crate::toolkit::report::show;
 
 #[derive(Clone, Debug)]
@@ -93,14 +93,14 @@ impl External {
     }
 
     fn capture(&self, script: &[u8], conditions: Conditions) -> io::Result<Outcome> {
-        let reprieve = Reprieve::begin();
+        let deferred = DeferredSignals::begin();
         let folder = tempfile::tempdir()?;
         let path = |name: &str| folder.path().join(name);
         fs::write(path("script.dc"), script)?;
         fs::write(path("input"), text::decode(conditions.input))?;
         let mut command = self.isolated(folder.path());
         command.arg(path("script.dc"));
-        self.wait(command, folder.path(), conditions.max_output, &reprieve)
+        self.wait(command, folder.path(), conditions.max_output, &deferred)
     }
 
     /// It sees no start-up file and none of the user's `DC_` variables, as the tools do not.
@@ -138,12 +138,12 @@ impl External {
         &self,
         call: &Call,
         folder: &Path,
-        reprieve: &Reprieve,
+        deferred: &DeferredSignals,
     ) -> Result<Outcome, ToolError> {
         let mut command = self.isolated(folder);
         command.args(&call.arguments).envs(&call.variables).current_dir(folder);
         let answer = fs::write(folder.join("input"), &call.stdin)
-            .and_then(|()| self.wait(command, folder, 1 << 20, reprieve));
+            .and_then(|()| self.wait(command, folder, 1 << 20, deferred));
         answer.map_err(|error| ToolError::Launch(self.command.clone(), error))
     }
 
@@ -152,7 +152,7 @@ impl External {
         mut command: Command,
         folder: &Path,
         max_output: usize,
-        reprieve: &Reprieve,
+        deferred: &DeferredSignals,
     ) -> io::Result<Outcome> {
         let path = |name: &str| folder.join(name);
         let (stdout, stderr) = (File::create(path("stdout"))?, File::create(path("stderr"))?);
@@ -169,7 +169,7 @@ impl External {
                 break (1, Some(Stop::Output(max_output)));
             } else if let Some(exit) = exit {
                 break (exit.code().unwrap_or_else(|| 128 + exit.signal().unwrap_or(0)), None);
-            } else if started.elapsed().as_secs() >= self.timeout || reprieve.is_over() {
+            } else if started.elapsed().as_secs() >= self.timeout || deferred.is_pending() {
                 break (1, Some(Stop::Seconds(self.timeout)));
             }
             std::thread::sleep(

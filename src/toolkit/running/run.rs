@@ -120,7 +120,7 @@ impl Host for Recorder<'_> {
 
     fn shell(&mut self, command: &[u8]) -> Option<io::Result<()>> {
         if self.conditions.allow_shell {
-            return Some(crate::shell::run_into(command, self));
+            return Some(crate::system::shell::run_into(command, self));
         }
         self.outcome.borrow_mut().skipped_shell = true;
         Some(Ok(()))

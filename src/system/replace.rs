@@ -11,8 +11,8 @@ use std::path::{Path, PathBuf};
 
 use tempfile::NamedTempFile;
 
-use super::signals::Reprieve;
-use crate::stdio::{STDERR, STDOUT};
+use super::signals::DeferredSignals;
+use crate::system::stdio::{STDERR, STDOUT};
 
 /// As many as Linux follows.
 const MOST_LINKS: usize = 40;
@@ -61,7 +61,7 @@ pub fn write(path: &Path, bytes: &[u8]) -> io::Result<()> {
         Err(error) if error.kind() == ErrorKind::NotFound => None,
         Err(error) => return Err(error),
     };
-    let _reprieve = Reprieve::begin();
+    let _deferred = DeferredSignals::begin();
     if let Some(mut twin) = twin(folder_of(&path), existing.as_ref())? {
         twin.as_file_mut().write_all(bytes)?;
         twin.as_file().sync_all()?;

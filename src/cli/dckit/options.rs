@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use clap::{Args, Parser, Subcommand, ValueEnum};
 use clap_complete::Shell;
 
-use super::options::{DialectName, dialect_choices, parse_size};
+use crate::cli::options::{DialectName, dialect_choices, parse_size};
 use crate::dialect::{DEFAULT_DIALECT, Profile};
 use crate::toolkit::check::explain;
 use crate::toolkit::running::run::Conditions;

@@ -9,7 +9,7 @@ use super::MOST_WORDS;
 use super::divisor::Divisor;
 use super::slices::{combine, compare, product};
 use crate::number::budget::Budget;
-use crate::number::form::number::Number;
+use crate::number::representation::number::Number;
 
 /// The largest change of scale: 64 words' worth.
 const MOST_PLACES: u64 = 1233;

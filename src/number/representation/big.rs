@@ -7,9 +7,9 @@ use num_bigint::BigUint;
 use num_traits::Zero;
 use smallvec::SmallVec;
 
-use crate::memory::Charge;
-use crate::number::medium::{self, MOST_WORDS};
-use crate::number::natural::{Product, word_count};
+use crate::number::large::{Product, word_count};
+use crate::number::limbs::{self, MOST_WORDS};
+use crate::number::memory::Charge;
 
 /// So many words need no allocation of their own: a product of three numbers of 256 bits.
 const INLINE_WORDS: usize = 12;
@@ -50,7 +50,7 @@ impl Big {
     pub(in crate::number) fn magnitude(&self) -> &BigUint {
         self.magnitude.get_or_init(|| match self.deferred.take() {
             Some(product) => product.evaluate(),
-            None => medium::to_natural(&self.words),
+            None => limbs::to_natural(&self.words),
         })
     }
 
@@ -92,7 +92,7 @@ impl Big {
 
     #[inline]
     pub(in crate::number) fn bits(&self) -> u64 {
-        self.words().map_or_else(|| self.magnitude().bits(), medium::bits)
+        self.words().map_or_else(|| self.magnitude().bits(), limbs::bits)
     }
 
     /// The size from below, without finishing deferred work.

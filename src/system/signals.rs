@@ -38,9 +38,9 @@ fn ignored_signals() -> u64 {
 }
 
 /// Make it before whatever needs cleaning up, so that it is dropped last.
-pub struct Reprieve(());
+pub struct DeferredSignals(());
 
-impl Reprieve {
+impl DeferredSignals {
     pub fn begin() -> Self {
         let mut guards = HANDLERS.guards.lock().unwrap_or_else(PoisonError::into_inner);
         *guards += 1;
@@ -49,17 +49,17 @@ impl Reprieve {
     }
 
     /// Whether a signal is waiting to end the process.
-    pub fn is_over(&self) -> bool {
+    pub fn is_pending(&self) -> bool {
         HANDLERS.received.load(SeqCst) != 0
     }
 }
 
-impl Drop for Reprieve {
+impl Drop for DeferredSignals {
     fn drop(&mut self) {
         let mut guards = HANDLERS.guards.lock().unwrap_or_else(PoisonError::into_inner);
         *guards -= 1;
         HANDLERS.is_idle.store(*guards == 0, SeqCst);
-        if *guards == 0 && self.is_over() {
+        if *guards == 0 && self.is_pending() {
             let signal = HANDLERS.received.load(SeqCst) as i32;
             let _ = signal_hook::low_level::emulate_default_handler(signal);
         }

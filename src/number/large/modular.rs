@@ -7,7 +7,7 @@ use num_bigint::BigUint;
 use super::divide::remainder;
 use super::multiply::multiply;
 use super::words::{as_word, word_count};
-use crate::number::medium;
+use crate::number::limbs;
 
 /// Past this many words, products that are less than quadratic overtake Montgomery's method.
 const MONTGOMERY_WORDS: usize = 200;
@@ -38,7 +38,7 @@ pub fn modular_power(base: &BigUint, exponent: &BigUint, modulus: &BigUint) -> B
         && word_count(modulus) <= most_words
         && exponent.bits() >= MONTGOMERY_EXPONENT_BITS
     {
-        return medium::modular_power(&base, modulus, window, windows(exponent, window));
+        return limbs::modular_power(&base, modulus, window, windows(exponent, window));
     }
     let product = |a: &BigUint, b: &BigUint| remainder(Cow::Owned(multiply(a, b)), modulus);
     let mut odd_powers = vec![base];

@@ -8,7 +8,7 @@ use std::borrow::Cow;
 use num_bigint::BigUint;
 
 use super::words::word_count;
-use crate::number::medium::wrapping_inverse;
+use crate::number::limbs::wrapping_inverse;
 
 const BLOCK: usize = 8;
 /// Below this many words, preparing the divisor costs more than it saves.

@@ -5,8 +5,8 @@ use crate::toolkit::differences::migration::Route;
 use std::sync::LazyLock;
 
 use crate::dialect::Profile;
+use crate::library::runner::Streams;
 use crate::machine::{Machine, Settings};
-use crate::runner::Streams;
 use crate::syntax::{Lexer, Setting};
 use crate::text::{self, Decoder};
 use crate::toolkit::files::script::Script;
@@ -207,14 +207,14 @@ mod tests {
 
     #[test]
     fn damaged_profiles_are_refused_or_run() {
-        on_damaged(include_str!("../dialects/v4.toml"), super::profile);
-        on_damaged(include_str!("../dialects/sbase-2026.toml"), super::profile);
+        on_damaged(include_str!("../../dialects/v4.toml"), super::profile);
+        on_damaged(include_str!("../../dialects/sbase-2026.toml"), super::profile);
     }
 
     #[test]
     fn snapshots_hold_any_bytes() {
         on_seeded_bytes(3000, super::snapshot);
-        on_damaged(include_str!("../tests/formats/version-1/table.dc.snap"), super::snapshot);
+        on_damaged(include_str!("../../tests/formats/version-1/table.dc.snap"), super::snapshot);
     }
 
     #[test]

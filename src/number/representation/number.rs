@@ -10,7 +10,7 @@ use num_traits::ToPrimitive;
 use super::big::Big;
 use super::small::Small;
 use crate::number::budget::{Budget, Result, bits_of_digits, checked_scale};
-use crate::number::{medium, tens};
+use crate::number::{limbs, tens};
 
 /// An integer and a decimal scale: the value is `integer / 10^scale`.
 ///
@@ -302,7 +302,7 @@ impl Number {
         if self.scale() == other.scale()
             && let (Some(own), Some(others)) = (self.words(&mut [0; 2]), other.words(&mut [0; 2]))
         {
-            return medium::compare(own, others);
+            return limbs::compare(own, others);
         }
         let scale = self.scale().max(other.scale());
         let (mine, theirs) = (self.bits_at(scale), other.bits_at(scale));

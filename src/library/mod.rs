@@ -1,0 +1,4 @@
+//! The public library.
+
+pub mod runner;
+pub mod session;
