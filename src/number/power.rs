@@ -98,8 +98,8 @@ impl Number {
             return Ok(BigUint::ZERO);
         }
         // Most of a long exact power would be cut off.
-        let mut bits =
-            (result_bits + rounding_error) as u64 + GUARD_BITS + u64::from(count.ilog2());
+        let mut bits = ((result_bits + rounding_error) as u64)
+            .saturating_add(GUARD_BITS + u64::from(count.ilog2()));
         while (bits as f64) < exact_bits.max(point_bits) / BOUNDED_GAIN
             && count < MOST_BOUNDED_COUNT
         {
