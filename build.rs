@@ -39,7 +39,7 @@ fn prepare_profiles(out: &Path) -> Result<(), Box<dyn Error>> {
     let shelf: Vec<(&str, &str)> = files.iter().map(|(name, text)| (&**name, &**text)).collect();
     let mut ranked = Vec::new();
     for &file in &shelf {
-        let rules = dialect::load::rules(file.0.as_ref(), &shelf)?;
+        let rules = dialect::load::rules(file.0.as_ref(), &shelf, dialect::load::Files::NONE)?;
         ranked.push((rules.about.rank, file, postcard::to_allocvec(&rules)?));
     }
     ranked.sort();

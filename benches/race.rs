@@ -1,4 +1,4 @@
-//! `cargo bench -- PEER...` times `dc` against other dcs, given by path, and checks every answer.
+//! `cargo bench --bench race -- PEER...` times `dc` against other dcs, given by path, and checks every answer.
 //! It prints the tables of docs/performance.md.
 
 use std::collections::BTreeMap;
@@ -12,10 +12,10 @@ use std::time::{Duration, Instant};
 use sha2::{Digest, Sha256};
 
 const DC: &str = env!("CARGO_BIN_EXE_dc");
-const PATIENCE: Duration = Duration::from_secs(10);
+const TIME_LIMIT: Duration = Duration::from_secs(10);
 
-/// The time and the output of one run, unless it outlasts `patience`.
-fn run(program: &str, script: &Path, patience: Duration) -> Option<(Duration, Vec<u8>)> {
+/// The time and the output of one run, unless it outlasts `time_limit`.
+fn run(program: &str, script: &Path, time_limit: Duration) -> Option<(Duration, Vec<u8>)> {
     let mut command = Command::new(program);
     command.stdin(File::open(script).unwrap()).stdout(Stdio::piped()).stderr(Stdio::null());
     let (sender, receiver) = mpsc::channel();
@@ -27,16 +27,17 @@ fn run(program: &str, script: &Path, patience: Duration) -> Option<(Duration, Ve
         stdout.read_to_end(&mut output).unwrap();
         sender.send((started.elapsed(), output))
     });
-    let finished = receiver.recv_timeout(patience).ok();
+    let finished = receiver.recv_timeout(time_limit).ok();
     child.kill().and_then(|()| child.wait()).unwrap();
     finished
 }
 
 /// The best of at least three runs, and of as many as fit in a second. `None` if slow or wrong.
-fn best(program: &str, script: &Path, answer: Option<&str>, patience: Duration) -> Option<f64> {
-    let (started, mut times) = (Instant::now(), Vec::new());
+fn best(program: &str, script: &Path, answer: Option<&str>, time_limit: Duration) -> Option<f64> {
+    let started = Instant::now();
+    let mut times = Vec::new();
     while times.len() < 3 || started.elapsed().as_secs() < 1 {
-        let Some((time, output)) = run(program, script, patience) else { break };
+        let Some((time, output)) = run(program, script, time_limit) else { break };
         let digest: String = Sha256::digest(String::from_utf8_lossy(&output).replace("\\\n", ""))
             .iter()
             .map(|byte| format!("{byte:02x}"))
@@ -80,13 +81,13 @@ fn race(
     for script in scripts {
         let name = script.file_stem().unwrap().to_str().unwrap();
         let answer = Some(answers[&format!("{set}/{name}")].as_str());
-        let ours = best(DC, script, answer, PATIENCE)
+        let ours = best(DC, script, answer, TIME_LIMIT)
             .unwrap_or_else(|| panic!("{name}: wrong answer, or none in time"));
         let mut fastest: Option<(f64, usize)> = None;
         for (index, peer) in peers.iter().enumerate() {
-            let patience =
-                fastest.map_or(PATIENCE, |(time, _)| Duration::from_secs_f64(time / 500.0 + 0.05));
-            let time = best(peer, script, answer, patience)
+            let time_limit = fastest
+                .map_or(TIME_LIMIT, |(time, _)| Duration::from_secs_f64(time / 500.0 + 0.05));
+            let time = best(peer, script, answer, time_limit)
                 .filter(|&time| fastest.is_none_or(|(known, _)| time < known));
             fastest = time.map(|time| (time, index + 1)).or(fastest);
         }
@@ -106,7 +107,7 @@ fn race(
 fn scaling(scratch: &Path) {
     let time = |script: &str| {
         fs::write(scratch.join("scaling.dc"), script).unwrap();
-        best(DC, &scratch.join("scaling.dc"), None, PATIENCE).unwrap()
+        best(DC, &scratch.join("scaling.dc"), None, TIME_LIMIT).unwrap()
     };
     println!(
         "\n| digits | product, ms | reading | `p` | `7o p` | `v` | `/` | `Z` | `2v p`, ms |\n|{}",
@@ -144,8 +145,8 @@ fn summarise(title: &str, ratios: &[f64]) {
 fn main() {
     let peers: Vec<String> =
         std::env::args().skip(1).filter(|argument| argument != "--bench").collect();
-    let (benches, scratch) =
-        (Path::new(env!("CARGO_MANIFEST_DIR")).join("benches"), tempfile::tempdir().unwrap());
+    let benches = Path::new(env!("CARGO_MANIFEST_DIR")).join("benches");
+    let scratch = tempfile::tempdir().unwrap();
     let answers = serde_json::from_slice(&fs::read(benches.join("answers.json")).unwrap()).unwrap();
     let column = scratch.path().join("column.dc");
     let additions: String =
@@ -159,7 +160,9 @@ fn main() {
     let mut all = Vec::new();
     for set in ["everyday", "workloads", "more"] {
         let mut scripts = scripts_in(&benches.join(set));
-        scripts.extend((set == "more").then(|| column.clone()));
+        if set == "more" {
+            scripts.push(column.clone());
+        }
         let ratios = race(set, &scripts, &peers, &answers);
         summarise(&format!("`{set}`"), &ratios);
         all.extend(ratios);

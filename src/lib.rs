@@ -17,7 +17,8 @@
 //! ```
 //!
 //! A [`Session`] keeps its state between scripts. With `default-features = false` the crate is only this
-//! library, without the two programs and their dependencies.
+//! library, without the two programs and their dependencies. The feature `tools` then adds the module of
+//! that name, which compares, checks and ports scripts.
 
 // Much of the engine's inner surface serves only the programs.
 #![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
@@ -31,7 +32,7 @@ mod dialect;
 #[cfg(all(feature = "cli", any(test, fuzzing)))]
 #[doc(hidden)]
 pub mod fuzzing;
-#[cfg(feature = "cli")]
+#[cfg(feature = "tools")]
 mod invocation;
 mod library;
 mod machine;
@@ -42,9 +43,11 @@ mod support;
 mod syntax;
 mod system;
 mod text;
-#[cfg(feature = "cli")]
+#[cfg(feature = "tools")]
 mod toolkit;
 
 pub use dialect::{Profile, ProfileError};
 pub use library::runner::Runner;
 pub use library::session::{Interrupt, NotANumber, Output, SafetyLimits, Session, Value};
+#[cfg(feature = "tools")]
+pub use library::tools;

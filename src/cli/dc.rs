@@ -1,44 +1,49 @@
 //! The `dc` program: picks the dialect and runs the sources in its order.
 
-use std::env;
+use std::borrow::Cow;
 use std::ffi::{OsStr, OsString};
-use std::fs::File;
 use std::hash::{BuildHasher, RandomState};
 use std::io::{self, IsTerminal, Read};
+use std::os::unix::ffi::{OsStrExt, OsStringExt};
 use std::path::Path;
 
 use super::keyboard::{self, Keyboard, Prompting};
 use super::options::Options;
-use super::system::{self, System};
-use super::terminal::{self, Conversation, Screen};
+use super::streams::{self, System};
+use super::terminal::{Conversation, Screen};
 use crate::dialect::{self, Op, Profile, ProfileError, Rules};
 use crate::invocation::arguments;
-use crate::invocation::{Invocation, Source, process_environment};
+use crate::invocation::{Invocation, Source};
 use crate::machine::{Buffering, Halt, Host, Machine, Settings};
-use crate::system::stdio::STDIN;
+use crate::system::stdio::{self, STDIN};
+use crate::system::{files, signals, threads, variable};
 
 /// Runs `dc` on the process's arguments and streams.
 pub fn main(arguments: Vec<OsString>) -> u8 {
     main_tapped(arguments, &|_, stream| stream)
 }
 
-/// Is handed each stream before it is read, with its path unless it is standard input.
+/// Is handed each stream before it is read, with its name unless it is standard input.
 pub(super) type Tap<'t> =
-    &'t dyn for<'s> Fn(Option<&Path>, Box<dyn Read + 's>) -> Box<dyn Read + 's>;
+    &'t dyn for<'s> Fn(Option<&[u8]>, Box<dyn Read + 's>) -> Box<dyn Read + 's>;
 
 pub(super) fn main_tapped(arguments: Vec<OsString>, tap: Tap) -> u8 {
-    let (program, words) =
-        arguments.split_first().map_or((OsStr::new("dc"), &[][..]), |(first, rest)| (first, rest));
+    let mut arguments = arguments.into_iter();
+    let program = &arguments.next().unwrap_or_else(|| "dc".into());
+    let words: &[Vec<u8>] = &arguments.map(OsString::into_vec).collect::<Vec<_>>();
     let mut profile = match choose_profile(words, program) {
         Ok(profile) => profile,
         Err(problem) => {
-            system::complain(format_args!("dc: {problem}"));
+            streams::complain(format_args!("dc: {problem}"));
             return 1;
         }
     };
-    let invocation = Invocation::read(&mut profile.rules, words, &process_environment);
-    if invocation.for_clap.iter().any(|word| word == "-i") {
-        system::complain(format_args!(
+    let invocation = Invocation::read(&profile.rules, words, &variable);
+    if let Cow::Owned(adjusted) = invocation.adjust(&profile.rules) {
+        profile.rules = adjusted;
+    }
+    if invocation.for_clap.iter().any(|word| word == b"-i") {
+        streams::complain(format_args!(
             "dc: -i is not an option of the {} dialect: try --dialect=sbase",
             profile.name()
         ));
@@ -50,12 +55,12 @@ pub(super) fn main_tapped(arguments: Vec<OsString>, tap: Tap) -> u8 {
     }
 }
 
-fn choose_profile(words: &[OsString], program: &OsStr) -> Result<Profile, ProfileError> {
+fn choose_profile(words: &[Vec<u8>], program: &OsStr) -> Result<Profile, ProfileError> {
     let linked = Path::new(program).file_name().and_then(|name| name.to_str()?.strip_prefix("dc-"));
     let linked = linked.filter(|name| dialect::built_in_names().any(|known| known == *name));
-    let name = arguments::named_dialect(words).or(linked.map(OsString::from));
-    let name = name.or_else(|| env::var_os("DC_DIALECT").filter(|name| !name.is_empty()));
-    Profile::load(name.unwrap_or_else(|| dialect::DEFAULT_DIALECT.into()))
+    let name = arguments::named_dialect(words).or(linked.map(Vec::from));
+    let name = name.or_else(|| variable("DC_DIALECT").filter(|name| !name.is_empty()));
+    Profile::load(name.as_deref().map_or(dialect::DEFAULT_DIALECT.as_ref(), OsStr::from_bytes))
 }
 
 fn run(
@@ -74,13 +79,17 @@ fn run(
         safety: options.safety(),
         width: invocation.width,
         program: Some(program.as_encoded_bytes().to_vec()),
-        buffering: if to_terminal { Buffering::None } else { Buffering::Timely },
+        buffering: if to_terminal {
+            Buffering::None
+        } else {
+            Buffering::Timely(threads::start_clock)
+        },
         interactive: at_terminal || invocation.interactive,
         seed: if profile.rules.has(Op::Random) { RandomState::new().hash_one(0) } else { 0 },
         ..Settings::default()
     };
-    let (system, conversation) =
-        (System { allow_shell: !options.no_shell }, Conversation::default());
+    let system = System { allow_shell: !options.no_shell };
+    let conversation = Conversation::default();
     let mut host: Box<dyn Host> = match at_terminal {
         true => Box::new(Screen {
             system,
@@ -102,23 +111,15 @@ fn run(
     // With no typed input to return to, Ctrl-C and the safety limits end the program as usual.
     settings.survive_limits = at_terminal
         && invocation.sources.contains(&Source::Input)
-        && (invocation.ends_on_interrupt || terminal::catch_interrupts(&settings.signals).is_ok());
+        && (invocation.ends_on_interrupt || signals::catch_interrupts(&settings.signals).is_ok());
     let mut machine = Machine::new(&profile.rules, settings, tap(None, input), &mut *host);
     let ending = run_sources(&mut machine, &invocation, &profile.rules, tap);
-    system::give_back_input(machine.unused_input());
+    stdio::give_back_input(machine.unused_input());
     let status =
         machine.finish(ending).unwrap_or_else(|error| machine.report_write_failure(&error));
     // The process is about to end, which frees millions of values faster than dropping them would.
     std::mem::forget(machine);
     status
-}
-
-fn open(path: &Path) -> io::Result<File> {
-    let file = File::open(path)?;
-    if file.metadata()?.is_dir() {
-        return Err(io::Error::new(io::ErrorKind::IsADirectory, "Is a directory"));
-    }
-    Ok(file)
 }
 
 fn run_sources(
@@ -128,10 +129,8 @@ fn run_sources(
     tap: Tap,
 ) -> Result<(), Halt> {
     let name = &rules.invocation.startup_file;
-    let startup =
-        env::var_os("HOME").filter(|_| !name.is_empty()).map(|home| Path::new(&home).join(name));
-    let open = |path: &Path| Ok(tap(Some(path), Box::new(open(path)?)));
-    invocation.run(machine, startup.and_then(|path| open(&path).ok()), &open, &mut |machine| {
-        machine.run()
-    })
+    let home = variable("HOME").filter(|_| !name.is_empty());
+    let startup = home.map(|home| files::path(&home).join(name).into_os_string().into_vec());
+    let open = |name: &[u8]| Ok(tap(Some(name), Box::new(files::open(files::path(name))?)));
+    invocation.run(machine, startup.and_then(|name| open(&name).ok()), &open)
 }

@@ -3,28 +3,29 @@
 use std::collections::VecDeque;
 use std::io::{self, Read, Write};
 use std::path::PathBuf;
-use std::{env, fs};
 
-use rustix::event::{PollFd, PollFlags, poll};
 use rustyline::error::ReadlineError;
 use rustyline::{Cmd, Config, DefaultEditor, KeyEvent};
 
-use super::system;
+use super::streams;
 use super::terminal::{Conversation, LONGEST_PROMPT, show_hint};
 use crate::machine::Signals;
-use crate::system::stdio::{STDIN, STDOUT};
-use crate::toolkit::hint::line_hint;
+use crate::system::stdio::{self, STDIN, STDOUT};
+use crate::system::{files, variable};
+use crate::toolkit::profiles::hint::line_hint;
 
 /// On these terminals the editor would fall back to a plain read that Ctrl-C cannot end.
 pub fn can_edit() -> bool {
-    let name = env::var_os("TERM").unwrap_or_default();
-    !["dumb", "cons25", "emacs"].iter().any(|plain| name.eq_ignore_ascii_case(plain))
+    let name = variable("TERM").unwrap_or_default();
+    !["dumb", "cons25", "emacs"].iter().any(|plain| name.eq_ignore_ascii_case(plain.as_bytes()))
 }
 
 /// `DC_HISTORY` names the file. Set to nothing, or to a device such as /dev/null, it keeps none.
 fn history_path() -> Option<PathBuf> {
-    let set = |name| env::var_os(name).filter(|value| !value.is_empty()).map(PathBuf::from);
-    let path = match env::var_os("DC_HISTORY") {
+    let set = |name| {
+        variable(name).filter(|value| !value.is_empty()).map(|value| files::path(&value).to_owned())
+    };
+    let path = match variable("DC_HISTORY") {
         Some(_) => set("DC_HISTORY")?,
         None => set("XDG_STATE_HOME")
             .or_else(|| Some(set("HOME")?.join(".local/state")))?
@@ -98,11 +99,11 @@ impl<'a> Keyboard<'a> {
             && let Some(path) = &self.history
             && let Err(error) = path
                 .parent()
-                .map_or(Ok(()), fs::create_dir_all)
+                .map_or(Ok(()), files::create_folder)
                 .map_err(Into::into)
                 .and_then(|()| editor.append_history(path))
         {
-            system::complain(format_args!(
+            streams::complain(format_args!(
                 "dc: cannot keep history in {}: {error}",
                 path.display()
             ));
@@ -119,7 +120,7 @@ impl<'a> Keyboard<'a> {
                 Err(ReadlineError::Eof) => return Ok(Vec::new()),
                 Err(ReadlineError::Interrupted) => return Err(io::ErrorKind::Interrupted.into()),
                 Err(ReadlineError::Io(error)) if error.kind() == io::ErrorKind::InvalidData => {
-                    system::complain(
+                    streams::complain(
                         "dc: that line is not UTF-8, which the line editor needs; --raw-input does without it",
                     );
                 }
@@ -128,8 +129,7 @@ impl<'a> Keyboard<'a> {
             }
         }
         { STDOUT }.write_all(self.prompt.as_bytes())?;
-        // A read starts again after a signal, but this does not.
-        poll(&mut [PollFd::new(&STDIN.0, PollFlags::IN)], None)?;
+        stdio::wait_for_input()?;
         let mut line = vec![0; 4096];
         let length = { STDIN }.read(&mut line)?;
         line.truncate(length);

@@ -21,7 +21,8 @@ fn command(program: Program) -> Command {
 }
 
 pub fn completions(shell: Shell, program: Program) -> Vec<u8> {
-    let (mut command, mut script) = (command(program), Vec::new());
+    let mut command = command(program);
+    let mut script = Vec::new();
     let name = command.get_name().to_owned();
     clap_complete::generate(shell, &mut command, name, &mut script);
     script
@@ -77,7 +78,8 @@ fn subcommands(command: &Command, page: &mut Vec<u8>) -> io::Result<()> {
             subcommands(subcommand, page)?;
             continue;
         }
-        let (man, mut text) = (Man::new(subcommand.clone()), synopsis(subcommand).into_bytes());
+        let man = Man::new(subcommand.clone());
+        let mut text = synopsis(subcommand).into_bytes();
         man.render_description_section(&mut text)?;
         man.render_options_section(&mut text)?;
         page.extend(
@@ -110,7 +112,9 @@ fn escape(text: &str) -> String {
 /// and the others follow, under their headings if there are several.
 fn roff(markdown: &str) -> String {
     let mut out = String::new();
-    let (mut headings, mut column, mut head_start) = (Vec::<String>::new(), 0, None);
+    let mut headings = Vec::<String>::new();
+    let mut column = 0;
+    let mut head_start = None;
     for event in Parser::new_ext(markdown, pulldown_cmark::Options::ENABLE_TABLES) {
         let request = match event {
             Event::Start(Tag::Heading { level: HeadingLevel::H1, .. }) => ".SH ",

@@ -2,10 +2,11 @@
 
 pub mod dc;
 pub mod dckit;
-pub mod entry;
 
 mod keyboard;
 mod manual;
 mod options;
-mod system;
+mod streams;
 mod terminal;
+
+pub use crate::system::entry::hold_closed_streams;

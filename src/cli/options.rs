@@ -1,6 +1,7 @@
 //! The options of `dc` that are our own, and its help.
 
 use std::ffi::{OsStr, OsString};
+use std::os::unix::ffi::OsStrExt;
 
 use clap::builder::RangedU64ValueParser;
 use clap::{Arg, ArgAction, Command, CommandFactory, FromArgMatches, Parser, ValueHint};
@@ -8,7 +9,7 @@ use clap::{Arg, ArgAction, Command, CommandFactory, FromArgMatches, Parser, Valu
 use crate::dialect::{DEFAULT_DIALECT, Rules, Switch, Variable, built_in_names};
 use crate::invocation::arguments;
 use crate::machine::Safety;
-use crate::toolkit::report::keys;
+use crate::toolkit::profiles::keys;
 
 /// An arbitrary-precision reverse-Polish calculator that behaves as any real dc
 #[derive(Debug, Default, Parser)]
@@ -140,13 +141,15 @@ impl Options {
         command.after_help(format!("Environment:\n{variables}\n{example}"))
     }
 
-    pub fn read(rules: &Rules, words: &[OsString]) -> Result<Self, clap::Error> {
+    pub fn read(rules: &Rules, words: &[Vec<u8>]) -> Result<Self, clap::Error> {
         // Building the parser is a measurable part of a run as short as `dc -e '2 3+p'`.
         if words.is_empty() {
             return Ok(Self::default());
         }
         Self::from_arg_matches(
-            &Self::command_for(rules).no_binary_name(true).try_get_matches_from(words)?,
+            &Self::command_for(rules)
+                .no_binary_name(true)
+                .try_get_matches_from(words.iter().map(|word| OsStr::from_bytes(word)))?,
         )
     }
 

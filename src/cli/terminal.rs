@@ -2,24 +2,14 @@
 
 use std::cell::{Cell, RefCell};
 use std::io::{self, IsTerminal};
-use std::sync::Arc;
 
-use signal_hook::consts::SIGINT;
-
-use super::system::{self, System};
+use super::streams::{self, System};
 use crate::dialect::{Fault, Profile, Stream};
-use crate::machine::{Host, Signals};
-use crate::toolkit::hint::hint;
+use crate::machine::Host;
+use crate::toolkit::profiles::hint::hint;
 
 /// Output that is longer than this stays on a line of its own.
 pub const LONGEST_PROMPT: usize = 60;
-
-/// The first Ctrl-C asks the machine to stop. A second, while it has yet to see the first, ends dc.
-pub fn catch_interrupts(signals: &Signals) -> io::Result<()> {
-    signal_hook::flag::register_conditional_default(SIGINT, Arc::clone(&signals.interrupt))?;
-    signal_hook::flag::register(SIGINT, Arc::clone(&signals.interrupt))?;
-    signal_hook::flag::register(SIGINT, Arc::clone(&signals.attention)).map(drop)
-}
 
 /// What the screen and the keyboard both know.
 #[derive(Default)]
@@ -33,8 +23,8 @@ pub struct Conversation {
 pub fn show_hint(hint: &str) {
     if io::stderr().is_terminal() {
         let plain = anstyle::Style::new();
-        let dim = if system::wants_colour() { plain.dimmed() } else { plain };
-        system::complain(format_args!("{dim}hint: {hint}{dim:#}"));
+        let dim = if streams::wants_colour() { plain.dimmed() } else { plain };
+        streams::complain(format_args!("{dim}hint: {hint}{dim:#}"));
     }
 }
 

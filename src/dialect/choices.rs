@@ -388,7 +388,7 @@ Closes,
         LateElement,
         /// a typed number on the stack changes with the input base
         LateNumber,
-        /// what `P` has just printed is lost when a quit ends the run
+        /// what `P` or `f` has just printed is lost when a quit ends the run
         LostOutput,
         /// a fraction typed in another base can be wrong, or hang the program
         TypedFraction,
@@ -400,6 +400,8 @@ Closes,
         StringTable,
         /// `d` of an element that `;` has pushed gives the wrong element
         CopiedElement,
+        /// `~` of whole numbers at precision 0 drops the signs, if the divisor has up to nine digits
+        DroppedSigns,
     }
 
     pub enum Switch {

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
-use std::{fmt, fs};
+use std::{fmt, io};
 
 use toml::{Table, Value};
 
@@ -15,6 +15,18 @@ const VERSION: i64 = 1;
 
 /// The built-in profiles, as names and texts.
 pub type Shelf<'a> = &'a [(&'a str, &'a str)];
+
+/// The way to the profiles that are not built in.
+#[derive(Clone, Copy)]
+pub struct Files {
+    pub read: fn(&Path) -> io::Result<Vec<u8>>,
+    pub are_same: fn(&Path, &Path) -> bool,
+}
+
+impl Files {
+    pub const NONE: Self =
+        Self { read: |_| Err(io::ErrorKind::NotFound.into()), are_same: |a, b| a == b };
+}
 
 fn names(shelf: Shelf) -> String {
     shelf.iter().map(|(name, _)| *name).collect::<Vec<_>>().join(", ")
@@ -65,20 +77,18 @@ impl<'a> Place<'a> {
         }
     }
 
-    fn is_same(&self, other: &Self) -> bool {
+    fn is_same(&self, other: &Self, files: Files) -> bool {
         match (self, other) {
-            (Self::File(a), Self::File(b)) => {
-                a.canonicalize().is_ok_and(|a| b.canonicalize().is_ok_and(|b| a == b))
-            }
+            (Self::File(a), Self::File(b)) => (files.are_same)(a, b),
             _ => self == other,
         }
     }
 
-    fn text(&self) -> Result<String, String> {
+    fn text(&self, files: Files) -> Result<String, String> {
         match self {
             Self::BuiltIn(_, text) => Ok((*text).to_owned()),
             Self::File(path) => {
-                let bytes = fs::read(path)
+                let bytes = (files.read)(path)
                     .map_err(|error| format!("{self}: {}", crate::text::reason(&error)))?;
                 String::from_utf8(crate::text::decode(&bytes))
                     .map_err(|_| format!("{self}: a profile must be saved as UTF-8 or UTF-16"))
@@ -88,19 +98,24 @@ impl<'a> Place<'a> {
 }
 
 /// Loads a profile that is not in a file.
-pub fn rules_from_text(text: &str, shelf: Shelf) -> Result<Rules, ProfileError> {
-    Ok(resolve(text, &[&Place::BuiltIn("text", "")], shelf).map_err(ProfileError)?.1)
+pub fn rules_from_text(text: &str, shelf: Shelf, files: Files) -> Result<Rules, ProfileError> {
+    Ok(resolve(text, &[&Place::BuiltIn("text", "")], shelf, files).map_err(ProfileError)?.1)
 }
 
-pub fn rules(name: &OsStr, shelf: Shelf) -> Result<Rules, ProfileError> {
+pub fn rules(name: &OsStr, shelf: Shelf, files: Files) -> Result<Rules, ProfileError> {
     let place = Place::find(name, Path::new(""), shelf).map_err(ProfileError)?;
-    let text = place.text().map_err(ProfileError)?;
-    Ok(resolve(&text, &[&place], shelf).map_err(ProfileError)?.1)
+    let text = place.text(files).map_err(ProfileError)?;
+    Ok(resolve(&text, &[&place], shelf, files).map_err(ProfileError)?.1)
 }
 
 /// Loads the last place of `chain`. Each layer is checked as it is added, so that an error names the
 /// file that holds it.
-fn resolve(text: &str, chain: &[&Place], shelf: Shelf) -> Result<(Table, Rules), String> {
+fn resolve(
+    text: &str,
+    chain: &[&Place],
+    shelf: Shelf,
+    files: Files,
+) -> Result<(Table, Rules), String> {
     let place = chain[chain.len() - 1];
     let at = |key: &str, problem: &dyn fmt::Display| format!("{place}: key `{key}`: {problem}");
     let mut table: Table =
@@ -127,7 +142,7 @@ fn resolve(text: &str, chain: &[&Place], shelf: Shelf) -> Result<(Table, Rules),
             let parent =
                 Place::find(name.as_ref(), folder, shelf).map_err(|error| at("extends", &error))?;
             let longer = [chain, &[&parent]].concat();
-            if chain.iter().any(|place| place.is_same(&parent)) {
+            if chain.iter().any(|place| place.is_same(&parent, files)) {
                 let cycle = longer.iter().map(ToString::to_string).collect::<Vec<_>>().join(" -> ");
                 let known = names(shelf);
                 return Err(at(
@@ -135,8 +150,8 @@ fn resolve(text: &str, chain: &[&Place], shelf: Shelf) -> Result<(Table, Rules),
                     &format!("cycle {cycle}: expected a chain that ends, as at one of {known}"),
                 ));
             }
-            let text = parent.text().map_err(|error| at("extends", &error))?;
-            let mut inherited = resolve(&text, &longer, shelf)?.0;
+            let text = parent.text(files).map_err(|error| at("extends", &error))?;
+            let mut inherited = resolve(&text, &longer, shelf, files)?.0;
             // These tell of the profile itself, and not of how it behaves.
             inherited.extend(defaults().into_iter().filter(|(section, _)| section == "about"));
             let own = std::mem::replace(&mut table, inherited);
@@ -153,7 +168,8 @@ fn resolve(text: &str, chain: &[&Place], shelf: Shelf) -> Result<(Table, Rules),
         one.map_err(|error| at(&format!("messages.{key}"), &error.message()))?;
     }
     let rules: Rules = serde_path_to_error::deserialize(table.clone()).map_err(|error| {
-        let (path, problem) = (error.path().to_string(), error.inner().message());
+        let path = error.path().to_string();
+        let problem = error.inner().message();
         let Some(name) = problem.strip_prefix("missing field ") else { return at(&path, &problem) };
         let key = format!("{path}.{}", name.trim_matches('`'));
         at(

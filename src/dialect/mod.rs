@@ -14,7 +14,7 @@ mod tests;
 pub use choices::*;
 pub use command::{Op, Spelling};
 pub use limit::Limit;
-pub use load::ProfileError;
+pub use load::{Files, ProfileError};
 pub use message::{Fault, Placeholder, Stream};
 pub use profile::{DEFAULT_DIALECT, Profile, built_in_names};
 pub use rules::*;

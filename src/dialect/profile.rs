@@ -2,7 +2,7 @@
 
 use std::ffi::OsStr;
 
-use super::load::{self, ProfileError, Shelf};
+use super::load::{self, Files, ProfileError, Shelf};
 use super::rules::Rules;
 
 /// The files in dialects/, in order of rank.
@@ -26,36 +26,17 @@ pub struct Profile {
 }
 
 impl Profile {
-    /// Loads a built-in dialect by name, such as `gnu` or `v4`, or a profile from a path that ends
-    /// in `.toml`.
-    ///
-    /// # Errors
-    ///
-    /// The name is unknown, or the file cannot be read or is not a valid profile.
-    pub fn load(name_or_path: impl AsRef<OsStr>) -> Result<Self, ProfileError> {
-        let name = name_or_path.as_ref();
+    pub(crate) fn find(name: &OsStr, files: Files) -> Result<Self, ProfileError> {
         let prepared = built_in_names().zip(PREPARED).find(|(known, _)| name == *known);
         let rules = match prepared.and_then(|(_, bytes)| postcard::from_bytes(bytes).ok()) {
             Some(rules) => rules,
-            None => load::rules(name, SHELF)?,
+            None => load::rules(name, SHELF, files)?,
         };
         Ok(Self { name: name.to_string_lossy().into_owned(), rules })
     }
 
-    /// Reads a profile from its text. Its name is `text`, and a path in `extends` starts from the
-    /// working folder.
-    ///
-    /// ```
-    /// let profile = dckit::Profile::from_toml("extends = 'gnu'\narithmetic.power = 'stepwise'")?;
-    /// assert_eq!(dckit::Session::new(&profile).run("3k 1.07 10^p").stdout, b"1.956\n");
-    /// # Ok::<(), dckit::ProfileError>(())
-    /// ```
-    ///
-    /// # Errors
-    ///
-    /// The text is not a valid profile.
-    pub fn from_toml(text: &str) -> Result<Self, ProfileError> {
-        Ok(Self { name: "text".to_owned(), rules: load::rules_from_text(text, SHELF)? })
+    pub(crate) fn parse(text: &str, files: Files) -> Result<Self, ProfileError> {
+        Ok(Self { name: "text".to_owned(), rules: load::rules_from_text(text, SHELF, files)? })
     }
 
     /// The name or path that the profile was loaded by.
@@ -63,14 +44,14 @@ impl Profile {
         &self.name
     }
 
-    #[cfg(all(test, feature = "cli"))]
+    #[cfg(all(test, feature = "tools"))]
     pub(crate) fn unnamed(mut rules: Rules) -> Self {
         rules.about.program.clear();
         Self { name: "text".to_owned(), rules }
     }
 
     pub(crate) fn built_in() -> Vec<Self> {
-        built_in_names().filter_map(|name| Self::load(name).ok()).collect()
+        built_in_names().filter_map(|name| Self::find(name.as_ref(), Files::NONE).ok()).collect()
     }
 
     /// Those that the tools use when none are named.
@@ -83,6 +64,19 @@ impl Profile {
 
     /// The profile of the program that stands behind this dialect, if that departs from it.
     pub(crate) fn program(&self) -> Option<Self> {
-        Self::load(&self.rules.about.program).ok()
+        let name = &self.rules.about.program;
+        built_in_names()
+            .find(|known| known == name)
+            .and_then(|name| Self::find(name.as_ref(), Files::NONE).ok())
+    }
+
+    /// The same dialect, behaving as its real program does.
+    pub(crate) fn real(&self) -> Self {
+        Self { name: self.name.clone(), ..self.program().unwrap_or_else(|| self.clone()) }
+    }
+
+    /// Those of the systems that are in use today.
+    pub(crate) fn current() -> Vec<Self> {
+        Self::built_in().into_iter().filter(|profile| profile.rules.about.current).collect()
     }
 }

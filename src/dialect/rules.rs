@@ -62,6 +62,8 @@ sections! {
         pub rank: u32 = "1000",
         /// The tools use it when no dialects are named.
         pub compared_by_default: bool = "false",
+        /// Systems in use today ship it, so the name `current` stands for it among others.
+        pub current: bool = "false",
         /// The built-in dialect that follows the real program where this one follows its manual, or `""`.
         pub program: String = "''",
         /// The systems that ship it.
@@ -207,8 +209,8 @@ sections! {
         pub exponential_bases: bool = "false",
         /// `17o .5p`: `.08` and a space if true, `.08` if false.
         pub space_after_fraction: bool = "false",
-/// How a number is spelled in a base up to 16. `16o 255p`:
-pub base_style: BaseStyle = "'capitals'",
+        /// How a number is spelled in a base up to 16. `16o 255p`:
+        pub base_style: BaseStyle = "'capitals'",
         /// All but `P` print `\n`, `\t` and the like in a string as C would, and an empty string as a
         /// NUL. `[a\tb]p`: a tab between `a` and `b` if true.
         pub string_escapes: bool = "false",
@@ -251,7 +253,6 @@ pub base_style: BaseStyle = "'capitals'",
         pub push_keeps_string: bool = "false",
         /// What the top level pushes now, and works out later. `0;a 7 0:a p 10 16i p`:
         pub late_values: LateValues = "'none'",
-
     }
 
     /// What a failed command leaves behind.
@@ -437,7 +438,8 @@ impl Rules {
             }
             Some(text) => (&*reporting.prefix.0, &*text.0, &*reporting.suffix.0, reporting.stream),
         };
-        let (mut head, mut body) = (Vec::new(), Vec::new());
+        let mut head = Vec::new();
+        let mut body = Vec::new();
         let parts = text.split_once("{stderr}");
         let (before, after) = parts.unwrap_or(("", text));
         expand(&[prefix, before].concat(), &mut head, fill);

@@ -4,10 +4,8 @@ use crate::support;
 #[test]
 fn the_prepared_profiles_are_those_in_the_files() {
     for name in built_in_names() {
-        let (prepared, parsed) = (
-            Profile::load(name).unwrap().rules,
-            load::rules(name.as_ref(), super::profile::SHELF).unwrap(),
-        );
+        let prepared = Profile::load(name).unwrap().rules;
+        let parsed = load::rules(name.as_ref(), super::profile::SHELF, load::Files::NONE).unwrap();
         assert_eq!(format!("{prepared:?}"), format!("{parsed:?}"));
     }
 }
@@ -15,7 +13,7 @@ fn the_prepared_profiles_are_those_in_the_files() {
 #[test]
 fn the_engine_names_no_dialect() {
     for folder in ["number", "syntax", "machine"] {
-        for entry in walkdir::WalkDir::new(support::repository().join("src").join(folder)) {
+        for entry in ignore::Walk::new(support::repository().join("src").join(folder)) {
             let path = entry.unwrap().into_path();
             if path.is_file() && !path.ends_with("tests.rs") {
                 let code = std::fs::read_to_string(&path).unwrap().to_lowercase();

@@ -1,8 +1,5 @@
 //! Reads `dc`'s command line by the dialect's own options. What is left for clap is passed on.
 
-use std::ffi::{OsStr, OsString};
-use std::os::unix::ffi::OsStrExt;
-
 use crate::dialect::{Fault, Rules, Switch};
 
 /// Our own long options, and whether each takes a value.
@@ -53,15 +50,13 @@ pub fn switches(rules: &Rules) -> Vec<(&str, Switch)> {
 
 /// The value of the last `--dialect`. Which other options take values is not known yet, so it is only
 /// the scripts that are passed over.
-pub fn named_dialect(words: &[OsString]) -> Option<OsString> {
-    let (mut words, mut named) = (words.iter(), None);
-    while let Some(word) = words.next().filter(|word| *word != "--") {
-        let (name, value) = split_long(word.as_bytes());
+pub fn named_dialect(words: &[Vec<u8>]) -> Option<Vec<u8>> {
+    let mut words = words.iter();
+    let mut named = None;
+    while let Some(word) = words.next().filter(|word| *word != b"--") {
+        let (name, value) = split_long(word);
         if name.len() > 2 && b"--dialect".starts_with(name) {
-            named = value
-                .map(OsStr::from_bytes)
-                .or_else(|| words.next().map(|next| &**next))
-                .map(OsStr::to_owned);
+            named = value.or_else(|| words.next().map(|next| &**next)).map(<[u8]>::to_vec);
         } else if value.is_none()
             && COMMON[..4]
                 .iter()
@@ -91,18 +86,19 @@ pub struct Mistake {
 #[derive(Debug, Default)]
 pub struct Arguments {
     /// In order, each with its value or an empty one.
-    pub switches: Vec<(Switch, OsString)>,
-    pub operands: Vec<OsString>,
+    pub switches: Vec<(Switch, Vec<u8>)>,
+    pub operands: Vec<Vec<u8>>,
     /// Our own options, and whatever is wrong that the dialect has no words for.
-    pub for_clap: Vec<OsString>,
+    pub for_clap: Vec<Vec<u8>>,
     pub mistake: Option<Mistake>,
 }
 
 impl Arguments {
-    pub fn read(rules: &Rules, words: &[OsString]) -> Self {
-        let (mut read, mut words) = (Self::default(), words.iter());
+    pub fn read(rules: &Rules, words: &[Vec<u8>]) -> Self {
+        let mut read = Self::default();
+        let mut words = words.iter();
         while let Some(word) = words.next().filter(|_| read.mistake.is_none()) {
-            match word.as_bytes() {
+            match &word[..] {
                 b"--" => break,
                 [b'-', b'-', ..] => read.long(rules, word, &mut words),
                 [b'-', letters @ ..] if !letters.is_empty() => {
@@ -120,8 +116,8 @@ impl Arguments {
         read
     }
 
-    fn long(&mut self, rules: &Rules, word: &OsStr, words: &mut std::slice::Iter<OsString>) {
-        let (name, value) = split_long(word.as_bytes());
+    fn long(&mut self, rules: &Rules, word: &[u8], words: &mut std::slice::Iter<Vec<u8>>) {
+        let (name, value) = split_long(word);
         let known = switches(rules);
         let longs = || {
             known
@@ -147,9 +143,9 @@ impl Arguments {
                 }
                 // Where a dash is an option too, a long one is a run of short ones.
                 _ if rules.options.contains_key("--") => {
-                    return self.short(rules, &word.as_bytes()[2..], words);
+                    return self.short(rules, &word[2..], words);
                 }
-                _ => return self.refuse(rules, Fault::UnknownOption, word.as_bytes(), None),
+                _ => return self.refuse(rules, Fault::UnknownOption, word, None),
             };
         let (long, Some(switch)) = found else {
             let takes_value = value.is_none() && OWN.contains(&(found.0, true));
@@ -160,11 +156,9 @@ impl Arguments {
             return;
         };
         let spelled = format!("--{long}");
-        match (takes_value(switch), value.map(OsStr::from_bytes)) {
-            (false, Some(_)) => {
-                self.refuse(rules, Fault::UnwantedOptionValue, word.as_bytes(), Some(switch))
-            }
-            (false, None) => self.switches.push((switch, OsString::new())),
+        match (takes_value(switch), value) {
+            (false, Some(_)) => self.refuse(rules, Fault::UnwantedOptionValue, word, Some(switch)),
+            (false, None) => self.switches.push((switch, Vec::new())),
             (true, value) => self.with_value(
                 rules,
                 switch,
@@ -174,7 +168,7 @@ impl Arguments {
         }
     }
 
-    fn short(&mut self, rules: &Rules, mut letters: &[u8], words: &mut std::slice::Iter<OsString>) {
+    fn short(&mut self, rules: &Rules, mut letters: &[u8], words: &mut std::slice::Iter<Vec<u8>>) {
         while let [letter, rest @ ..] = letters {
             let spelled = [b'-', *letter];
             let Some((_, switch)) =
@@ -183,22 +177,19 @@ impl Arguments {
                 return self.refuse(rules, Fault::UnknownOption, &spelled, None);
             };
             if takes_value(switch) {
-                let value = if rest.is_empty() {
-                    words.next().map(|next| &**next)
-                } else {
-                    Some(OsStr::from_bytes(rest))
-                };
+                let value =
+                    if rest.is_empty() { words.next().map(|next| &**next) } else { Some(rest) };
                 return self.with_value(rules, switch, &spelled, value);
             }
-            self.switches.push((switch, OsString::new()));
+            self.switches.push((switch, Vec::new()));
             letters = rest;
         }
     }
 
-    fn with_value(&mut self, rules: &Rules, switch: Switch, spelled: &[u8], value: Option<&OsStr>) {
+    fn with_value(&mut self, rules: &Rules, switch: Switch, spelled: &[u8], value: Option<&[u8]>) {
         let is_script = matches!(switch, Switch::Expression | Switch::File);
         let has_read_input =
-            self.switches.iter().any(|(switch, value)| *switch == Switch::File && value == "-");
+            self.switches.iter().any(|(switch, value)| *switch == Switch::File && value == b"-");
         match value {
             None => self.refuse(rules, Fault::MissingOptionValue, spelled, Some(switch)),
             Some(_) if is_script && has_read_input && rules.invocation.joins_expressions => {
@@ -215,7 +206,7 @@ impl Arguments {
 
     fn refuse(&mut self, rules: &Rules, fault: Fault, word: &[u8], switch: Option<Switch>) {
         if !rules.messages.contains_key(&fault) {
-            return self.for_clap.push(OsStr::from_bytes(word).to_owned());
+            return self.for_clap.push(word.to_vec());
         }
         let own = |is_long: bool| {
             let found = rules

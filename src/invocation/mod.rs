@@ -2,5 +2,6 @@
 
 pub mod arguments;
 mod plan;
+mod run;
 
-pub use plan::{Invocation, Source, process_environment};
+pub use plan::{Invocation, Source};

@@ -1,22 +1,17 @@
 //! What `dc`'s arguments and environment ask for, under one dialect.
 
-use std::env;
-use std::ffi::OsString;
-use std::io::{self, Read};
-use std::os::unix::ffi::OsStringExt;
-use std::path::{Path, PathBuf};
+use std::borrow::Cow;
 
 use super::arguments::{Arguments, Mistake};
 use crate::dialect::{Dash, Fault, LeadingZero, Limit, Op, Rules, Switch, Variable, Wrap};
-use crate::machine::{Halt, Machine};
 use crate::number::{Budget, Number};
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Source {
-    Expression(OsString),
+    Expression(Vec<u8>),
     /// From `-f`.
-    File(PathBuf),
-    Operand(PathBuf),
+    File(Vec<u8>),
+    Operand(Vec<u8>),
     /// Expressions and files that are read as one text.
     Joined(Vec<Source>),
     Input,
@@ -24,21 +19,8 @@ pub enum Source {
     ClosedInput,
 }
 
-struct Closed;
-
-impl Read for Closed {
-    fn read(&mut self, _: &mut [u8]) -> io::Result<usize> {
-        const BAD_DESCRIPTOR: i32 = 9;
-        Err(io::Error::from_raw_os_error(BAD_DESCRIPTOR))
-    }
-}
-
 /// The environment, as the dialect's variables read it.
-pub type Environment<'a> = &'a dyn Fn(&str) -> Option<OsString>;
-
-pub fn process_environment(name: &str) -> Option<OsString> {
-    env::var_os(name)
-}
+pub type Environment<'a> = &'a dyn Fn(&str) -> Option<Vec<u8>>;
 
 #[derive(Default)]
 pub struct Invocation {
@@ -50,19 +32,22 @@ pub struct Invocation {
     pub width: Option<u32>,
     /// What to set before anything runs.
     pub presets: Vec<(Op, Number)>,
-    pub for_clap: Vec<OsString>,
+    pub for_clap: Vec<Vec<u8>>,
     pub mistake: Option<Mistake>,
+    pub clamps_digits: Option<bool>,
+    pub leading_zeros: bool,
+    pub nesting: Option<Limit>,
 }
 
 /// Words are parted by blanks, or enclosed in either kind of quotes. There are no escapes.
-fn split_words(mut text: &[u8]) -> Vec<OsString> {
+fn split_words(mut text: &[u8]) -> Vec<Vec<u8>> {
     let mut words = Vec::new();
     while let rest @ [first, after @ ..] = text.trim_ascii_start() {
         let is_quoted = b"'\"".contains(first);
         let rest = if is_quoted { after } else { rest };
         let ends = |byte: &u8| if is_quoted { byte == first } else { byte.is_ascii_whitespace() };
         let end = rest.iter().position(ends).unwrap_or(rest.len());
-        words.push(OsString::from_vec(rest[..end].to_vec()));
+        words.push(rest[..end].to_vec());
         text = rest.get(end + 1..).unwrap_or_default();
     }
     words
@@ -75,8 +60,7 @@ fn decimal(text: &[u8]) -> Option<Number> {
 }
 
 impl Invocation {
-    /// The options that stand for a key of the profile change `rules`.
-    pub fn read(rules: &mut Rules, words: &[OsString], environment: Environment) -> Self {
+    pub fn read(rules: &Rules, words: &[Vec<u8>], environment: Environment) -> Self {
         let variable = |wanted| {
             rules
                 .variables
@@ -85,14 +69,12 @@ impl Invocation {
                 .find_map(|(name, _)| environment(name))
         };
         let is_on = |wanted| {
-            variable(wanted).map(|value| {
-                decimal(value.as_encoded_bytes()).is_some_and(|number| !number.is_zero())
-            })
+            variable(wanted).map(|value| decimal(&value).is_some_and(|number| !number.is_zero()))
         };
         let early = variable(Variable::Arguments).unwrap_or_default();
-        let [early, own] = [&split_words(early.as_encoded_bytes()), words]
-            .map(|words| Arguments::read(rules, words));
-        let prompt = variable(Variable::PromptText).map(|text| text.to_string_lossy().into_owned());
+        let [early, own] = [&split_words(&early), words].map(|words| Arguments::read(rules, words));
+        let prompt =
+            variable(Variable::PromptText).map(|text| String::from_utf8_lossy(&text).into_owned());
         let mut invocation = Self {
             sources: sources(
                 rules,
@@ -105,46 +87,61 @@ impl Invocation {
                 .or(is_on(Variable::PromptSwitch).filter(|&on| on).map(|_| ">>> ".to_owned()))
                 .unwrap_or_default(),
             width: environment(&rules.invocation.width_variable)
-                .and_then(|value| width(rules, value.to_str()?)),
+                .and_then(|value| width(rules, str::from_utf8(&value).ok()?)),
             for_clap: [early.for_clap, own.for_clap].concat(),
             mistake: early.mistake.or(own.mistake),
+            clamps_digits: is_on(Variable::Clamp),
             ..Self::default()
         };
-        rules.syntax.clamps_digits = is_on(Variable::Clamp).unwrap_or(rules.syntax.clamps_digits);
         if own.operands.len() > 1 && rules.messages.contains_key(&Fault::TooManyOperands) {
-            invocation.refuse(Fault::TooManyOperands, OsString::new());
+            invocation.refuse(Fault::TooManyOperands, Vec::new());
         }
         for (switch, value) in early.switches.into_iter().chain(own.switches) {
-            invocation.apply(rules, switch, value);
+            invocation.apply(switch, value);
         }
         invocation
     }
 
-    fn refuse(&mut self, fault: Fault, name: OsString) {
-        self.mistake.get_or_insert(Mistake { fault, name: name.into_vec(), letter: String::new() });
+    /// The rules as they are left by the options that stand for a key of the profile.
+    pub fn adjust<'r>(&self, rules: &'r Rules) -> Cow<'r, Rules> {
+        let mut rules = Cow::Borrowed(rules);
+        if let Some(clamps) = self.clamps_digits {
+            rules.to_mut().syntax.clamps_digits = clamps;
+        }
+        if self.leading_zeros {
+            rules.to_mut().output.leading_zero = LeadingZero::Always;
+        }
+        if let Some(nesting) = self.nesting {
+            rules.to_mut().limits.nesting = nesting;
+        }
+        rules
     }
 
-    fn apply(&mut self, rules: &mut Rules, switch: Switch, value: OsString) {
-        let number = decimal(value.as_encoded_bytes());
+    fn refuse(&mut self, fault: Fault, name: Vec<u8>) {
+        self.mistake.get_or_insert(Mistake { fault, name, letter: String::new() });
+    }
+
+    fn apply(&mut self, switch: Switch, value: Vec<u8>) {
+        let number = decimal(&value);
         match (switch, number) {
             (Switch::Expression | Switch::File | Switch::Ignored | Switch::None, _) => {}
-            (Switch::Help, _) => self.for_clap.push("--help".into()),
-            (Switch::Version, _) => self.for_clap.push("--version".into()),
+            (Switch::Help, _) => self.for_clap.push(b"--help".to_vec()),
+            (Switch::Version, _) => self.for_clap.push(b"--version".to_vec()),
             (Switch::ExtendedNames, _) => self.extended_names = true,
             (Switch::Interactive, _) => self.interactive = true,
             (Switch::NoPrompt, _) => self.prompt.clear(),
             (Switch::NoWrapping, _) => self.width = Some(0),
-            (Switch::LeadingZeros, _) => rules.output.leading_zero = LeadingZero::Always,
+            (Switch::LeadingZeros, _) => self.leading_zeros = true,
             (Switch::Clamp | Switch::NoClamp, _) => {
-                rules.syntax.clamps_digits = switch == Switch::Clamp
+                self.clamps_digits = Some(switch == Switch::Clamp)
             }
             (Switch::InputBase, Some(number)) => self.presets.push((Op::SetInputBase, number)),
             (Switch::OutputBase, Some(number)) => self.presets.push((Op::SetOutputBase, number)),
             (Switch::Precision, Some(number)) => self.presets.push((Op::SetPrecision, number)),
             (Switch::Seed, Some(number)) => self.presets.push((Op::SetSeed, number)),
             (Switch::MaxNesting, Some(number)) => {
-                rules.limits.nesting =
-                    number.to_u64().filter(|&depth| depth > 0).map_or(Limit::NONE, Limit)
+                self.nesting =
+                    Some(number.to_u64().filter(|&depth| depth > 0).map_or(Limit::NONE, Limit))
             }
             (
                 Switch::InputBase
@@ -161,15 +158,15 @@ impl Invocation {
 /// `early` comes from the environment, and `exits` is whether joined expressions end the run.
 fn sources(rules: &Rules, early: &Arguments, own: &Arguments, exits: bool) -> Vec<Source> {
     let rules = &rules.invocation;
-    let script = |(switch, value): &(Switch, OsString)| match switch {
+    let script = |(switch, value): &(Switch, Vec<u8>)| match switch {
         Switch::Expression => Some(Source::Expression(value.clone())),
-        Switch::File if value == "-" && rules.dash != Dash::Nowhere => Some(Source::Input),
-        Switch::File => Some(Source::File(value.into())),
+        Switch::File if value == b"-" && rules.dash != Dash::Nowhere => Some(Source::Input),
+        Switch::File => Some(Source::File(value.clone())),
         _ => None,
     };
-    let operand = |name: &OsString| match rules.dash {
-        Dash::Anywhere | Dash::Closes if name == "-" => Source::Input,
-        _ => Source::Operand(name.into()),
+    let operand = |name: &Vec<u8>| match rules.dash {
+        Dash::Anywhere | Dash::Closes if name == b"-" => Source::Input,
+        _ => Source::Operand(name.clone()),
     };
     let most_files = if rules.only_first_file { 1 } else { usize::MAX };
     let files: Vec<Source> =
@@ -207,85 +204,4 @@ fn width(rules: &Rules, value: &str) -> Option<u32> {
     let least = if rules.output.wrap == Wrap::BeforeLastColumn { 3 } else { 2 };
     let length = length.ok()?;
     (length == 0 || length >= least).then(|| (length as u32).saturating_sub(1))
-}
-
-/// Runs the source that has been begun.
-pub type Driver<'d> = &'d mut dyn FnMut(&mut Machine) -> Result<(), Halt>;
-
-/// Opens a script's file.
-pub type Opener<'o> = &'o dyn Fn(&Path) -> io::Result<Box<dyn Read>>;
-
-impl Invocation {
-    /// An interrupt passes over every source up to standard input, and that it only restarts.
-    pub fn run(
-        &self,
-        machine: &mut Machine,
-        startup: Option<impl Read + 'static>,
-        open: Opener,
-        drive: Driver,
-    ) -> Result<(), Halt> {
-        if let Some(Mistake { fault, name, letter }) = &self.mistake {
-            return Err(Halt::Exit(machine.report_usage(*fault, name, letter)));
-        }
-        self.presets.iter().try_for_each(|(op, value)| machine.preset(*op, value.clone()))?;
-        let mut ending = startup.map_or(Ok(()), |file| {
-            machine.begin_file(file);
-            drive(machine)
-        });
-        for source in &self.sources {
-            if ending.is_ok() {
-                ending = run_source(machine, source, open, drive);
-            }
-            while matches!(ending, Err(Halt::Interrupted)) && *source == Source::Input {
-                ending = run_source(machine, source, open, drive);
-            }
-        }
-        ending
-    }
-}
-
-fn run_source(
-    machine: &mut Machine,
-    source: &Source,
-    open: Opener,
-    drive: Driver,
-) -> Result<(), Halt> {
-    let name = |path: &Path| path.as_os_str().as_encoded_bytes().to_vec();
-    match source {
-        Source::Input => machine.begin_input(),
-        Source::ClosedInput => machine.begin_file(Closed),
-        Source::Expression(text) => machine.begin_expression(text.as_encoded_bytes())?,
-        Source::File(path) | Source::Operand(path) => match open(path) {
-            Ok(file) => {
-                machine.begin_file(file);
-                machine.name_source(&name(path), matches!(source, Source::Operand(_)));
-            }
-            Err(error) => return machine.report_unreadable(&name(path), &error),
-        },
-        Source::Joined(parts) => {
-            let mut text = Vec::new();
-            for part in parts {
-                let mut bytes = Vec::new();
-                match part {
-                    Source::Expression(expression) => bytes.extend(expression.as_encoded_bytes()),
-                    Source::File(path) => {
-                        if let Err(error) =
-                            open(path).and_then(|mut file| file.read_to_end(&mut bytes))
-                        {
-                            machine.report_unreadable(&name(path), &error)?;
-                        }
-                    }
-                    _ => {}
-                }
-                text.extend(machine.decoded(&bytes));
-                text.extend(
-                    (!text.ends_with(b"\n") || matches!(part, Source::Expression(_)))
-                        .then_some(b'\n'),
-                );
-            }
-            machine.begin_decoded(io::Cursor::new(text));
-            machine.name_source(b"<exprs>", false);
-        }
-    }
-    drive(machine)
 }

@@ -96,6 +96,8 @@ impl<O: Write, E: Write> Host for Streams<O, E> {
     }
 
     fn shell(&mut self, command: &[u8]) -> Option<io::Result<()>> {
-        self.allow_shell.then(|| crate::system::shell::run_into(command, self))
+        self.allow_shell.then(|| {
+            crate::system::shell::output(command).and_then(|printed| self.write_both(&printed))
+        })
     }
 }

@@ -196,7 +196,8 @@ impl<'a> Session<'a> {
         let SafetyLimits { digits, depth, values, memory, output } = limits;
         let settings =
             Settings { safety: Safety { digits, depth, values, memory }, ..Settings::default() };
-        let (printed, signals) = (Rc::default(), settings.signals.clone());
+        let printed = Rc::default();
+        let signals = settings.signals.clone();
         let host = Collector { printed: Rc::clone(&printed), limit: output };
         Self {
             machine: Machine::new(&profile.rules, settings, io::empty(), host),

@@ -41,6 +41,8 @@ pub struct Machine<'a> {
     /// Standard input, which `?` reads.
     pub(super) input: Reader<'a>,
     pub(super) source: TopLevel<'a>,
+    /// The position that the next source starts at.
+    pub(super) next_start: Option<usize>,
     pub(super) output: Output<'a>,
     /// The state of the random numbers.
     pub(super) seed: u64,
@@ -76,6 +78,7 @@ impl<'a> Machine<'a> {
             current: Instruction::default(),
             input: Reader::new(Box::new(input), settings.raw_input),
             source: TopLevel::default(),
+            next_start: None,
             output: Output::new(Box::new(host), &rules.output, &settings),
             seed: settings.seed,
             warned: Vec::new(),

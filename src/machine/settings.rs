@@ -26,14 +26,17 @@ pub struct Settings {
     pub keep_values: bool,
 }
 
+/// Starts calling for the machine's attention at short intervals. Returns whether it could.
+pub type StartClock = fn(&Signals) -> bool;
+
 /// How long printed output may wait.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[derive(Clone, Copy, Debug, Default)]
 pub enum Buffering {
     /// Until there is a bufferful.
     #[default]
     Full,
     /// The same, but not while the machine goes on computing for long.
-    Timely,
+    Timely(StartClock),
     None,
 }
 

@@ -3,10 +3,6 @@
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::SeqCst;
-use std::time::Duration;
-
-/// How often waiting output is flushed while the machine computes.
-const TICK: Duration = Duration::from_millis(40);
 
 #[derive(Clone, Debug, Default)]
 pub struct Signals {
@@ -19,16 +15,5 @@ pub struct Signals {
 impl Signals {
     pub fn take_interrupt(&self) -> bool {
         self.interrupt.swap(false, SeqCst)
-    }
-
-    /// Calls for attention on every tick, until the machine is gone. Returns whether it could start.
-    pub fn start_clock(&self) -> bool {
-        let attention = Arc::downgrade(&self.attention);
-        let tick = move || {
-            std::thread::sleep(TICK);
-            attention.upgrade().map(|flag| flag.store(true, SeqCst))
-        };
-        let clock = std::thread::Builder::new().stack_size(64 << 10);
-        clock.spawn(move || while tick().is_some() {}).is_ok()
     }
 }

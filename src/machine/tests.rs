@@ -5,11 +5,12 @@ use fastrand::Rng;
 use crate::dialect::{Op, built_in_names};
 use crate::fuzzing::run_both_ways;
 use crate::support::programs::{Programs, Vocabulary};
-use crate::toolkit::running::run::Conditions;
+use crate::toolkit::call::run::Conditions;
 use crate::{Profile, Runner};
 
 fn stdout(dialect: &str, script: &str) -> String {
-    let (mut stdout, mut stderr) = (Vec::new(), Vec::new());
+    let mut stdout = Vec::new();
+    let mut stderr = Vec::new();
     Runner::new(&Profile::load(dialect).unwrap())
         .no_limits(true)
         .run(script.as_bytes(), &b""[..], &mut stdout, &mut stderr)
@@ -21,7 +22,8 @@ fn stdout(dialect: &str, script: &str) -> String {
 #[test]
 fn random_loops_run_the_same_fused_and_in_full() {
     for (seed, dialect) in built_in_names().enumerate() {
-        let (profile, mut vocabulary) = (Profile::load(dialect).unwrap(), Vocabulary::of(dialect));
+        let profile = Profile::load(dialect).unwrap();
+        let mut vocabulary = Vocabulary::of(dialect);
         vocabulary.mistakes = !profile.rules.errors.end_run;
         let mut programs = Programs::new(seed as u64, vocabulary);
         // A macro takes the fast loop once it is compiled and its registers are set, so it must repeat.
@@ -29,6 +31,7 @@ fn random_loops_run_the_same_fused_and_in_full() {
             run_both_ways(
                 &profile,
                 format!("3sc [{} lc1-dsc0<z]dszx f", programs.program()).as_bytes(),
+                false,
                 Conditions::DEFAULT,
             )
         };
@@ -56,7 +59,8 @@ fn every_fused_form_agrees_at_the_edges_of_a_word() {
     ];
     let rng = &mut Rng::with_seed(1);
     for dialect in built_in_names() {
-        let (profile, mut finished) = (Profile::load(dialect).unwrap(), 0);
+        let profile = Profile::load(dialect).unwrap();
+        let mut finished = 0;
         for operands in [
             "la z sc lb z sc",
             "lb z sc la",
@@ -80,6 +84,7 @@ fn every_fused_form_agrees_at_the_edges_of_a_word() {
                         finished += usize::from(run_both_ways(
                             &profile,
                             script.as_bytes(),
+                            false,
                             Conditions::DEFAULT,
                         ));
                     }
@@ -146,7 +151,8 @@ fn every_command_agrees_fused_and_in_full() {
                 let script = format!(
                     "1sa 1sb 1sc [la lb lc {spelling} 7 ]sm [lmx 8 ]sn [lnx 9 ]sw [lwx Kz f c ]sy lyx {a}sa {b}sb {top}sc {setting} lyx lyx Ao 1 70^p 10 67^p"
                 );
-                finished += usize::from(run_both_ways(&profile, script.as_bytes(), conditions));
+                finished +=
+                    usize::from(run_both_ways(&profile, script.as_bytes(), false, conditions));
             }
             assert!(finished > 20, "{} {spelling}", profile.name());
         }
@@ -169,7 +175,7 @@ fn short_output_wraps_and_counts_columns_as_in_full() {
                 "{}o 20sc [{body} c lc1-dsc0<z]dszx 3 150^p",
                 rng.choice([10, 10, 2, 16, 100]).unwrap()
             );
-            assert!(run_both_ways(&profile, script.as_bytes(), Conditions::DEFAULT));
+            assert!(run_both_ways(&profile, script.as_bytes(), false, Conditions::DEFAULT));
         }
     }
 }
@@ -196,6 +202,7 @@ fn long_scripts_run_the_same_as_they_are_read() {
             run_both_ways(
                 &profile,
                 format!("1 2 3sa\n{script}f{}\n", " ".repeat(64)).as_bytes(),
+                false,
                 Conditions::DEFAULT,
             )
         };
@@ -213,7 +220,7 @@ fn small_tables_fill_at_the_same_command_fused_and_in_full() {
         "9 400^[zp sz d lxx]dsxx",
         "1[zp sz 99999999* lxx]dsxx",
     ] {
-        assert!(run_both_ways(&profile, script.as_bytes(), Conditions::DEFAULT));
+        assert!(run_both_ways(&profile, script.as_bytes(), false, Conditions::DEFAULT));
     }
 }
 
@@ -261,7 +268,8 @@ fn deep_things_work_and_are_dropped_without_recursion() {
 fn an_array_is_a_map_whatever_its_layout() {
     let rng = &mut Rng::with_seed(2);
     for round in 0..200 {
-        let (mut script, mut model) = (String::new(), std::collections::BTreeMap::new());
+        let mut script = String::new();
+        let mut model = std::collections::BTreeMap::new();
         for _ in 0..150 {
             let index = if rng.u8(..20) == 0 { rng.u32(..1 << 31) } else { rng.u32(..400) };
             let odd =

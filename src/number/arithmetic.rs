@@ -54,7 +54,8 @@ impl Number {
             return Ok(());
         }
         let scale = self.scale().max(other.scale());
-        let (negative, padding) = (self.is_negative(), scale - self.scale());
+        let negative = self.is_negative();
+        let padding = scale - self.scale();
         budget.admit(self.bits_at(scale).max(other.bits_at(scale)))?;
         if negative && other_negative && self.is_zero() && other.is_zero() {
             *self = Self::negative_zero(scale);
@@ -77,7 +78,8 @@ impl Number {
     /// The scale is `min(a + b, max(precision, a, b))` for operand scales `a` and `b`.
     #[inline(always)]
     pub fn multiply(&mut self, other: &Self, precision: u32, budget: &Budget) -> Result {
-        let (a, b) = (self.scale(), other.scale());
+        let a = self.scale();
+        let b = other.scale();
         let scale = a.saturating_add(b).min(precision.max(a).max(b));
         if self.try_small(
             other,
@@ -103,7 +105,8 @@ impl Number {
         {
             budget.admit(big.least_bits() + u64::from(word.ilog2()))?;
             big.multiply_by_word(word);
-            (big.negative, big.scale) = (negative, scale);
+            big.negative = negative;
+            big.scale = scale;
             return Ok(());
         }
         budget.admit((self.bits() + other.bits()).saturating_sub(bits_of_digits(dropped) + 2))?;
@@ -138,7 +141,8 @@ impl Number {
     fn divide_big(&mut self, divisor: &Self, precision: u32, budget: &Budget) -> Result {
         let have = u64::from(self.scale());
         let need = u64::from(precision) + u64::from(divisor.scale());
-        let (padding, dropped) = (need.saturating_sub(have), have.saturating_sub(need));
+        let padding = need.saturating_sub(have);
+        let dropped = have.saturating_sub(need);
         if self.divide_medium(divisor, [padding, dropped], precision, budget).is_some() {
             return Ok(());
         }
@@ -183,7 +187,8 @@ impl Number {
             return Ok(());
         }
         budget.admit(self.bits_at(scale).max(divisor.bits() + bits_of_digits(step_padding)))?;
-        let (negative, padding) = (self.is_negative(), scale - self.scale());
+        let negative = self.is_negative();
+        let padding = scale - self.scale();
         if negative && self.is_zero() {
             *self = Self::negative_zero(scale);
             return Ok(());
@@ -197,8 +202,10 @@ impl Number {
 
     /// The root to exactly `scale` decimals. The sign is ignored.
     pub fn square_root(&mut self, scale: u32, budget: &Budget) -> Result {
-        let (have, need) = (u64::from(self.scale()), 2 * u64::from(scale));
-        let (padding, dropped) = (need.saturating_sub(have), have.saturating_sub(need));
+        let have = u64::from(self.scale());
+        let need = 2 * u64::from(scale);
+        let padding = need.saturating_sub(have);
+        let dropped = have.saturating_sub(need);
         if let Some(root) = self.small().and_then(|small| small.square_root(scale)) {
             *self = root.into();
             return Ok(());

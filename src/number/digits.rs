@@ -71,7 +71,8 @@ impl Number {
     #[inline(always)]
     pub fn short_digits<'r>(&self, base: i64, room: &'r mut [u8; 64]) -> Option<&'r [u8]> {
         let small = self.small()?;
-        let (mut start, scale) = (room.len(), small.scale as usize);
+        let mut start = room.len();
+        let scale = small.scale as usize;
         if base == 10 {
             let mut buffer = itoa::Buffer::new();
             let text = match u64::try_from(small.magnitude()) {
@@ -87,7 +88,8 @@ impl Number {
                 } else {
                     room[point..start].fill(b'0');
                 }
-                (room[point], start) = (b'.', point.min(start - 1));
+                room[point] = b'.';
+                start = point.min(start - 1);
             }
             return Some(&room[start..]);
         }
@@ -97,7 +99,8 @@ impl Number {
             let higher =
                 if base & (base - 1) == 0 { word >> base.trailing_zeros() } else { word / base };
             start -= 1;
-            (room[start], word) = (SYMBOLS[(word - higher * base) as usize % 16], higher);
+            room[start] = SYMBOLS[(word - higher * base) as usize % 16];
+            word = higher;
             if word == 0 {
                 return Some(&room[start..]);
             }

@@ -30,7 +30,8 @@ impl Number {
         if let Self::Int(10) = base
             && text.len() <= 18
         {
-            let (mut value, mut scale) = (0i64, 0);
+            let mut value = 0i64;
+            let mut scale = 0;
             for (index, &byte) in text.iter().enumerate() {
                 match byte {
                     b'.' => scale = (text.len() - index - 1) as u32,
@@ -55,7 +56,8 @@ impl Number {
         let (numerator, denominator) = Self::parse_ratio(text, base, budget)?;
         let mut product = number.clone();
         product.multiply(&denominator, enough, budget)?;
-        let (mut too_few, mut scale) = (typed as u32 - 1, enough);
+        let mut too_few = typed as u32 - 1;
+        let mut scale = enough;
         if product.compare(&numerator).is_ne() {
             scale = typed as u32;
         }

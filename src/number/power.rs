@@ -29,14 +29,18 @@ fn bounded_power(
 ) -> Option<BigUint> {
     let padding = (bits + denominator.bits()).saturating_sub(numerator.bits());
     let base = large::quotient(Cow::Owned(numerator << padding), denominator);
-    let (mut low, mut twos) = (base.clone(), -i128::from(padding));
+    let mut low = base.clone();
+    let mut twos = -i128::from(padding);
     for bit in (0..count.ilog2()).rev() {
-        (low, twos) = (large::multiply(&low, &low), 2 * twos);
+        low = large::multiply(&low, &low);
+        twos *= 2;
         if count >> bit & 1 == 1 {
-            (low, twos) = (large::multiply(&low, &base), twos - i128::from(padding));
+            low = large::multiply(&low, &base);
+            twos -= i128::from(padding);
         }
         let excess = low.bits().saturating_sub(bits);
-        (low, twos) = (low >> excess, twos + i128::from(excess));
+        low >>= excess;
+        twos += i128::from(excess);
     }
     let dropped = u64::try_from(-twos).ok()?;
     let high = &low + ((&low * count) >> (bits - 4)) + 1u8;
@@ -129,7 +133,8 @@ impl Number {
             return (self.magnitude(), self.scale());
         };
         while scale > 0 && value % 10 == 0 {
-            (value, scale) = (value / 10, scale - 1);
+            value /= 10;
+            scale -= 1;
         }
         (Cow::Owned(value.unsigned_abs().into()), scale)
     }
@@ -150,7 +155,8 @@ impl Number {
             budget.admit((log * count as f64 / 2.0) as u64)?;
         }
         let bits = exponent.magnitude();
-        let (mut result, mut square) = (Self::ONE, self.clone());
+        let mut result = Self::ONE;
+        let mut square = self.clone();
         for bit in 0..bits.bits() {
             if bit > 0 {
                 square.multiply(&square.clone(), precision, budget)?;
@@ -200,7 +206,8 @@ impl Number {
             value.multiply(factor, product_precision, budget)?;
             value.remainder(modulus, precision, budget)
         };
-        let (mut result, mut square) = (Self::ONE, self.clone());
+        let mut result = Self::ONE;
+        let mut square = self.clone();
         for bit in 0..bits.bits() {
             if bit > 0 {
                 let factor = square.clone();

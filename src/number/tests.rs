@@ -127,10 +127,14 @@ fn long_natural(rng: &mut Rng) -> BigUint {
 
 #[test]
 fn arithmetic_matches_plain_integers() {
-    let (rng, mut in_words) = (&mut Rng::with_seed(1), 0);
+    let rng = &mut Rng::with_seed(1);
+    let mut in_words = 0;
     for _ in 0..30_000 {
-        let (a, b, precision) = (operand(rng), operand(rng), scale(rng));
-        let (other, is_shared) = (b.number(), rng.bool());
+        let a = operand(rng);
+        let b = operand(rng);
+        let precision = scale(rng);
+        let other = b.number();
+        let is_shared = rng.bool();
         let check = |operation: &dyn Fn(&mut Number) -> super::Result, expected: Plain| {
             let mut number = a.number();
             let sharer = is_shared.then(|| number.clone());
@@ -180,7 +184,9 @@ fn arithmetic_matches_plain_integers() {
 fn powers_match_repeated_products() {
     let rng = &mut Rng::with_seed(2);
     for _ in 0..4000 {
-        let (base, exponent, precision) = (operand(rng), rng.u32(1..9), scale(rng));
+        let base = operand(rng);
+        let exponent = rng.u32(1..9);
+        let precision = scale(rng);
         let exact = Plain(base.0.pow(exponent), base.1 * exponent);
         let power = |exponent: i64| base.number().power(&exponent.into(), precision, FREE);
         assert_is(&power(exponent.into()).unwrap(), &exact.cut(exact.1.min(precision.max(base.1))));
@@ -220,7 +226,8 @@ fn modular_powers_match_num_bigint() {
 fn long_products_quotients_and_roots_match_num_bigint() {
     let rng = &mut Rng::with_seed(4);
     for _ in 0..1200 {
-        let (a, b) = (long_natural(rng), long_natural(rng) + 1u8);
+        let a = long_natural(rng);
+        let b = long_natural(rng) + 1u8;
         let product = &a * &b;
         assert_eq!(large::multiply(&a, &b), product);
         assert_eq!(large::multiply(&a, &a), &a * &a);
@@ -267,9 +274,11 @@ fn bounded_powers_have_the_exact_digits() {
 
 #[test]
 fn short_digits_are_the_general_ones() {
-    let (rng, mut short) = (&mut Rng::with_seed(11), 0);
+    let rng = &mut Rng::with_seed(11);
+    let mut short = 0;
     for _ in 0..20_000 {
-        let (number, base) = (operand(rng).number(), if rng.bool() { 10 } else { rng.i64(-1..19) });
+        let number = operand(rng).number();
+        let base = if rng.bool() { 10 } else { rng.i64(-1..19) };
         if let Some(text) = number.short_digits(base, &mut [0; _]) {
             let digits = number.digits(&base.into(), FractionLength::Enough, FREE).unwrap();
             let point = &b"."[..digits.fraction.len().min(1)];
@@ -304,7 +313,8 @@ fn a_product_that_strains_the_transform_is_still_exact() {
 #[test]
 fn a_deferred_product_is_the_same_whenever_it_is_looked_at() {
     let rng = &mut Rng::with_seed(5);
-    let (mut number, mut expected) = (Number::ONE, Plain(1.into(), 0));
+    let mut number = Number::ONE;
+    let mut expected = Plain(1.into(), 0);
     for round in 0..3000 {
         let factor = rng.choice([1, -1, 2, 7, 30_000, i64::MAX, i64::MIN, -(1 << 32)]).unwrap();
         number.multiply(&factor.into(), 0, FREE).unwrap();
@@ -325,10 +335,10 @@ fn a_deferred_product_is_the_same_whenever_it_is_looked_at() {
 fn digits_go_out_and_come_back_in_any_base() {
     let rng = &mut Rng::with_seed(6);
     for _ in 0..500 {
-        let (value, base) =
-            (long_natural(rng), rng.choice([2, 3, 7, 8, 10, 10, 15, 16, 17, 100, 256]).unwrap());
-        let (number, radix) =
-            (Number::from_parts(false, value.clone(), 0), Number::Int(base.into()));
+        let value = long_natural(rng);
+        let base = rng.choice([2, 3, 7, 8, 10, 10, 15, 16, 17, 100, 256]).unwrap();
+        let number = Number::from_parts(false, value.clone(), 0);
+        let radix = Number::Int(base.into());
         let digits = number.digits(&radix, FractionLength::Enough, FREE).unwrap();
         let spelled = |digit: &u8| {
             if base <= 16 || value.is_zero() {
@@ -350,9 +360,12 @@ fn digits_go_out_and_come_back_in_any_base() {
 fn fractions_are_spelled_as_by_repeated_multiplication() {
     let rng = &mut Rng::with_seed(7);
     for _ in 0..2000 {
-        let (value, base) = (operand(rng), rng.u32(2..=16));
-        let (unit, mut expected) = (ten(value.1), String::new());
-        let (mut fraction, mut fineness) = (value.0.abs() % &unit, BigInt::one());
+        let value = operand(rng);
+        let base = rng.u32(2..=16);
+        let unit = ten(value.1);
+        let mut expected = String::new();
+        let mut fraction = value.0.abs() % &unit;
+        let mut fineness = BigInt::one();
         while fineness < unit && !value.0.is_zero() {
             fraction *= base;
             expected += &format!("{:X}", &fraction / &unit);
@@ -397,7 +410,8 @@ fn typed_digits_keep_their_worth_in_any_base() {
 
 #[test]
 fn work_past_the_budget_is_refused_and_changes_nothing() {
-    let (budget, mut number) = (Budget::new(100, usize::MAX), Number::Int(2));
+    let budget = Budget::new(100, usize::MAX);
+    let mut number = Number::Int(2);
     assert_eq!(number.divide(&3.into(), 200, &budget), Err(Error::TooManyDigits));
     assert_eq!(number.square_root(200, &budget), Err(Error::TooManyDigits));
     assert_eq!(number.power(&400.into(), 0, &budget), Err(Error::TooManyDigits));

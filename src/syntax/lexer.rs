@@ -137,7 +137,8 @@ impl Lexer {
     fn string(&self, text: &mut impl Bytes, open: usize) -> (Kind, usize, bool) {
         let known = if self.is_escaped(Some(b'\\')) { None } else { text.known_close(open) };
         let mut index = known.unwrap_or(open + 1);
-        let (mut depth, mut has_escapes) = (1usize, false);
+        let mut depth = 1usize;
+        let mut has_escapes = false;
         let closed = loop {
             match text.get(index) {
                 None => break false,
@@ -158,7 +159,9 @@ impl Lexer {
 
     /// The offsets of the bytes that a string's body stands for: all but its escaping backslashes.
     pub fn unescaped(&self, text: &[u8], body: Span) -> impl Iterator<Item = usize> {
-        let (end, mut is_plain, rule) = (body.end, false, self.syntax.nul_in_strings);
+        let end = body.end;
+        let mut is_plain = false;
+        let rule = self.syntax.nul_in_strings;
         let body = body.take_while(move |&at| text[at] != 0 || rule != NulInStrings::Ends);
         body.filter(move |&at| text[at] != 0 || rule == NulInStrings::Kept).filter(move |&at| {
             is_plain = !is_plain

@@ -37,16 +37,21 @@ pub fn scan(syntax: &Syntax, text: &mut impl Bytes, start: usize, setting: Setti
         }
     }
     let lowercase = syntax.lowercase_digits && setting.base_above_ten;
-    let (mut end, mut has_point, mut is_broken) = (first, false, false);
+    let mut end = first;
+    let mut has_point = false;
+    let mut is_broken = false;
     let next = loop {
         end = skip(text, end, |byte| is_digit(byte) || lowercase && byte.is_ascii_hexdigit());
         match text.get(end) {
             Some(b'.') if syntax.fractions && !has_point => (has_point, end) = (true, end + 1),
             Some(b'_') if syntax.lone_sign == LoneSign::Anywhere => {
-                (negative, is_broken, end) = (true, true, end + 1)
+                negative = true;
+                is_broken = true;
+                end += 1;
             }
             Some(b'\\') if let Some(after) = past_break(syntax.continuation, text, end + 1) => {
-                (is_broken, end) = (true, after)
+                is_broken = true;
+                end = after;
             }
             next => break next,
         }
@@ -77,7 +82,9 @@ pub const PLAIN_DIGITS: usize = 18;
 #[inline(always)]
 pub fn plain(syntax: &Syntax, text: &[u8]) -> Option<(Plain, usize)> {
     let first = usize::from(text[0] == b'_');
-    let (mut digits, mut end, mut point) = (0i64, first, None);
+    let mut digits = 0i64;
+    let mut end = first;
+    let mut point = None;
     loop {
         match *text.get(end)? {
             digit @ b'0'..=b'9' => {

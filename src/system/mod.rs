@@ -1,9 +1,34 @@
-//! Files, streams, processes and signals.
+//! Files, streams, processes, signals and threads: the only code that touches the operating system.
+//!
+//! Without the feature `cli`, all that is left is what the library promises: a profile's file, and `!`.
 
 #[cfg(feature = "cli")]
-pub mod replace;
+pub mod audit;
+#[cfg(feature = "cli")]
+pub mod entry;
+#[cfg(feature = "cli")]
+pub mod files;
+#[cfg(feature = "cli")]
+pub mod interview;
+#[cfg(feature = "cli")]
+pub mod process;
+#[cfg(feature = "cli")]
+mod replace;
 pub mod shell;
 #[cfg(feature = "cli")]
 pub mod signals;
 #[cfg(feature = "cli")]
 pub mod stdio;
+#[cfg(feature = "cli")]
+pub mod threads;
+
+pub const PROFILE_FILES: crate::dialect::Files = crate::dialect::Files {
+    read: |path| std::fs::read(path),
+    are_same: |a, b| a.canonicalize().is_ok_and(|a| b.canonicalize().is_ok_and(|b| a == b)),
+};
+
+/// A variable of the environment.
+#[cfg(feature = "cli")]
+pub fn variable(name: &str) -> Option<Vec<u8>> {
+    std::env::var_os(name).map(std::os::unix::ffi::OsStringExt::into_vec)
+}

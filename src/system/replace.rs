@@ -85,7 +85,8 @@ fn twin(folder: &Path, old: Option<&File>) -> io::Result<Option<NamedTempFile>> 
         Err(_) => return Ok(None),
     };
     let Some(old) = old else { return Ok(Some(twin)) };
-    let (new, metadata) = (twin.as_file(), old.metadata()?);
+    let new = twin.as_file();
+    let metadata = old.metadata()?;
     // What a write does to set-id bits depends on who writes, so that is left to the system.
     let is_alike = metadata.nlink() == 1
         && metadata.mode() & SET_ID_BITS == 0

@@ -1,4 +1,4 @@
-//! Puts off the signals that end the process until there is nothing left to clean up.
+//! Signals: Ctrl-C for `dc`, and for the tools a delay until there is nothing left to clean up.
 
 use std::sync::atomic::Ordering::SeqCst;
 use std::sync::atomic::{AtomicBool, AtomicUsize};
@@ -9,6 +9,8 @@ use signal_hook::consts::{
 };
 use signal_hook::flag;
 
+use crate::machine::Signals;
+
 #[derive(Default)]
 struct Handlers {
     guards: Mutex<usize>,
@@ -17,7 +19,8 @@ struct Handlers {
 }
 
 static HANDLERS: LazyLock<Handlers> = LazyLock::new(|| {
-    let (handlers, ignored) = (Handlers::default(), ignored_signals());
+    let handlers = Handlers::default();
+    let ignored = ignored_signals();
     for signal in [SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGALRM, SIGUSR1, SIGUSR2, SIGXCPU, SIGXFSZ] {
         if ignored >> (signal - 1) & 1 == 0 {
             // Without the handlers the signal still ends the process, only less tidily.
@@ -64,4 +67,11 @@ impl Drop for DeferredSignals {
             let _ = signal_hook::low_level::emulate_default_handler(signal);
         }
     }
+}
+
+/// The first Ctrl-C asks the machine to stop. A second, while it has yet to see the first, ends dc.
+pub fn catch_interrupts(signals: &Signals) -> std::io::Result<()> {
+    flag::register_conditional_default(SIGINT, Arc::clone(&signals.interrupt))?;
+    flag::register(SIGINT, Arc::clone(&signals.interrupt))?;
+    flag::register(SIGINT, Arc::clone(&signals.attention)).map(drop)
 }

@@ -3,6 +3,8 @@
 use std::io::{self, Read, Write};
 use std::os::fd::BorrowedFd;
 
+use rustix::event::{PollFd, PollFlags, Timespec, poll};
+
 #[derive(Clone, Copy)]
 pub struct Descriptor(pub BorrowedFd<'static>);
 
@@ -24,4 +26,24 @@ impl Write for Descriptor {
     fn flush(&mut self) -> io::Result<()> {
         Ok(())
     }
+}
+
+/// Leaves a seekable standard input just after what was used, for whoever reads it next.
+pub fn give_back_input(bytes: usize) {
+    if bytes > 0 {
+        // A pipe or a terminal cannot be wound back.
+        let _ = rustix::fs::seek(STDIN.0, rustix::fs::SeekFrom::Current(-(bytes as i64)));
+    }
+}
+
+/// Waits for standard input. A read starts again after a signal, but this does not.
+pub fn wait_for_input() -> io::Result<()> {
+    Ok(poll(&mut [PollFd::new(&STDIN.0, PollFlags::IN)], None).map(drop)?)
+}
+
+/// Whether a read of standard input would surely find nothing.
+pub fn input_is_spent() -> bool {
+    let mut stream = [PollFd::new(&STDIN.0, PollFlags::IN)];
+    let is_ready = poll(&mut stream, Some(&Timespec::default())).is_ok_and(|count| count > 0);
+    is_ready && !rustix::io::ioctl_fionread(STDIN.0).is_ok_and(|waiting| waiting > 0)
 }

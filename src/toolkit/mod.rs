@@ -1,19 +1,34 @@
-//! The tools of `dckit`. Each is driven by profiles, and nothing below this module knows of it.
+//! The logic of `dckit`'s tools. It takes and gives bytes, and nothing below it knows of it.
+//!
+//! Each shared part uses only those before it in this list. A tool uses them, and never another tool.
+
+pub mod source;
+
+pub mod profiles;
+
+pub mod edit;
+
+pub mod call;
+
+pub mod report;
 
 pub mod analysis;
+
+pub mod extract;
+
+pub mod judge;
+
+pub mod lint;
+
+pub mod rewrite;
+
+// The tools.
 pub mod audit;
 pub mod check;
 pub mod compare;
-pub mod differences;
-pub mod error;
-pub mod examples;
-pub mod files;
-pub mod hint;
+pub mod fix;
 pub mod port;
+#[cfg(feature = "cli")]
 pub mod probe;
-pub mod report;
-pub mod running;
-pub mod shell;
 pub mod snap;
 pub mod trace;
-pub mod verdict;

@@ -23,7 +23,8 @@ fn conforms(dialect: &str) {
         std::fs::read_to_string(support::repository().join("tests/cases/defects.toml")).unwrap();
     let mut defects: std::collections::BTreeMap<String, Defect> = toml::from_str(&listed).unwrap();
     defects.retain(|id, _| id.starts_with(&format!("{dialect}/")));
-    let (cases, mut failures) = (cases::under(dialect), Vec::new());
+    let cases = cases::under(dialect);
+    let mut failures = Vec::new();
     let allowed_share = if ["solaris", "v7"].contains(&dialect) { 3 } else { 1 };
     assert!(defects.len() * 100 <= cases.len() * allowed_share, "too many defects for {dialect}");
     for mut case in cases {
@@ -32,7 +33,9 @@ fn conforms(dialect: &str) {
                 !right.reason.is_empty()
                     && (&right.stdout, &right.stderr) != (&case.stdout, &case.stderr)
             );
-            (case.stdout, case.stderr, case.status) = (right.stdout, right.stderr, right.status);
+            case.stdout = right.stdout;
+            case.stderr = right.stderr;
+            case.status = right.status;
         }
         let home = tempfile::tempdir().unwrap();
         case.files
@@ -43,10 +46,8 @@ fn conforms(dialect: &str) {
             .arg(format!("--dialect={dialect}"))
             .args(case.args.iter().map(|word| OsString::from_vec(bytes(word))))
             .envs(&case.env);
-        let (got, wanted) = (
-            support::run(&mut dc, &bytes(&case.stdin)),
-            Ran { stdout: case.stdout, stderr: case.stderr, status: case.status },
-        );
+        let got = support::run(&mut dc, &bytes(&case.stdin));
+        let wanted = Ran { stdout: case.stdout, stderr: case.stderr, status: case.status };
         if got != wanted {
             failures.push(format!(
                 "{} ({}): {:?}\n  wanted {wanted:?}\n  got    {got:?}",

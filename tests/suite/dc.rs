@@ -83,8 +83,8 @@ fn a_line_is_answered_before_the_next_is_read() {
             .stdout(Stdio::piped())
             .spawn()
             .unwrap();
-        let (mut input, mut output) =
-            (dc.stdin.take().unwrap(), BufReader::new(dc.stdout.take().unwrap()));
+        let mut input = dc.stdin.take().unwrap();
+        let mut output = BufReader::new(dc.stdout.take().unwrap());
         for (question, answer) in [("2 3+p\r\n", "5"), ("[d*\r\np]x\r\n", "25"), ("1+p", "26")] {
             input.write_all(question.as_bytes()).unwrap();
             let mut line = String::new();

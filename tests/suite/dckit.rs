@@ -168,7 +168,7 @@ fn manuals_show_the_arguments_of_options() {
     let page =
         Sandbox::new().shell("dckit man -o man && cat man/dckit.1").stdout.replace("\\-", "-");
     let synopsis = page.lines().find(|line| line.starts_with("dckit port ")).unwrap();
-    assert!(synopsis.contains("--to <NAME>"), "{synopsis}");
+    assert!(synopsis.contains("--to <NAMES>"), "{synopsis}");
     assert!(page.contains(r"--reserve\fR \fI<REGISTERS>"));
 }
 

@@ -9,7 +9,8 @@ fn random_programs_run_as_on_gnu_dc() {
     let home = tempfile::tempdir().unwrap();
     let mut vocabulary = Vocabulary::of("gnu");
     vocabulary.mistakes = true;
-    let (mut programs, mut rng) = (Programs::new(1, vocabulary), fastrand::Rng::with_seed(2));
+    let mut programs = Programs::new(1, vocabulary);
+    let mut rng = fastrand::Rng::with_seed(2);
     for round in 0..3000 {
         let mut program = programs.program();
         match round % 4 {

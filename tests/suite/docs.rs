@@ -7,7 +7,9 @@ use crate::support;
 use crate::support::sandbox::Sandbox;
 
 fn with_real_output(document: &str) -> (String, usize) {
-    let (sandbox, mut text, mut examples) = (Sandbox::new(), String::new(), 0);
+    let sandbox = Sandbox::new();
+    let mut text = String::new();
+    let mut examples = 0;
     let mut rest = document;
     while let Some((before, after)) = rest.split_once("```console\n") {
         let (block, after) = after.split_once("```\n").expect("a closed block");
@@ -96,4 +98,42 @@ fn examples_and_tables_are_true() {
         }
     }
     assert!(examples > 20, "only {examples} examples were found");
+}
+
+/// A heading's anchor, as GitHub makes it.
+fn anchor(heading: &str) -> String {
+    let kept = heading
+        .trim_start_matches('#')
+        .trim()
+        .chars()
+        .filter(|character| character.is_alphanumeric() || " -_".contains(*character));
+    kept.collect::<String>().to_lowercase().replace(' ', "-")
+}
+
+#[test]
+fn links_lead_to_pages_and_headings() {
+    let docs =
+        support::repository().join("docs").read_dir().unwrap().map(|entry| entry.unwrap().path());
+    let mut links = 0;
+    for page in docs.chain([support::repository().join("README.md")]) {
+        let text = std::fs::read_to_string(&page).unwrap();
+        for event in pulldown_cmark::Parser::new(&text) {
+            let pulldown_cmark::Event::Start(pulldown_cmark::Tag::Link { dest_url, .. }) = event
+            else {
+                continue;
+            };
+            let (file, heading) = dest_url.split_once('#').unwrap_or((&dest_url, ""));
+            if file.starts_with("https:") {
+                continue;
+            }
+            let target = if file.is_empty() { page.clone() } else { page.with_file_name(file) };
+            let target = std::fs::read_to_string(target)
+                .unwrap_or_else(|_| panic!("{}: {dest_url}", page.display()));
+            let has_heading =
+                target.lines().any(|line| line.starts_with('#') && anchor(line) == heading);
+            assert!(heading.is_empty() || has_heading, "{}: {dest_url}", page.display());
+            links += 1;
+        }
+    }
+    assert!(links > 20, "only {links} links were found");
 }

@@ -34,7 +34,8 @@ impl Terminal {
             .for_each(|(name, value)| command.env(name, value.unwrap()));
         command.cwd(sandbox.path());
         let child = pty.slave.spawn_command(command).unwrap();
-        let (mut reader, (sender, screen)) = (pty.master.try_clone_reader().unwrap(), channel());
+        let mut reader = pty.master.try_clone_reader().unwrap();
+        let (sender, screen) = channel();
         std::thread::spawn(move || {
             let mut buffer = [0; 4096];
             while let Ok(count @ 1..) = reader.read(&mut buffer)

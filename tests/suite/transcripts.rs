@@ -254,7 +254,8 @@ fn message_scripts(key: &str) -> String {
 #[test]
 fn every_message() {
     for dialect in support::dialects().iter().map(String::as_str) {
-        let (mut messages, mut text) = (section(dialect, "messages"), String::new());
+        let mut messages = section(dialect, "messages");
+        let mut text = String::new();
         let engines_own = [
             ("digit_limit", "(--max-digits)"),
             ("depth_limit", "(--max-depth)"),

@@ -6,19 +6,21 @@ use std::path::Path;
 
 use anstream::{AutoStream, ColorChoice};
 
-use super::options::{Language, OneScript};
-use crate::cli::system;
+use super::options::{Language, OneScript, Running};
+use crate::cli::streams;
 use crate::dialect::Profile;
+use crate::system::files;
 use crate::system::stdio::STDOUT;
-use crate::toolkit::error::ToolError;
-use crate::toolkit::files;
-use crate::toolkit::files::script::Script;
-use crate::toolkit::verdict::Verdict;
+use crate::toolkit::call::Call;
+use crate::toolkit::report::error::ToolError;
+use crate::toolkit::report::verdict::Verdict;
+use crate::toolkit::source::language;
+use crate::toolkit::source::script::Script;
 
 pub type Done = Result<Verdict, ToolError>;
 
 pub fn colour(stream: &impl IsTerminal) -> ColorChoice {
-    if stream.is_terminal() && system::wants_colour() {
+    if stream.is_terminal() && streams::wants_colour() {
         ColorChoice::Always
     } else {
         ColorChoice::Never
@@ -26,7 +28,7 @@ pub fn colour(stream: &impl IsTerminal) -> ColorChoice {
 }
 
 pub fn trouble(problem: &impl std::fmt::Display) -> Verdict {
-    system::complain(format_args!("dckit: {problem}"));
+    streams::complain(format_args!("dckit: {problem}"));
     Verdict::Trouble
 }
 
@@ -52,13 +54,16 @@ pub fn profile(name: &OsStr) -> Result<Profile, ToolError> {
 pub fn profiles(names: &[OsString]) -> Result<Vec<Profile>, ToolError> {
     let mut profiles: Vec<Profile> = Vec::new();
     for name in names {
-        if name == "all" {
-            let mut others = Profile::built_in();
-            others.retain(|new| profiles.iter().all(|old| old.name() != new.name()));
-            profiles.extend(others);
-        } else {
-            profiles.push(profile(name)?);
-        }
+        let mut group = match name.to_str() {
+            Some("all") => Profile::built_in(),
+            Some("current") => Profile::current(),
+            _ => {
+                profiles.push(profile(name)?);
+                continue;
+            }
+        };
+        group.retain(|new| profiles.iter().all(|old| old.name() != new.name()));
+        profiles.extend(group);
     }
     Ok(profiles)
 }
@@ -67,11 +72,27 @@ pub fn profiles_or_main(names: &[OsString]) -> Result<Vec<Profile>, ToolError> {
     if names.is_empty() { Ok(Profile::compared_by_default()) } else { profiles(names) }
 }
 
-pub fn is_shell(chosen: Option<Language>, path: &Path, bytes: &[u8]) -> bool {
-    chosen.map_or_else(
-        || crate::toolkit::shell::is_shell(path, bytes),
-        |language| language == Language::Shell,
-    )
+impl From<Language> for language::Language {
+    fn from(chosen: Language) -> Self {
+        match chosen {
+            Language::Dc => Self::Dc,
+            Language::Shell => Self::Shell,
+            Language::Make => Self::Make,
+        }
+    }
+}
+
+/// The language of a file that the user has named.
+pub fn language_of(
+    chosen: Option<Language>,
+    path: &Path,
+    bytes: &[u8],
+) -> Result<language::Language, ToolError> {
+    match chosen {
+        Some(chosen) => Ok(chosen.into()),
+        None => language::of_named_file(files::bytes(path), bytes)
+            .map_err(|cause| ToolError::File(files::name(path), cause)),
+    }
 }
 
 pub fn expression_script(expression: &OsStr) -> Script {
@@ -94,8 +115,9 @@ impl OneScript {
         files::read(path)
     }
 
-    pub fn read_with(&self, input: Option<&Path>) -> Result<(Script, Vec<u8>), ToolError> {
-        let input = input.map(|path| self.read_input(path)).transpose()?;
-        Ok((self.read()?, input.unwrap_or_default()))
+    /// The script as a call, with what `?` reads.
+    pub fn call(&self, input: Option<&Path>, running: &Running) -> Result<Call, ToolError> {
+        let input = input.map(|path| self.read_input(path)).transpose()?.unwrap_or_default();
+        Ok(Call { input, extended_names: running.extended_names, ..Call::of_script(self.read()?) })
     }
 }

@@ -4,7 +4,10 @@ mod auditing;
 mod checking;
 mod common;
 mod dispatch;
+mod finding_files;
+mod fixing;
 pub(super) mod options;
 mod porting;
+mod snapshots;
 
 pub use dispatch::main;

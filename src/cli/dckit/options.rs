@@ -8,16 +8,16 @@ use clap_complete::Shell;
 
 use crate::cli::options::{DialectName, dialect_choices, parse_size};
 use crate::dialect::{DEFAULT_DIALECT, Profile};
+use crate::toolkit::call::run::Conditions;
 use crate::toolkit::check::explain;
-use crate::toolkit::running::run::Conditions;
 
-/// Compare, check, port, trace and snapshot-test dc scripts
+/// Compare, check, fix, port, trace and snapshot-test dc scripts
 #[derive(Debug, Parser)]
 #[command(
     name = "dckit",
     version,
     after_help = format!(
-        "A dialect is {}.\nExit status: 0 for the same or clean, 1 for differences or findings, 2 for trouble.",
+        "A dialect is {}.\nIn a list of dialects, `current` stands for those of the systems in use today, and `all` for every one.\nExit status: 0 for the same or clean, 1 for differences or findings, 2 for trouble.",
         dialect_choices()
     )
 )]
@@ -36,7 +36,9 @@ pub enum Tool {
     Compare(Compare),
     /// Report what will not carry over to another dialect, in dc scripts and in shell scripts
     Check(Check),
-    /// Rewrite a script for another dialect, and verify that it prints the same values
+    /// Mend scripts in place, with one short patch that works on every system
+    Fix(Fix),
+    /// Rewrite a script for other dialects, and verify that it prints the same values
     Port(Port),
     /// Run a command, and replay its calls of dc under other dialects
     Audit(Audit),
@@ -88,6 +90,7 @@ pub enum Tool {
 pub enum Language {
     Dc,
     Shell,
+    Make,
 }
 
 #[derive(Debug, Args)]
@@ -124,7 +127,7 @@ pub struct Audit {
     /// Also write the report here, as JSON
     #[arg(long, value_name = "FILE")]
     pub json: Option<PathBuf>,
-    /// Stop a replay after this many seconds
+    /// Stop a replay after about this many seconds' worth of steps
     #[arg(long, value_name = "SECONDS", default_value_t = 20)]
     pub timeout: u64,
     /// The command and its arguments
@@ -166,9 +169,9 @@ pub struct Running {
 }
 
 impl Running {
-    pub fn conditions<'a>(&self, input: &'a [u8]) -> Conditions<'a> {
-        let Self { extended_names, allow_shell, max_steps, max_output } = *self;
-        Conditions { input, extended_names, allow_shell, max_steps, max_output }
+    pub fn conditions(&self) -> Conditions {
+        let shell = self.allow_shell.then_some(crate::system::shell::output as _);
+        Conditions { shell, max_steps: self.max_steps, max_output: self.max_output }
     }
 }
 
@@ -232,15 +235,49 @@ pub struct Check {
 }
 
 #[derive(Debug, Args)]
+#[command(
+    after_help = "Exit status: 0 if nothing is left that breaks, 1 if something is or if --diff wrote a patch, 2 for trouble."
+)]
+pub struct Fix {
+    /// Shell scripts, Makefiles and dc scripts, or folders to search
+    #[arg(value_name = "PATH", default_value = ".")]
+    pub paths: Vec<PathBuf>,
+    /// The dialect that the scripts are written in; they go on working there
+    #[arg(long, value_name = "NAME", value_parser = DialectName, hide_possible_values = true, default_value = DEFAULT_DIALECT)]
+    pub from: OsString,
+    /// The dialects that they must work on too
+    #[arg(long, value_name = "NAMES", value_parser = DialectName, hide_possible_values = true, value_delimiter = ',', default_value = "current")]
+    pub to: Vec<OsString>,
+    /// Change nothing, and write a patch for `git apply` or `patch -p1`
+    #[arg(long)]
+    pub diff: bool,
+    /// Also make the changes that are too long to be easy to read
+    #[arg(long)]
+    pub long: bool,
+    /// Also guard against values that nothing in the script suggests, such as fractions; implies --long
+    #[arg(long)]
+    pub exact: bool,
+    /// Also apply the remedies for the mistakes with these codes, which change what a script prints
+    #[arg(long, value_name = "CODES", value_delimiter = ',', value_parser = explain::code)]
+    pub apply: Vec<String>,
+    /// Leave alone the calls whose only errors have these codes
+    #[arg(long, value_name = "CODES", value_delimiter = ',', value_parser = explain::code)]
+    pub allow: Vec<String>,
+    /// Take the scripts for this language [default: by each one's name or first line]
+    #[arg(long = "as", value_name = "LANGUAGE")]
+    pub language: Option<Language>,
+}
+
+#[derive(Debug, Args)]
 pub struct Port {
     #[command(flatten)]
     pub script: OneScript,
     /// The dialect that the script is written in
     #[arg(long, value_name = "NAME", value_parser = DialectName, hide_possible_values = true)]
     pub from: OsString,
-    /// The dialect to rewrite it for
-    #[arg(long, value_name = "NAME", value_parser = DialectName, hide_possible_values = true)]
-    pub to: OsString,
+    /// The dialects to rewrite it for
+    #[arg(long, required = true, value_name = "NAMES", value_parser = DialectName, hide_possible_values = true, value_delimiter = ',')]
+    pub to: Vec<OsString>,
     /// Write the result here, not to standard output; into a folder, each file under its own name
     #[arg(short, long, value_name = "FILE")]
     pub output: Option<PathBuf>,
@@ -250,7 +287,7 @@ pub struct Port {
     /// Take the script for this language [default: by its name or first line]
     #[arg(long = "as", value_name = "LANGUAGE")]
     pub language: Option<Language>,
-    /// Write the change as a patch
+    /// Write the change as a patch, for `patch -p0` or `git apply -p0`
     #[arg(long, conflicts_with = "output")]
     pub diff: bool,
     /// Keep the helpers off these registers, written one after another

@@ -1,27 +1,29 @@
 //! `dckit port`: reads the script and its inputs, and writes the result.
 
-use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 
-use super::common::{Done, is_shell, profile, report_aside, write_exactly};
-use super::options as tools;
-use crate::toolkit::differences::migration::Route;
-use crate::toolkit::error::ToolError;
-use crate::toolkit::files::script::Listing;
-use crate::toolkit::report::{diff, show};
-use crate::toolkit::running::external::External;
-use crate::toolkit::{files, port};
+use super::common::{Done, language_of, profile, profiles, report_aside, write_exactly};
+use super::options;
+use crate::system::files::{self, Disk};
+use crate::system::process::External;
+use crate::toolkit::edit::patch::patch;
+use crate::toolkit::judge::real::RealDc;
+use crate::toolkit::lint::examination::{Examiner, Input};
+use crate::toolkit::lint::migration::Route;
+use crate::toolkit::port::{port_script, port_shell};
+use crate::toolkit::report::error::ToolError;
+use crate::toolkit::rewrite::search::{Goal, Purpose};
+use crate::toolkit::source::language::Language;
+use crate::toolkit::source::script::Script;
+use crate::toolkit::source::workspace::{File, Workspace};
 
 fn is_same_file(a: &Path, b: &Path) -> bool {
-    let identity = |path: &Path| {
-        path.metadata().ok().filter(std::fs::Metadata::is_file).map(|file| (file.dev(), file.ino()))
-    };
-    identity(if a == Path::new("-") { Path::new("/dev/stdin") } else { a })
-        .is_some_and(|file| Some(file) == identity(b))
+    files::identity(if a == Path::new("-") { Path::new("/dev/stdin") } else { a })
+        .is_some_and(|file| Some(file) == files::identity(b))
 }
 
 /// Where the result goes: nowhere for standard output, one file for all, or one for each.
-fn outputs(options: &tools::Port) -> Result<Vec<PathBuf>, ToolError> {
+fn outputs(options: &options::Port) -> Result<Vec<PathBuf>, ToolError> {
     let scripts = &options.script.scripts;
     let outputs: Vec<PathBuf> = match options.output.as_ref().filter(|path| *path != Path::new("-"))
     {
@@ -33,24 +35,46 @@ fn outputs(options: &tools::Port) -> Result<Vec<PathBuf>, ToolError> {
     };
     for (index, output) in outputs.iter().enumerate() {
         if scripts.iter().chain(&options.input).any(|path| is_same_file(path, output)) {
-            return Err(ToolError::unfit(
+            return Err(files::unfit(
                 output,
                 "-o would replace a file that is being read; choose another name",
             ));
         } else if outputs[..index].contains(output) {
-            return Err(ToolError::unfit(output, "two of the scripts have this name"));
+            return Err(files::unfit(output, "two of the scripts have this name"));
         }
     }
     Ok(outputs)
 }
 
-pub fn port(options: &tools::Port) -> Done {
+/// Each file that makes the script, with its language.
+fn read(options: &options::Port) -> Result<Vec<(File, Language)>, ToolError> {
+    let mut read = Vec::new();
+    if let Some(text) = &options.script.expression {
+        let file = File { path: b"-e".to_vec(), bytes: text.as_encoded_bytes().into() };
+        read.push((file, options.language.map_or(Language::Dc, Into::into)));
+    }
+    for path in &options.script.scripts {
+        let bytes = files::read(path)?;
+        let language = language_of(options.language, path, &bytes)?;
+        if language != Language::Dc && options.script.scripts.len() > 1 {
+            return Err(files::unfit(path, "a shell script is ported by itself"));
+        }
+        read.push((File { path: files::bytes(path).to_vec(), bytes: bytes.into() }, language));
+    }
+    Ok(read)
+}
+
+pub fn port(options: &options::Port) -> Done {
     let outputs = outputs(options)?;
-    let route = Route::new(&profile(&options.from)?, &profile(&options.to)?, false);
+    let from = profile(&options.from)?;
+    let route = Route::new(&from, &profiles(&options.to)?, false);
     let input = |path: &PathBuf| {
-        Ok(port::Input { name: show::path(path), bytes: options.script.read_input(path)? })
+        Ok(Input { name: files::name(path), bytes: options.script.read_input(path)? })
     };
-    let inputs = options.input.iter().map(input).collect::<Result<Vec<_>, ToolError>>()?;
+    let mut examiner = Examiner::new(&from);
+    examiner.inputs = options.input.iter().map(input).collect::<Result<_, ToolError>>()?;
+    examiner.conditions = options.running.conditions();
+    examiner.extended_names = options.running.extended_names;
     let program = options
         .with
         .as_deref()
@@ -58,39 +82,41 @@ pub fn port(options: &tools::Port) -> Done {
         .transpose()?;
     let reserved: Vec<u8> =
         options.reserve.iter().flat_map(|names| names.as_encoded_bytes()).copied().collect();
-    let request = port::Request {
-        exact: options.exact,
-        inputs: &inputs,
-        reserved: &reserved,
-        program: program.as_ref(),
-        ..port::Request::new(&route, options.running.conditions(b""))
-    };
-    let mut script = options.script.read()?;
-    let saved = script.as_saved().unwrap_or(&script.clean.text).to_vec();
-    let path = options.script.scripts.first().map_or(Path::new("-e"), |path| path);
-    let ported = if is_shell(options.language, path, &saved) {
-        if options.script.scripts.len() > 1 {
-            return Err(ToolError::unfit(path, "a shell script is ported by itself"));
+    let goal =
+        Goal { exact: options.exact, reserved: &reserved, ..Goal::new(&route, Purpose::Port) };
+    let originals = read(options)?;
+    let (ported, report) = match &originals[..] {
+        [(original, language)] if *language != Language::Dc => {
+            let mut workspace = Workspace::new(&Disk);
+            let id = workspace.add(&original.path, original.bytes.to_vec());
+            let ported = port_shell(
+                &examiner.examine_file(&mut workspace, id, *language)?,
+                &workspace,
+                goal,
+            );
+            let report = ported.report(&original.name(), &original.listing());
+            (ported, report)
         }
-        script.clean = Listing::new(vec![(script.name.clone(), saved.clone())]);
-        port::port_shell(&saved, &script.clean, path.parent().unwrap_or(path), &request)?
-    } else {
-        port::port(&script, &request)?
+        _ => {
+            let script = Script::joined(
+                originals.iter().map(|(file, _)| (file.name(), file.bytes.to_vec())).collect(),
+            );
+            let ported = port_script(
+                &script,
+                &examiner,
+                goal,
+                program.as_ref().map(|program| program as &dyn RealDc),
+            )?;
+            let report = ported.report(&script.name, &script.clean);
+            (ported, report)
+        }
     };
     match (&ported.files, &outputs[..]) {
         (Some(parts), _) if options.diff => {
-            let olds = if parts.len() > 1 {
-                options
-                    .script
-                    .scripts
-                    .iter()
-                    .map(|path| files::read(path))
-                    .collect::<Result<_, _>>()?
-            } else {
-                vec![saved]
-            };
-            for (((name, _), old), new) in script.clean.files.iter().zip(olds).zip(parts) {
-                write_exactly(&diff::patch(name, &old, new))?;
+            for ((old, _), new) in originals.iter().zip(parts) {
+                let name =
+                    if old.path == b"-" { old.name().into_bytes() } else { old.path.clone() };
+                write_exactly(&patch(&name, ["", ""], &old.bytes, new))?;
             }
         }
         (Some(parts), []) => drop(write_exactly(&parts.concat())?),
@@ -100,6 +126,6 @@ pub fn port(options: &tools::Port) -> Done {
         }
         (None, _) => {}
     }
-    report_aside(&ported.report(&script.name, &script.clean))?;
+    report_aside(&report)?;
     Ok(ported.verdict())
 }

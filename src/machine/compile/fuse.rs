@@ -232,7 +232,8 @@ fn consumer(rest: &[Instruction], operands: Operands, mut step: FusedStep) -> Op
             });
         }
         (Action::Either(op, register, otherwise), _) => {
-            let (kind, relation) = (COMPARISONS[operands as usize], op.relation()?);
+            let kind = COMPARISONS[operands as usize];
+            let relation = op.relation()?;
             return Some(FusedStep {
                 kind,
                 is_tail,

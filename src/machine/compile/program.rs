@@ -120,7 +120,8 @@ impl CodeTable {
         self.texts.push(Rc::clone(text));
         self.instructions
             .extend(block.iter().map(|&instruction| Instruction { text: own, ..instruction }));
-        let (mut next, first_step) = (address, self.fast.len());
+        let mut next = address;
+        let first_step = self.fast.len();
         while let rest @ [_, ..] = &mut self.instructions[next as usize..] {
             let step = fuse::fuse(rest, next);
             rest[..(step.end - next) as usize]

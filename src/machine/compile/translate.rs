@@ -175,14 +175,17 @@ impl Machine<'_> {
             return self.program.add(text, offset, &[failure, Instruction::default()], 0);
         }
         let spills = self.rules.syntax.unfinished_command == Unfinished::Continues;
-        let (mut block, mut constant_bytes) = (Vec::new(), 0);
-        let (mut from, mut next) = (offset, offset);
+        let mut block = Vec::new();
+        let mut constant_bytes = 0;
+        let mut from = offset;
+        let mut next = offset;
         let last = loop {
             let Some(token) = self.lexer.token(&mut &**text, next, setting) else {
                 break Action::Return;
             };
             let at = Instruction { from, ..Instruction::at(&token, text.bytes()) };
-            let (Token { kind, cut_short, .. }, end) = (token, at.end);
+            let Token { kind, cut_short, .. } = token;
+            let end = at.end;
             match kind {
                 Kind::Number(_) if cut_short && spills => {
                     block.push(Instruction { action: Action::SpillIfDigit, ..at })
@@ -249,7 +252,8 @@ impl Machine<'_> {
             frame.address = *bookmarks
                 .entry(frame.address)
                 .or_insert_with(|| self.program.add_bookmark(text, place.from));
-            (frame.key, frame.step) = (self.program.key, self.program.step_at(frame.address));
+            frame.key = self.program.key;
+            frame.step = self.program.step_at(frame.address);
         }
         self.program.forgive_weight();
     }

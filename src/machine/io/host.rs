@@ -8,6 +8,12 @@ use crate::dialect::{Fault, Stream};
 pub trait Host {
     fn write(&mut self, stream: Stream, bytes: &[u8]) -> io::Result<()>;
 
+    /// Writes what a `!` command printed on stdout and on stderr.
+    fn write_both(&mut self, [stdout, stderr]: &[Vec<u8>; 2]) -> io::Result<()> {
+        self.write(Stream::Stdout, stdout)?;
+        self.write(Stream::Stderr, stderr)
+    }
+
     /// Runs a `!` command to its end. `None` refuses it.
     fn shell(&mut self, command: &[u8]) -> Option<io::Result<()>>;
 

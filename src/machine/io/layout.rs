@@ -49,7 +49,9 @@ impl Figures {
         budget: &Budget,
     ) -> number::Result<Self> {
         let length = fraction_length(layout.fraction_digits, number.scale(), base);
-        let (size, is_zero, mut exponent) = (base.saturating_i64(), number.is_zero(), Vec::new());
+        let size = base.saturating_i64();
+        let is_zero = number.is_zero();
+        let mut exponent = Vec::new();
         let mut digits = match size {
             0 | 1 if layout.exponential_bases && !is_zero => {
                 let digits;
@@ -114,7 +116,8 @@ impl Figures {
             Wrap::BeforeLastColumn => line.width = (line.width - 1).max(1),
             Wrap::WhenFullUnlessDecimal if self.is_decimal => line.width = line.width.max(3) - 2,
             Wrap::WhenFull | Wrap::WhenFullUnlessDecimal => {
-                (line.width, line.is_eager) = ((line.width / field * field).max(1), true)
+                line.width = (line.width / field * field).max(1);
+                line.is_eager = true;
             }
             Wrap::Anywhere | Wrap::OutsideDigits | Wrap::BetweenFields => {}
         }
@@ -144,7 +147,9 @@ impl Figures {
 
     /// On one line, as every dialect would agree to spell it.
     pub fn write_plainly(&self, out: &mut Vec<u8>) {
-        out.extend(self.negative.then_some(b'-'));
+        if self.negative {
+            out.push(b'-');
+        }
         out.extend(self.prefix);
         self.put_digits(&mut Line::new(out, usize::MAX, b"", 0), Wrap::Anywhere, true);
     }
@@ -203,7 +208,8 @@ impl<'a> Line<'a> {
 
     fn break_line(&mut self) {
         self.out.extend_from_slice(self.line_break);
-        (self.column, self.has_broken) = (0, true);
+        self.column = 0;
+        self.has_broken = true;
     }
 
     fn break_if_eager(&mut self) {

@@ -9,7 +9,8 @@ use crate::syntax::Kind;
 impl Machine<'_> {
     /// `just_read` is whether a command has been read and is yet to be performed.
     pub fn flaw_ahead(&mut self, just_read: bool) -> Option<Instruction> {
-        let (syntax, setting) = (&self.rules.syntax, self.lexer_setting(false));
+        let syntax = &self.rules.syntax;
+        let setting = self.lexer_setting(false);
         let reader = self.source.reader.as_mut().unwrap_or(&mut self.input);
         let is_new_line = reader.offset + reader.position >= self.source.checked_to;
         let is_due = if just_read { syntax.checked == Checked::OneAhead } else { is_new_line };
@@ -19,7 +20,8 @@ impl Machine<'_> {
         let is_whole = self.source.is_checked_whole && syntax.checked == Checked::ByLine;
         let mut feed =
             Feed { reader, output: &mut self.output, memory_cap: self.settings.safety.memory };
-        let (mut next, mut flaw) = (feed.reader.position, None);
+        let mut next = feed.reader.position;
+        let mut flaw = None;
         let start = next;
         while let Some(token) = self.lexer.token(&mut feed, next, setting) {
             next = token.span.end;
@@ -46,7 +48,8 @@ impl Machine<'_> {
         let is_illegal = |byte: u8| self.rules.refuses_byte(byte);
         let illegal =
             (start..next).find(|&index| is_illegal(feed.reader.buffer[index])).map(|start| {
-                let (action, byte) = (Action::Fail(Fault::IllegalByte), feed.reader.buffer[start]);
+                let action = Action::Fail(Fault::IllegalByte);
+                let byte = feed.reader.buffer[start];
                 Instruction { action, byte, start, end: start + 1, ..Instruction::default() }
             });
         illegal.or(flaw)

@@ -4,7 +4,7 @@ use std::io;
 
 use super::host::Host;
 use crate::dialect::{Layout, Stream};
-use crate::machine::settings::{Buffering, Settings};
+use crate::machine::settings::{Buffering, Settings, StartClock};
 use crate::machine::signals::Signals;
 use crate::machine::trap::{Attempt, Trap};
 
@@ -16,7 +16,7 @@ const WRITES_BEFORE_CLOCK: u32 = 12;
 pub struct Output<'a> {
     is_timely: bool,
     /// Until the clock starts: the writes left, and whom it will call on.
-    before_clock: Option<(u32, Signals)>,
+    before_clock: Option<(u32, StartClock, Signals)>,
     pub host: Box<dyn Host + 'a>,
     pub width: usize,
     pub pending: Vec<u8>,
@@ -34,14 +34,19 @@ impl<'a> Output<'a> {
             0 => usize::MAX,
             width => width as usize,
         };
-        let is_timely = settings.buffering == Buffering::Timely;
+        let before_clock = match settings.buffering {
+            Buffering::Timely(start) => {
+                Some((WRITES_BEFORE_CLOCK, start, settings.signals.clone()))
+            }
+            Buffering::Full | Buffering::None => None,
+        };
         Self {
-            is_timely,
-            before_clock: is_timely.then(|| (WRITES_BEFORE_CLOCK, settings.signals.clone())),
+            is_timely: before_clock.is_some(),
+            before_clock,
             host,
             width,
             pending: Vec::new(),
-            flush_at: if settings.buffering == Buffering::Full { BUFFER_SIZE } else { 0 },
+            flush_at: if matches!(settings.buffering, Buffering::Full) { BUFFER_SIZE } else { 0 },
             column: 0,
             flushed: 0,
             values: settings.keep_values.then(Vec::new),
@@ -68,12 +73,12 @@ impl<'a> Output<'a> {
             return Ok(());
         }
         match &mut self.before_clock {
-            Some((0, signals)) => {
+            Some((0, start_clock, signals)) => {
                 // With no clock, nothing may wait.
-                self.flush_at = if signals.start_clock() { BUFFER_SIZE } else { 0 };
+                self.flush_at = if start_clock(signals) { BUFFER_SIZE } else { 0 };
                 self.before_clock = None;
             }
-            Some((writes, _)) => *writes -= 1,
+            Some((writes, ..)) => *writes -= 1,
             None => {}
         }
         self.flush()

@@ -17,7 +17,8 @@ pub fn with_escapes(text: &[u8]) -> Cow<'_, [u8]> {
     if !text.contains(&b'\\') {
         return text.into();
     }
-    let (mut plain, mut rest) = (Vec::new(), text);
+    let mut plain = Vec::new();
+    let mut rest = text;
     while let [first, after @ ..] = rest {
         let code = after.first().filter(|_| *first == b'\\');
         let known = code.and_then(|code| b"abefnqrt\\".iter().position(|known| known == code));
@@ -29,7 +30,8 @@ pub fn with_escapes(text: &[u8]) -> Cow<'_, [u8]> {
 
 impl Machine<'_> {
     fn print_figures(&mut self, figures: &Figures, ends_line: bool) -> Attempt {
-        let (layout, output) = (&self.rules.output, &mut self.output);
+        let layout = &self.rules.output;
+        let output = &mut self.output;
         let is_running = layout.column != Column::PerValue;
         let mut line = Line::new(
             &mut output.pending,
@@ -64,7 +66,8 @@ impl Machine<'_> {
 
     #[inline]
     fn print_value(&mut self, value: &Value, ends_line: bool) -> Attempt {
-        let (rules, budget) = (self.rules, self.calculator.budget);
+        let rules = self.rules;
+        let budget = self.calculator.budget;
         let text = match value {
             Value::Number(number) => return self.print_number(number, ends_line),
             Value::Text(text) => text.bytes(),
@@ -100,7 +103,8 @@ impl Machine<'_> {
 
     pub fn print_to_stderr(&mut self) -> Attempt {
         let top = self.stack.values().last().ok_or(Fault::StackEmpty)?;
-        let (layout, mut text) = (&self.rules.output, Vec::new());
+        let layout = &self.rules.output;
+        let mut text = Vec::new();
         match top {
             Value::Text(string) => text.extend(string.bytes()),
             Value::Number(number) => {
@@ -132,7 +136,8 @@ impl Machine<'_> {
     }
 
     pub fn print_bytes(&mut self) -> Attempt {
-        let (layout, budget) = (&self.rules.output, self.calculator.budget);
+        let layout = &self.rules.output;
+        let budget = self.calculator.budget;
         let number = match self.pop()? {
             Value::Text(text) if layout.column == Column::RunningLoosely => {
                 return self.output.emit(text.bytes(), text.bytes());

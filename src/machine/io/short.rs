@@ -48,7 +48,8 @@ impl Output<'_> {
         rules: &Rules,
         base: &Number,
     ) -> Option<()> {
-        let (layout, mut room) = (&rules.output, [0; _]);
+        let layout = &rules.output;
+        let mut room = [0; _];
         let indent = if ends_line { layout.indent.as_bytes() } else { b"" };
         let number = match value {
             Value::Number(number) => number,

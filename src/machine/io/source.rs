@@ -18,8 +18,20 @@ impl<'a> Machine<'a> {
     fn begin(&mut self, reader: Option<Reader<'a>>) {
         self.frames.abandon();
         let carried = std::mem::take(&mut self.source.carried);
-        self.source = TopLevel { reader, is_fresh: true, has_begun: true, ..TopLevel::default() };
+        let start = self.next_start.take().or(reader.is_some().then_some(0));
+        self.source =
+            TopLevel { reader, start, is_fresh: true, has_begun: true, ..TopLevel::default() };
         self.script_reader_mut().unread(&carried);
+    }
+
+    /// Counts the next source's positions from `start`, so that several sources read as one script.
+    pub fn place_next_source(&mut self, start: usize) {
+        self.next_start = Some(start);
+    }
+
+    /// The position of the first byte in the script's buffer.
+    fn buffer_position(&self) -> Option<usize> {
+        Some(self.source.start? + self.script_reader().offset)
     }
 
     /// Makes standard input the script.
@@ -33,7 +45,8 @@ impl<'a> Machine<'a> {
 
     /// Names the source just begun, for messages, and says if it is a file operand.
     pub fn name_source(&mut self, name: &[u8], is_operand: bool) {
-        (self.source.name, self.source.is_checked_whole) = (name.to_vec(), is_operand);
+        self.source.name = name.to_vec();
+        self.source.is_checked_whole = is_operand;
     }
 
     pub fn source_name(&self) -> &[u8] {
@@ -81,8 +94,10 @@ impl<'a> Machine<'a> {
             return Ok(());
         }
         self.begin_decoded(std::io::empty());
-        (self.source.is_macro, self.current) = (true, Instruction::default());
-        self.call(&Text::new(script, Origin::From(0))).or_else(|trap| self.handle(trap))
+        self.source.is_macro = true;
+        self.current = Instruction::default();
+        let origin = Origin::From(self.source.start.unwrap_or(0));
+        self.call(&Text::new(script, origin)).or_else(|trap| self.handle(trap))
     }
 
     pub fn script_reader(&self) -> &Reader<'a> {
@@ -100,7 +115,7 @@ impl<'a> Machine<'a> {
                 Some(text.origin(instruction.start)?..text.origin(instruction.end - 1)? + 1)
             }
             None => {
-                let offset = self.source.reader.as_ref()?.offset;
+                let offset = self.buffer_position()?;
                 Some(offset + instruction.start..offset + instruction.end)
             }
         }
@@ -198,7 +213,7 @@ impl<'a> Machine<'a> {
             return Ok(None);
         }
 
-        let origin = self.source.reader.as_ref().map(|reader| reader.offset);
+        let origin = self.buffer_position();
         let meaning = self.meaning(kind, Written::Source(&reader.buffer, origin));
         let keep = |machine: &mut Self, value| {
             machine.registers.slots[TYPED as usize] = Some(value);

@@ -6,6 +6,8 @@ use super::reader::Reader;
 pub struct TopLevel<'a> {
     /// `None` when the script is standard input.
     pub reader: Option<Reader<'a>>,
+    /// The position of its first byte, if its commands have positions.
+    pub start: Option<usize>,
     /// The whole source is running as one macro.
     pub is_macro: bool,
     pub is_fresh: bool,

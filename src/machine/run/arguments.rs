@@ -131,7 +131,8 @@ impl Machine<'_> {
     }
 
     pub fn set_precision(&mut self) -> Attempt {
-        let (rules, limit) = (&self.rules.arguments, self.limits.precision);
+        let rules = &self.rules.arguments;
+        let limit = self.limits.precision;
         let largest = if rules.conversion == Conversion::Checked {
             limit.0.min(i64::MAX as u64) as i64
         } else {

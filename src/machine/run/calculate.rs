@@ -73,7 +73,8 @@ impl Machine<'_> {
     fn fail(&mut self, op: Op, fault: Fault) -> Trap {
         let recovery = &self.rules.errors;
         let signature = op.signature();
-        let (operands, results) = (signature.takes.len(), signature.gives.len());
+        let operands = signature.takes.len();
+        let results = signature.gives.len();
         let policy =
             if op == Op::SquareRoot { recovery.failed_root } else { recovery.failed_arithmetic };
         if policy != Operands::Kept && !fault.is_fatal() {
@@ -120,7 +121,8 @@ impl Machine<'_> {
     }
 
     pub fn divide_with_remainder(&mut self) -> Attempt {
-        let (op, calculator) = (Op::DivideWithRemainder, self.calculator);
+        let op = Op::DivideWithRemainder;
+        let calculator = self.calculator;
         let [left, right] = self.numbers(op)?;
         calculator.divide_with_remainder(left, right).map_err(|error| self.fail(op, error.into()))
     }
@@ -224,7 +226,8 @@ impl Machine<'_> {
     }
 
     pub fn square_root(&mut self) -> Attempt {
-        let (calculator, rules) = (self.calculator, &self.rules.arithmetic);
+        let calculator = self.calculator;
+        let rules = &self.rules.arithmetic;
         let [number] = self.numbers(Op::SquareRoot)?;
         if number.is_negative() {
             return Err(self.fail(Op::SquareRoot, Fault::NegativeRoot));

@@ -40,7 +40,8 @@ impl Machine<'_> {
         let depth = self.depth() - count;
         let caller = self.frames.callers[depth];
         self.frames.callers.truncate(depth);
-        (self.frames.next, self.frames.links) = (caller.address, caller.links);
+        self.frames.next = caller.address;
+        self.frames.links = caller.links;
         if depth > 0 && caller.key != self.program.key {
             let place = self.program.instructions[caller.address as usize];
             self.resume(place, place.from);

@@ -22,17 +22,16 @@ impl Machine<'_> {
         }
     }
 
-    /// Runs until every macro has ended.
-    pub fn run_macros(&mut self) -> Result<(), Halt> {
+    /// The next command of the running macros, or `None` once they have all ended.
+    pub fn fetch_in_macros(&mut self) -> Result<Option<Instruction>, Halt> {
         while self.in_macro() {
-            self.run_fast();
             match self.next_in_macro() {
-                Ok(Some(instruction)) => self.perform(instruction)?,
                 Ok(None) => {}
+                Ok(found) => return Ok(found),
                 Err(trap) => self.handle(trap)?,
             }
         }
-        Ok(())
+        Ok(None)
     }
 
     /// The next command of the source, or `None` at its end. It must be performed before the next

@@ -60,7 +60,8 @@ impl Machine<'_> {
             },
             Value::Text(text) => text.bytes().len() as i64,
             Value::Number(number) => {
-                let (digits, scale) = (number.digit_count() as i64, i64::from(number.scale()));
+                let digits = number.digit_count() as i64;
+                let scale = i64::from(number.scale());
                 match (rules.length, number.is_zero()) {
                     (Length::ZeroHasItsScale, true) => scale.max(1),
                     (Length::ZeroHasNone, true) => 0,
@@ -126,7 +127,8 @@ impl Machine<'_> {
 
     pub fn random_below(&mut self) -> Attempt {
         let [bound] = self.numbers(Op::RandomBelow)?;
-        let (bound, budget) = (Self::natural(bound)?, self.calculator.budget);
+        let bound = Self::natural(bound)?;
+        let budget = self.calculator.budget;
         let mut number = Number::ZERO;
         if bound.compare(&Number::ONE).is_gt() {
             // A word more than the bound has leaves a bias of 2^-64 at most.

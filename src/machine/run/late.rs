@@ -15,7 +15,8 @@ impl Machine<'_> {
         if self.in_macro() {
             return self.dispatch(action);
         }
-        let (op, before) = (self.current.op(), self.stack.len);
+        let op = self.current.op();
+        let before = self.stack.len;
         let index = self
             .stack
             .values()

@@ -131,7 +131,8 @@ impl Machine<'_> {
                 .checked_sub(census.count + PASSING_VALUES);
             room.stack = spare.map_or(0, |spare| room.stack.min(self.stack.len + spare / 2));
             room.depth = room.depth.min(self.depth() + spare.unwrap_or(0) / 2);
-            (room.stored, room.budget) = (0, Budget::INLINE_ONLY);
+            room.stored = 0;
+            room.budget = Budget::INLINE_ONLY;
         }
         room
     }

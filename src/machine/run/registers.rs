@@ -75,7 +75,8 @@ impl Machine<'_> {
         }
         let leaves_name = recovery.leave_name.contains(&Op::StoreElement);
         let lack = if leaves_name { Fault::NothingToStore } else { Fault::StackEmpty };
-        let (index, value) = (index?, self.stack.pop().ok_or(lack)?);
+        let index = index?;
+        let value = self.stack.pop().ok_or(lack)?;
         self.refuse_string(Op::StoreElement, &value)?;
         if self.rules.registers.array_is_value {
             self.program.guard(slot);

@@ -39,7 +39,8 @@ impl Machine<'_> {
     }
 
     fn recover(&mut self, mut fault: Fault) -> Result<(), Halt> {
-        let (recovery, op) = (&self.rules.errors, self.current.op());
+        let recovery = &self.rules.errors;
+        let op = self.current.op();
         if matches!(fault, Fault::StackEmpty | Fault::NothingToStore)
             && op.is_some_and(|op| recovery.short_stack_is_silent.contains(&op))
         {
@@ -182,8 +183,9 @@ impl Machine<'_> {
     }
 
     fn limit_of(&self, fault: Fault) -> u64 {
-        let (safety, limits, arguments) =
-            (&self.settings.safety, &self.rules.limits, &self.rules.arguments);
+        let safety = &self.settings.safety;
+        let limits = &self.rules.limits;
+        let arguments = &self.rules.arguments;
         let limit = match fault {
             Fault::DigitLimit => return safety.digits,
             Fault::DepthLimit => return safety.depth as u64,
@@ -198,7 +200,8 @@ impl Machine<'_> {
 
     fn say(&mut self, fault: Fault, name: &[u8], reason: &str) -> Attempt {
         if !fault.is_warning() {
-            (self.had_error, self.last_fault) = (true, Some(fault));
+            self.had_error = true;
+            self.last_fault = Some(fault);
         }
         let first = name.first().copied().unwrap_or(0);
         let fill = |placeholder, out: &mut Vec<u8>| match placeholder {

@@ -90,10 +90,12 @@ impl Calculator {
             (*a, *b) = (*a / *b, *a % *b);
             return Ok(());
         }
-        let (mut quotient, mut remainder) = (left.clone(), left.clone());
+        let mut quotient = left.clone();
+        let mut remainder = left.clone();
         self.apply(Op::Divide, &mut quotient, right)?;
         self.apply(Op::Remainder, &mut remainder, right)?;
-        (*left, *right) = (quotient, remainder);
+        *left = quotient;
+        *right = remainder;
         Ok(())
     }
 
@@ -104,7 +106,8 @@ impl Calculator {
         base: &Number,
         exponent: &Number,
     ) -> number::Result<Number> {
-        let (precision, budget) = (self.decimals(), &self.budget);
+        let precision = self.decimals();
+        let budget = &self.budget;
         let is_reciprocal = exponent.is_negative() && !exponent.is_zero();
         if is_reciprocal && rules.negative_exponent == NegativeExponent::ZeroUnlessUnit {
             return match base {

@@ -153,7 +153,8 @@ impl Bytes for &Text {
 }
 
 fn match_long_strings(bytes: &[u8]) -> HashMap<usize, usize> {
-    let (mut closes, mut opens) = (HashMap::new(), Vec::new());
+    let mut closes = HashMap::new();
+    let mut opens = Vec::new();
     for (index, byte) in bytes.iter().enumerate() {
         match byte {
             b'[' => opens.push(index),

@@ -42,7 +42,8 @@ pub fn modulo_word(value: &BigUint, divisor: u64) -> BigUint {
 }
 
 fn over_odd_word(value: &BigUint, divisor: u64) -> BigUint {
-    let (weights, inverse) = (Weights::new(divisor), wrapping_inverse(divisor));
+    let weights = Weights::new(divisor);
+    let inverse = wrapping_inverse(divisor);
     let words = whole_blocks(value);
     let mut halves = vec![0; 2 * words.len()];
     let places = halves.as_chunks_mut::<2>().0.as_chunks_mut::<BLOCK>().0;
@@ -76,7 +77,8 @@ struct Weights {
 
 impl Weights {
     fn new(divisor: u64) -> Self {
-        let (divisor, mut weight) = (u128::from(divisor), 1);
+        let divisor = u128::from(divisor);
+        let mut weight = 1;
         let of_word = std::array::from_fn(|_| {
             weight = (weight << 64) % divisor;
             weight as u64

@@ -78,7 +78,8 @@ fn sized(buffer: &mut Vec<Complex64>, length: usize) -> &mut [Complex64] {
 
 /// Each piece is taken as signed, and lends the next what it borrowed: its top bit.
 fn spread(value: &BigUint, points: &mut [Complex64]) {
-    let (mut words, mut lent) = (value.iter_u64_digits(), 0);
+    let mut words = value.iter_u64_digits();
+    let mut lent = 0;
     let mut pieces = |word: u64| -> [f64; PIECES_PER_WORD] {
         std::array::from_fn(|index| {
             let piece = i32::from((word >> (16 * index)) as i16);
@@ -97,7 +98,8 @@ fn spread(value: &BigUint, points: &mut [Complex64]) {
 /// Rounds the terms and carries them into `words` words.
 fn gather(points: &[Complex64], words: usize) -> Option<BigUint> {
     let mut halves = vec![0u32; 2 * words];
-    let (mut carry, mut sound) = (0i128, true);
+    let mut carry = 0i128;
+    let mut sound = true;
     let mut put = |terms: [f64; PIECES_PER_WORD], halves: &mut [u32; 2]| {
         for (index, term) in terms.into_iter().enumerate() {
             let shifted = term + ROUNDER;
@@ -149,8 +151,8 @@ impl Workspace {
         let plan =
             self.plans.entry(length).or_insert_with(|| Transform::new(&mut self.planner, length));
         let [first, second, scratch] = &mut self.buffers;
-        let (first, scratch) =
-            (sized(first, length), sized(scratch, plan.fft.get_inplace_scratch_len()));
+        let first = sized(first, length);
+        let scratch = sized(scratch, plan.fft.get_inplace_scratch_len());
         plan.spectrum(a, first, scratch);
         if std::ptr::eq(a, b) {
             first.iter_mut().for_each(|point| *point = (*point * *point).conj());

@@ -39,7 +39,8 @@ fn square(words: &[u64]) -> BigUint {
         let first = (column + 1).saturating_sub(words.len());
         let reach = &words[first..column + 1 - first];
         let (lower, upper) = reach.split_at(reach.len() / 2);
-        let (mut sum, mut overflow) = (0u128, 0u64);
+        let mut sum = 0u128;
+        let mut overflow = 0u64;
         for (&a, &b) in lower.iter().zip(upper.iter().rev()) {
             let overflowed;
             (sum, overflowed) = sum.overflowing_add(u128::from(a) * u128::from(b));
@@ -59,7 +60,8 @@ fn square(words: &[u64]) -> BigUint {
 }
 
 fn multiply_long(short: &BigUint, long: &BigUint) -> BigUint {
-    let (few, many) = (word_count(short), word_count(long));
+    let few = word_count(short);
+    let many = word_count(long);
     let half = many.div_ceil(2) as u64 * 64;
     let halves = |value: &BigUint| (value >> half, low_bits(value, half));
     if few + many <= LARGEST_FOURIER_WORDS
@@ -74,7 +76,8 @@ fn multiply_long(short: &BigUint, long: &BigUint) -> BigUint {
     }
     // Karatsuba's three products. Halving also shrinks the error of a transform that was not trusted.
     let (short_high, short_low) = halves(short);
-    let (top, bottom) = (multiply(&short_high, &high), multiply(&short_low, &low));
+    let top = multiply(&short_high, &high);
+    let bottom = multiply(&short_low, &low);
     let middle = multiply(&(short_high + short_low), &(high + low)) - &top - &bottom;
     (((top << half) + middle) << half) + bottom
 }

@@ -21,7 +21,8 @@ fn join(high: u64, low: u64) -> u128 {
 }
 
 fn reciprocal(top: u128) -> u64 {
-    let (high, low) = ((top >> 64) as u64, top as u64);
+    let high = (top >> 64) as u64;
+    let low = top as u64;
     // The reciprocal of the high word alone is a little too large.
     let mut guess = (join(!high, u64::MAX) / u128::from(high)) as u64;
     let overflows = |guess: u64| {
@@ -43,7 +44,8 @@ impl Divisor {
         let length = shift_into(&mut self.normal, words, shift);
         self.normal.truncate(length);
         self.top = join(self.normal[length - 1], self.normal[length - 2]);
-        (self.shift, self.reciprocal) = (shift - twos as i32, reciprocal(self.top));
+        self.shift = shift - twos as i32;
+        self.reciprocal = reciprocal(self.top);
     }
 
     /// Three words over `top`, where the higher two are less than it.
@@ -57,10 +59,8 @@ impl Divisor {
             .wrapping_sub(self.top);
         // This goes either way at random, so it must not be a branch.
         let is_over = (rest >> 64) as u64 >= estimate as u64;
-        let (digit, rest) = (
-            digit.wrapping_add(u64::from(!is_over)),
-            rest.wrapping_add(std::hint::select_unpredictable(is_over, self.top, 0)),
-        );
+        let digit = digit.wrapping_add(u64::from(!is_over));
+        let rest = rest.wrapping_add(std::hint::select_unpredictable(is_over, self.top, 0));
         if rest >= self.top {
             std::hint::cold_path();
             return (digit + 1, rest - self.top);
@@ -95,7 +95,8 @@ impl Divisor {
         let mut upper = join(room[length - 1], room[length - 2]);
         for place in (0..length - size).rev() {
             let window = &mut room[place..][..size + 1];
-            let (mut digit, mut is_rare) = (u64::MAX, upper == self.top);
+            let mut digit = u64::MAX;
+            let mut is_rare = upper == self.top;
             if is_rare {
                 window[size - 1] = upper as u64;
                 subtract_product(&mut window[..size], normal, digit);
@@ -104,7 +105,8 @@ impl Divisor {
                 let owed = subtract_product(&mut window[..size - 2], normal, digit);
                 (upper, is_rare) = upper.overflowing_sub(owed.into());
                 if is_rare {
-                    (window[size - 1], window[size - 2]) = ((upper >> 64) as u64, upper as u64);
+                    window[size - 1] = (upper >> 64) as u64;
+                    window[size - 2] = upper as u64;
                     adjust(&mut window[..size], normal, u64::carrying_add);
                     digit -= 1;
                 }
@@ -114,7 +116,8 @@ impl Divisor {
             }
             window[size] = digit;
         }
-        (room[size - 1], room[size - 2]) = ((upper >> 64) as u64, upper as u64);
+        room[size - 1] = (upper >> 64) as u64;
+        room[size - 2] = upper as u64;
         room[..length].split_at(size)
     }
 

@@ -42,7 +42,8 @@ impl Column {
             return self.add_products(a, &b[words]);
         }
         // Each product of two different words comes twice.
-        let (mut cross, (lower, upper)) = (Self::default(), a.split_at(a.len() / 2));
+        let mut cross = Self::default();
+        let (lower, upper) = a.split_at(a.len() / 2);
         cross.add_products(lower, upper);
         self.add(Self { low: cross.low << 1, high: cross.high << 1 | (cross.low >> 127) as u64 });
         if upper.len() > lower.len() {
@@ -68,7 +69,9 @@ impl Field {
     /// `a * b / R`, or `a * a / R`, a column at a time.
     #[inline(always)]
     fn multiply_sized(&self, size: usize, out: &mut [u64], a: &[u64], b: Option<&[u64]>) {
-        let (modulus, out, a) = (&self.modulus[..size], &mut out[..size], &a[..size]);
+        let modulus = &self.modulus[..size];
+        let out = &mut out[..size];
+        let a = &a[..size];
         // `out` first holds the multiple of the modulus that clears the lower half.
         let mut sum = Column::default();
         for place in 0..size {
@@ -113,7 +116,8 @@ pub fn modular_power(
     steps: impl Iterator<Item = (u64, usize)>,
 ) -> BigUint {
     let words = modulus.to_u64_digits();
-    let (size, mut divisor) = (words.len(), Divisor::default());
+    let size = words.len();
+    let mut divisor = Divisor::default();
     divisor.prepare(&words, 0);
     let field = Field { inverse: wrapping_inverse(words[0]).wrapping_neg(), modulus: words };
     let mut room = vec![0; 2 * size + 3];
@@ -123,7 +127,9 @@ pub fn modular_power(
         out.truncate(length);
         out.resize(size, 0);
     };
-    let (plain, mut result, mut spare) = (base.to_u64_digits(), Vec::new(), vec![0; size + 1]);
+    let plain = base.to_u64_digits();
+    let mut result = Vec::new();
+    let mut spare = vec![0; size + 1];
     reduce(&mut result, trimmed(&[&spare[..size], &plain].concat()));
     let mut odd_powers = result.clone();
     if window > 1 {

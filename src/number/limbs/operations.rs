@@ -37,7 +37,8 @@ impl Tens {
     #[cold]
     fn learn(&mut self, places: u64) -> Option<()> {
         let index = (places <= MOST_PLACES).then_some(places as usize)?;
-        let (fives, mut divisor) = (BigUint::from(5u8).pow(places as u32), Divisor::default());
+        let fives = BigUint::from(5u8).pow(places as u32);
+        let mut divisor = Divisor::default();
         divisor.prepare(&fives.to_u64_digits(), places as u32);
         self.0.resize_with(self.0.len().max(index + 1), || None);
         self.0[index] =
@@ -117,7 +118,8 @@ impl Number {
         WORKSPACE.with_borrow_mut(
             #[inline(always)]
             |workspace| {
-                let (mut own, mut others) = ([0; 2], [0; 2]);
+                let mut own = [0; 2];
+                let mut others = [0; 2];
                 let (negative, words) =
                     work(workspace, self.words(&mut own)?, other.words(&mut others)?)?;
                 self.assign_words(negative, words, scale);
@@ -132,12 +134,13 @@ impl Number {
         other_negative: bool,
         budget: &Budget,
     ) -> Option<()> {
-        let (negative, scale) = (self.is_negative(), self.scale().max(other.scale()));
+        let negative = self.is_negative();
+        let scale = self.scale().max(other.scale());
         let paddings = [scale - self.scale(), scale - other.scale()].map(u64::from);
         self.in_words(other, scale, budget, |Workspace { buffers, tens, .. }, a, b| {
             let [first, second, out] = &mut **buffers;
-            let (a, b) =
-                (tens.shift_up(first, a, paddings[0])?, tens.shift_up(second, b, paddings[1])?);
+            let a = tens.shift_up(first, a, paddings[0])?;
+            let b = tens.shift_up(second, b, paddings[1])?;
             if negative == other_negative {
                 let (long, short) = if a.len() >= b.len() { (a, b) } else { (b, a) };
                 return (long.len() < MOST_WORDS)
@@ -189,7 +192,8 @@ impl Number {
         scale: u32,
         budget: &Budget,
     ) -> Option<()> {
-        let (negative, own_padding) = (self.is_negative(), scale - self.scale());
+        let negative = self.is_negative();
+        let own_padding = scale - self.scale();
         self.in_words(other, scale, budget, |Workspace { buffers, tens, divisor }, a, b| {
             let [first, second, room] = &mut **buffers;
             let divisor = divisor.prepared(tens.shift_up(second, b, padding)?);

@@ -43,7 +43,8 @@ pub fn combine<'o>(
     short: &[u64],
     step: impl Fn(u64, u64, bool) -> (u64, bool),
 ) -> &'o [u64] {
-    let (out, mut carry) = (&mut out[..=long.len()], false);
+    let out = &mut out[..=long.len()];
+    let mut carry = false;
     for (place, (&a, &b)) in out.iter_mut().zip(long.iter().zip(short)) {
         (*place, carry) = step(a, b, carry);
     }
@@ -91,13 +92,15 @@ pub fn product<'o>(out: &'o mut [u64], a: &[u64], b: &[u64]) -> &'o [u64] {
 #[inline(always)]
 fn product_by_rows<'o>(out: &'o mut [u64], long: &[u64], short: &[u64]) -> &'o [u64] {
     let Some((&first, rest)) = short.split_first() else { return &[] };
-    let (out, mut carry) = (&mut out[..long.len() + short.len()], 0);
+    let out = &mut out[..long.len() + short.len()];
+    let mut carry = 0;
     for (place, &word) in out.iter_mut().zip(long) {
         (*place, carry) = word.carrying_mul(first, carry);
     }
     out[long.len()] = carry;
     for (index, &factor) in rest.iter().enumerate() {
-        let (row, mut carry) = (&mut out[index + 1..][..=long.len()], 0);
+        let row = &mut out[index + 1..][..=long.len()];
+        let mut carry = 0;
         for (place, &word) in row.iter_mut().zip(long) {
             (*place, carry) = word.carrying_mul_add(factor, *place, carry);
         }
@@ -122,8 +125,10 @@ pub fn subtract_product(words: &mut [u64], of: &[u64], factor: u64) -> u64 {
 /// Writes `words * 2^shift`, rounded down, and returns its length.
 #[inline(always)]
 pub fn shift_into(out: &mut [u64], words: &[u64], shift: i32) -> usize {
-    let (places, bits) = (shift.div_euclid(64), shift.rem_euclid(64) as u32);
-    let (zeros, dropped) = (places.max(0) as usize, (-places).max(0) as usize);
+    let places = shift.div_euclid(64);
+    let bits = shift.rem_euclid(64) as u32;
+    let zeros = places.max(0) as usize;
+    let dropped = (-places).max(0) as usize;
     let Some(kept) = words.get(dropped..) else { return 0 };
     let funnel = |high: u64, low: u64| {
         ((u128::from(high) << 64 | u128::from(low)) << (bits & 63) >> 64) as u64
@@ -135,7 +140,8 @@ pub fn shift_into(out: &mut [u64], words: &[u64], shift: i32) -> usize {
     }
     debug_assert!(zeros <= 1, "no divisor needs more");
     for (place, &word) in out[zeros..].iter_mut().zip(kept) {
-        (*place, below) = (funnel(word, below), word);
+        *place = funnel(word, below);
+        below = word;
     }
     out[zeros + kept.len()] = funnel(0, below);
     trimmed(out).len()

@@ -73,8 +73,10 @@ impl Big {
         if word_count(&magnitude) <= MOST_WORDS {
             self.words.extend(magnitude.iter_u64_digits());
         }
-        (self.negative, self.magnitude, self.scale, self.word_products) =
-            (negative, magnitude.into(), scale, 0);
+        self.negative = negative;
+        self.magnitude = magnitude.into();
+        self.scale = scale;
+        self.word_products = 0;
     }
 
     /// No product is deferred, and there are from 1 to [`MOST_WORDS`] words.
@@ -87,7 +89,9 @@ impl Big {
         } else {
             self.words = SmallVec::from_slice(words);
         }
-        (self.negative, self.magnitude, self.scale) = (negative, OnceCell::new(), scale);
+        self.negative = negative;
+        self.magnitude = OnceCell::new();
+        self.scale = scale;
     }
 
     #[inline]

@@ -224,7 +224,8 @@ impl Number {
         if let Self::Big(shared) = self
             && let Some(big) = Rc::get_mut(shared).filter(|big| !big.is_zero())
         {
-            (big.negative, big.scale) = (negative, scale);
+            big.negative = negative;
+            big.scale = scale;
         } else {
             self.update(scale, |magnitude| (negative, magnitude.into_owned()));
         }
@@ -305,7 +306,8 @@ impl Number {
             return limbs::compare(own, others);
         }
         let scale = self.scale().max(other.scale());
-        let (mine, theirs) = (self.bits_at(scale), other.bits_at(scale));
+        let mine = self.bits_at(scale);
+        let theirs = other.bits_at(scale);
         // `bits_at` is low by up to a millionth, and by two for rounding.
         if mine.abs_diff(theirs) > 2 + (mine.max(theirs) >> 20) {
             return mine.cmp(&theirs);

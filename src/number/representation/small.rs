@@ -110,7 +110,8 @@ impl Small {
     /// The product cut to `scale`, which is at most the sum of the scales.
     #[inline(always)]
     pub fn product(self, other: Self, scale: u32) -> Option<Self> {
-        let (a, b) = (self.magnitude(), other.magnitude());
+        let a = self.magnitude();
+        let b = other.magnitude();
         let magnitude = match u64::from(self.scale) + u64::from(other.scale) - u64::from(scale) {
             0 => product(a, b)?,
             dropped => product_over(a, b, ten_to(dropped)?)?,
@@ -121,8 +122,10 @@ impl Small {
     /// The divisor is not zero.
     #[inline(always)]
     pub fn quotient(self, divisor: Self, scale: u32) -> Option<Self> {
-        let (a, b) = (self.magnitude(), divisor.magnitude());
-        let (have, need) = (u64::from(self.scale), u64::from(scale) + u64::from(divisor.scale));
+        let a = self.magnitude();
+        let b = divisor.magnitude();
+        let have = u64::from(self.scale);
+        let need = u64::from(scale) + u64::from(divisor.scale);
         let magnitude = if need >= have {
             product_over(a, ten_to(need - have)?, b)?
         } else {
@@ -141,7 +144,8 @@ impl Small {
     pub fn remainder(self, divisor: Self, precision: u32) -> Option<Self> {
         let step = Self { scale: divisor.scale.checked_add(precision)?, ..divisor };
         let (a, b, scale) = self.aligned(step)?;
-        let (a, b) = (a.unsigned_abs(), b.unsigned_abs());
+        let a = a.unsigned_abs();
+        let b = b.unsigned_abs();
         let left = if b & (b - 1) == 0 { a & (b - 1) } else { a - quotient(a, b) * b };
         Self::new(self.value < 0, left, scale)
     }

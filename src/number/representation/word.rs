@@ -84,8 +84,8 @@ impl Word {
 
     #[inline(always)]
     pub fn product(self, other: Self, precision: u32) -> Option<Self> {
-        let (exact, exact_scale) =
-            (self.value.checked_mul(other.value)?, self.scale.checked_add(other.scale)?);
+        let exact = self.value.checked_mul(other.value)?;
+        let exact_scale = self.scale.checked_add(other.scale)?;
         let scale = exact_scale.min(precision.max(self.scale).max(other.scale));
         Some(Self {
             value: if scale == exact_scale {

@@ -36,7 +36,8 @@ impl Walker<'_> {
 
     /// Code has no unknown commands, and hardly ever takes a blank for a register.
     fn reads_as_prose(&self, mut text: &[u8]) -> bool {
-        let (mut next, setting) = (0, Setting { in_macro: true, ..Setting::default() });
+        let mut next = 0;
+        let setting = Setting { in_macro: true, ..Setting::default() };
         while let Some(token) = self.found.lexer.token(&mut text, next, setting) {
             match token.kind {
                 Kind::Unknown if text[next].is_ascii_alphabetic() => return true,

@@ -203,7 +203,9 @@ impl Walker<'_> {
                 let deepest = self.found.register_depths.entry(name.clone()).or_default();
                 *deepest = stack.len().max(*deepest);
                 let (places, held) = self.stores.entry(name.clone()).or_default();
-                places.extend((places.len() < 2).then_some(offset));
+                if places.len() < 2 {
+                    places.insert(offset);
+                }
                 held.join(&operands[0]);
             }
             _ => {}

@@ -1,5 +1,6 @@
 //! What the analysis found.
 
+use std::cell::OnceCell;
 use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
 
@@ -112,6 +113,8 @@ pub struct Site {
     pub depends_on_base: bool,
     /// It is reached from a macro that the script leaves for others to call.
     pub in_library: bool,
+    /// It is reached from the top level.
+    pub in_program: bool,
     /// It ran, and was given only numbers.
     pub(super) saw_only_numbers: bool,
     /// The stack may hold fewer than two values; or for `f` none, and for `R` fewer than it moves.
@@ -152,6 +155,10 @@ pub struct Analysis {
     pub(super) used: BTreeMap<Op, BTreeSet<Name>>,
     /// A macro nested too deeply to be read.
     pub too_deep: Option<StringId>,
+    /// The offsets of the digits that stand for unknown values, in order.
+    pub(super) holes: Vec<usize>,
+    /// For each macro, one that stands for all that it leads to and that lead back to it.
+    pub(super) cycles: OnceCell<BTreeMap<StringId, StringId>>,
 }
 
 /// One token of the script or of a macro.
@@ -259,6 +266,21 @@ impl Analysis {
         self.site(item).saw_only_numbers
     }
 
+    /// The innermost token that an offset is in.
+    pub fn item_at(&self, offset: usize) -> Option<Item<'_>> {
+        self.code.range(..Some(offset)).rev().find_map(|(_, code)| {
+            let index = code
+                .starts
+                .partition_point(|&start| code.body.offset(start as usize) <= offset)
+                .checked_sub(1)?;
+            Some(Item { code, index }).filter(|item| item.span().contains(&offset))
+        })
+    }
+
+    pub fn is_hole(&self, item: Item) -> bool {
+        self.holes.binary_search(&item.offset()).is_ok()
+    }
+
     pub fn uses(&self, op: Op) -> bool {
         self.used.contains_key(&op)
     }
@@ -282,19 +304,5 @@ impl Analysis {
             && self.used.iter().any(|(op, names)| {
                 op.signature().names != crate::dialect::Names::Array && names.contains(name)
             })
-    }
-
-    /// The macros that `id` can lead to, which include itself only if it is recursive.
-    pub fn reachable_from(&self, id: Option<StringId>) -> BTreeSet<StringId> {
-        let (mut reached, mut pending) = (BTreeSet::new(), vec![id]);
-        while let Some(caller) = pending.pop() {
-            let items = self.code.get(&caller).into_iter().flat_map(|code| code.items());
-            for &callee in items.flat_map(|item| self.callees(item)) {
-                if reached.insert(callee) {
-                    pending.push(Some(callee));
-                }
-            }
-        }
-        reached
     }
 }

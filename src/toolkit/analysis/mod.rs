@@ -1,6 +1,7 @@
 //! Reads a script without running it: which strings are macros, what each command may be given,
 //! and which macros call which. What comes from outside the script is unknown.
 
+mod calls;
 mod comments;
 mod effects;
 mod facts;

@@ -31,7 +31,13 @@ pub struct Observed {
 
 impl Observed {
     /// Notes the operand of the command about to be performed; for a conditional, its register.
-    pub fn note(&mut self, machine: &Machine, instruction: &Instruction) {
+    /// `offset` leads from a position in the run to one in the text that is analysed.
+    pub fn note(
+        &mut self,
+        machine: &Machine,
+        instruction: &Instruction,
+        offset: &impl Fn(usize) -> usize,
+    ) {
         if let Action::Register(op, slot) = instruction.action
             && (op == Op::Load || op.calls())
             && machine.register(instruction).is_none()
@@ -39,13 +45,12 @@ impl Observed {
             self.read_unset.extend(u8::try_from(slot).ok());
         }
         let Some(span) = machine.position(instruction) else { return };
-        let sightings = self.sightings.entry(span.start).or_default();
+        let sightings = self.sightings.entry(offset(span.start)).or_default();
         let Some(op) = instruction.op() else { return };
         let takes = op.signature().takes;
         sightings.had_operands |= machine.stack().len() >= takes.len();
         let wanted = match (op, machine.stack().last().and_then(Value::as_int)) {
             (Op::Rotate, Some(count)) => count.unsigned_abs().saturating_add(1) as usize,
-
             _ => takes.len(),
         };
         self.wants_arguments |= machine.stack().len() < wanted;
@@ -57,7 +62,7 @@ impl Observed {
         match operand {
             None => {}
             Some(Value::Number(_)) => sightings.number = true,
-            Some(Value::Text(text)) => match text.origin(0) {
+            Some(Value::Text(text)) => match text.origin(0).map(offset) {
                 None => sightings.built = true,
                 Some(origin) if sightings.strings.contains(&origin) => {}
                 Some(origin) => sightings.strings.push(origin),

@@ -64,7 +64,8 @@ impl State {
     }
 
     pub fn forget_stack(&mut self) {
-        (self.stack, self.sure_depth) = (Vec::new(), 0);
+        self.stack = Vec::new();
+        self.sure_depth = 0;
     }
 
     pub fn register(&self, name: &Name) -> Guess {
@@ -108,7 +109,8 @@ impl State {
         let size = count.map_or(usize::MAX, |count| count.unsigned_abs() as usize);
         // What lies below the known values may be an argument, or may not be there.
         let is_known = size <= self.stack.len();
-        let (start, mut any) = (self.stack.len().saturating_sub(size), self.whole_stack());
+        let start = self.stack.len().saturating_sub(size);
+        let mut any = self.whole_stack();
         any.unknown |= count.is_some();
         match (count, &mut self.stack[start..]) {
             (_, []) => {}

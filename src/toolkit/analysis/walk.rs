@@ -28,6 +28,8 @@ pub fn analyse(rules: &Rules, text: &[u8], premises: Premises) -> Analysis {
         register_depths: BTreeMap::new(),
         used: BTreeMap::new(),
         too_deep: None,
+        holes: premises.holes.iter().map(|hole| hole.offset).collect(),
+        cycles: Default::default(),
     };
     let mut walker = Walker {
         rules,
@@ -172,9 +174,9 @@ impl Walker<'_> {
             (Kind::Number(numeral), _) => {
                 let base = &state.parameters.input_base;
                 if self.rules.syntax.lowercase_digits && !base.is(10) {
-                    let (is_high, differs) = (base.is_in(11..), |high| {
-                        self.read(body, token.span.start, high).as_ref() != Some(token)
-                    });
+                    let is_high = base.is_in(11..);
+                    let differs =
+                        |high| self.read(body, token.span.start, high).as_ref() != Some(token);
                     let depends =
                         differs(is_high) || !is_high && !base.is_in(..=10) && differs(true);
                     self.site(offset, state).depends_on_base |= depends;
@@ -217,12 +219,12 @@ impl Walker<'_> {
     }
 
     fn typed(&self, numeral: &Numeral, body: &Body, token: &Token, base: &Guess) -> Guess {
-        let (digits, span) = (&body.text[numeral.digits.clone()], body.locate(&token.span));
-        let hole = self
-            .premises
-            .holes
-            .iter()
-            .find(|hole| hole.span.start < span.end && span.start < hole.span.end);
+        let digits = &body.text[numeral.digits.clone()];
+        let span = body.locate(&token.span);
+        let holes = self.premises.holes;
+        let hole = holes
+            .get(holes.partition_point(|hole| hole.offset < span.start))
+            .filter(|hole| hole.offset < span.end);
         let is_hole = hole.is_some();
         let base = if digits.len() == 1 { Some(10) } else { base.only_constant() };
         let read = |base| {
@@ -242,7 +244,7 @@ impl Walker<'_> {
                     && self.rules.syntax.fractions
                     || digits.contains(&b'.')
                     || !numeral.exponent.is_empty();
-                let mut guess = Guess::number(fraction, numeral.negative);
+                let mut guess = Guess::number(fraction, numeral.negative || is_hole);
                 guess.scaled_zero &= !is_hole && digits.iter().all(|digit| b"0.".contains(digit));
                 guess
             }

@@ -7,7 +7,7 @@ use super::guess::{Guess, StringId};
 use super::observe::Observed;
 use super::state::State;
 use crate::dialect::{Op, Rules};
-use crate::syntax::{Name, Span};
+use crate::syntax::Name;
 
 /// Bounds the recursion here and in everything that follows the result.
 pub const DEEPEST: usize = 100;
@@ -20,10 +20,10 @@ pub struct Premises<'a> {
     pub holes: &'a [Hole],
 }
 
-/// Digits that only stand for some number that is not negative.
+/// A digit that only stands for some number. Holes are in the order of the text.
 #[derive(Clone)]
 pub struct Hole {
-    pub span: Span,
+    pub offset: usize,
     pub is_whole: bool,
 }
 
@@ -61,6 +61,7 @@ impl Walker<'_> {
         let site = &mut sites[site_indexes[offset] as usize];
         Parameters::join(&mut site.parameters, &state.parameters);
         site.in_library |= self.in_library;
+        site.in_program |= !self.in_library;
         site
     }
 

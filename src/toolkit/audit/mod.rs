@@ -1,6 +1,6 @@
-//! `dckit audit`: notes the calls of dc that a command makes, and replays them under other dialects.
+//! `dckit audit`: replays the calls of dc that a command was seen to make, and groups those that go wrong in
+//! the same way.
 
-pub mod notes;
 mod replay;
 
 pub use replay::Audit;

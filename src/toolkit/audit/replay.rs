@@ -1,20 +1,24 @@
 //! Replays the noted calls, and groups those that go wrong in the same way.
 
+use annotate_snippets::Level;
 use serde::Serialize;
 use serde_json::{Value, json};
 
 use crate::dialect::Profile;
-use crate::toolkit::report::show::{self, BAD, GOOD, styled};
+use crate::toolkit::call::Call;
+use crate::toolkit::call::run::{Conditions, Outcome, Transcript};
+use crate::toolkit::judge::{Difference, Reference, divergence};
+use crate::toolkit::profiles::targets::{self, is_same_program};
+use crate::toolkit::report::verdict::Verdict;
 use crate::toolkit::report::{diff, finding};
-use crate::toolkit::running::call::{Call, Patience, flattened, foreign_option};
-use crate::toolkit::running::defects;
-use crate::toolkit::running::parting;
-use crate::toolkit::running::run::{Conditions, Outcome, Transcript};
-use crate::toolkit::verdict::Verdict;
+use crate::toolkit::source::show::{self, BAD, GOOD, styled};
+
+/// About how many steps a replay takes in a second. Steps are counted, so that no result depends on the load.
+const STEPS_PER_SECOND: u64 = 25_000_000;
 
 /// Distinct calls that part from one target at the same command for the same reason. The rest is the first's.
 #[derive(Serialize)]
-struct Difference {
+struct Group {
     to: String,
     cause: String,
     calls: usize,
@@ -31,19 +35,24 @@ struct Difference {
 pub struct Audit<'a> {
     from: &'a Profile,
     targets: &'a [Profile],
-    seconds: u64,
+    conditions: Conditions,
     calls: usize,
     distinct: usize,
-    differences: Vec<Difference>,
+    differences: Vec<Group>,
     pub problems: Vec<String>,
 }
 
 impl<'a> Audit<'a> {
+    /// Each profile is taken as it is, so give those of the real programs.
     pub fn new(from: &'a Profile, targets: &'a [Profile], seconds: u64) -> Self {
         Self {
             from,
             targets,
-            seconds,
+            conditions: Conditions {
+                shell: None,
+                max_steps: seconds.saturating_mul(STEPS_PER_SECOND),
+                max_output: 64 << 20,
+            },
             calls: 0,
             distinct: 0,
             differences: Vec::new(),
@@ -53,20 +62,22 @@ impl<'a> Audit<'a> {
 
     /// `count` is how often the call was made.
     pub fn replay(&mut self, call: &Call, count: usize) {
-        (self.calls, self.distinct) = (self.calls + count, self.distinct + 1);
-        let home = call.run(&self.from.rules, Patience::Seconds(self.seconds));
-        if let Some(stop) = home.stopped {
-            return self.problems.push(format!("a replay of `{}` was {stop}", command_line(call)));
+        self.calls += count;
+        self.distinct += 1;
+        let home = Reference::run(call.clone(), self.from, self.conditions);
+        if home.outcome.stopped.is_some() {
+            return self.problems.push(format!("a replay of `{}` did not end within its limits (--timeout raises the one on steps)", command_line(call)));
         }
         for to in self.targets {
-            let Some(mut found) = self.difference(call, &home, to) else { continue };
+            let Some(mut found) = self.difference(&home, to) else { continue };
             match self
                 .differences
                 .iter_mut()
                 .find(|known| (&known.to, &known.cause) == (&found.to, &found.cause))
             {
                 Some(known) => {
-                    (known.calls, known.distinct) = (known.calls + count, known.distinct + 1)
+                    known.calls += count;
+                    known.distinct += 1;
                 }
                 None => {
                     found.calls = count;
@@ -76,96 +87,57 @@ impl<'a> Audit<'a> {
         }
     }
 
-    fn difference(&self, call: &Call, home: &Outcome, to: &Profile) -> Option<Difference> {
-        let (from, name) = (&self.from.rules, show::escape(to.name().as_bytes()));
-        let foreign = foreign_option(&to.rules, &call.arguments)
-            .filter(|word| Some(word) != foreign_option(from, &call.arguments).as_ref());
-        let refused = Outcome {
-            transcript: Transcript { status: 1, ..Transcript::default() },
-            ..Outcome::default()
-        };
-        let away = if foreign.is_some() {
-            refused
-        } else {
-            call.run(&to.rules, Patience::Seconds(self.seconds))
-        };
-        let ((script, input), (own, theirs)) =
-            (call.as_script(from), (call.read(from), call.read(&to.rules)));
-        let conditions =
-            Conditions { input, extended_names: own.1.extended_names, ..Conditions::DEFAULT };
-        let is_same = away.stopped.is_none()
-            && home.values == away.values
-            && home.transcript.status == away.transcript.status;
-        let has_other_sources =
-            flattened(&own.1.sources) != flattened(&theirs.1.sources) || theirs.1.mistake.is_some();
-        let said = || {
-            show::excerpt(
-                away.transcript
-                    .stderr
-                    .trim_ascii()
-                    .split(|&byte| byte == b'\n')
-                    .next()
-                    .unwrap_or_default(),
-                100,
+    fn difference(&self, home: &Reference, to: &Profile) -> Option<Group> {
+        let call = &home.call;
+        let name = targets::name(to);
+        let ruling = home.judge(call, to);
+        let script = call.plan(&self.from.rules).script();
+        let differs = ruling.difference.is_some_and(|found| {
+            found.is_grave() || matches!(found, Difference::Succeeds | Difference::ZeroDecimals)
+        });
+        let is_in_text = matches!(
+            ruling.difference,
+            Some(
+                Difference::Values(_)
+                    | Difference::Error
+                    | Difference::Unfinished(_)
+                    | Difference::ZeroDecimals
             )
-        };
-        let (mut place, mut parting) = (None, None);
-        let cause = if is_same {
-            let brief = Conditions { max_steps: 300_000, ..conditions };
-            let troubles = (!to.rules.defects.known.is_empty())
-                .then(|| defects::run_watching(&theirs.0, &script, brief, true).1)?;
-            let (trouble, span) = troubles
-                .into_iter()
-                .find(|(trouble, _)| trouble.is_sure() && to.name() != self.from.name())?;
-            place = Some(span);
-            trouble.describe(&name)
-        } else if let Some(word) = foreign {
-            format!(
-                "it has no option `{}`",
-                show::excerpt(
-                    word.as_encoded_bytes()
-                        .get(..2)
-                        .filter(|start| *start != b"--")
-                        .unwrap_or(word.as_encoded_bytes()),
-                    14
-                )
-            )
-        } else if has_other_sources {
-            format!(
-                "it takes the arguments otherwise: {}",
-                Some(said())
-                    .filter(|said| !said.is_empty())
-                    .unwrap_or("it runs other scripts".to_owned())
-            )
-        } else if let Some(found) = parting::find([&own.0, &theirs.0], &script, conditions) {
+        );
+        let mut place = None;
+        let mut parting = None;
+        let mut rule = None;
+        let cause = if !differs {
+            let (hit, span) = ruling
+                .defects
+                .iter()
+                .find(|(hit, _)| hit.is_sure() && !is_same_program(self.from, to))?;
+            place = Some(span.clone());
+            hit.describe(&name)
+        } else if let Some(found) =
+            (is_in_text && ruling.arguments.is_none()).then(|| home.divergence(to)).flatten()
+        {
             let cause = format!("the runs part at `{}`", found.command);
-            let is_new =
-                self.differences.iter().all(|known| (&known.to, &known.cause) != (&name, &cause));
-            let rule = is_new
-                .then(|| {
-                    parting::responsible_rule([&own.0, &theirs.0], &script, conditions, &found)
-                })
-                .flatten();
-            let file = script.clean.file_name(found.place);
+            if self.differences.iter().all(|known| (&known.to, &known.cause) != (&name, &cause)) {
+                rule = divergence::responsible_rule(
+                    [&self.from.rules, &to.rules],
+                    call,
+                    self.conditions,
+                    &found,
+                )
+                .map(|rule| rule.key.to_string());
+            }
             parting = Some(json!({
-                "file": file, "line": found.place.line, "column": found.place.column, "command": found.command,
-                "reference_stack": found.stacks[0], "stack": found.stacks[1], "rule": rule.map(|rule| rule.key.to_string()),
+                "file": script.clean.file_name(found.place), "line": found.place.line, "column": found.place.column,
+                "command": found.command, "reference_stack": found.stacks[0], "stack": found.stacks[1], "rule": rule,
             }));
             place = Some(found.span);
             cause
         } else {
-            away.stopped.map_or_else(
-                || format!("it ends otherwise: {}", said()),
-                |stop| format!("it was {stop}"),
-            )
+            home.describe(&ruling, to)
         };
-        let footer = parting
-            .as_ref()
-            .and_then(|parting| parting["rule"].as_str())
-            .map(|rule| annotate_snippets::Level::NOTE.with_name("rule").message(rule));
-        let title = annotate_snippets::Group::with_title(
-            annotate_snippets::Level::NOTE.primary_title(&cause),
-        );
+        let footer = rule.as_ref().map(|rule| Level::NOTE.with_name("rule").message(rule));
+        let title = annotate_snippets::Group::with_title(Level::NOTE.primary_title(&cause));
         let snippet = place.map_or(format!("note: {cause}\n"), |span| {
             finding::pointing_at(title, &script.clean, span, footer.into_iter().collect())
         });
@@ -173,18 +145,14 @@ impl<'a> Audit<'a> {
             stdout: outcome.values.clone(),
             ..outcome.transcript.clone()
         };
-        Some(Difference {
+        Some(Group {
             diff: diff::transcripts(
-                (self.from.name(), &with_values(home)),
-                (&name, &with_values(&away)),
+                (self.from.name(), &with_values(&home.outcome)),
+                (&name, &with_values(&ruling.outcome)),
             ),
-            arguments: call
-                .arguments
-                .iter()
-                .map(|word| show::escape_lines(word.as_encoded_bytes()))
-                .collect(),
-            stdin: show::escape_lines(&call.stdin[..call.stdin.len().min(4096)]),
-            status: [home.transcript.status, away.transcript.status],
+            arguments: call.arguments.iter().map(|word| show::escape_lines(word)).collect(),
+            stdin: show::escape_lines(&call.input[..call.input.len().min(4096)]),
+            status: [home.outcome.transcript.status, ruling.outcome.transcript.status],
             snippet: format!("the first: {}\n{snippet}", command_line(call)),
             calls: 1,
             distinct: 1,
@@ -258,14 +226,11 @@ fn command_line(call: &Call) -> String {
             format!("'{}'", show::excerpt(bytes, 60))
         }
     };
-    let line: String = call
-        .arguments
-        .iter()
-        .map(|argument| format!(" {}", word(argument.as_encoded_bytes())))
-        .collect();
-    if call.stdin.is_empty() {
+    let line: String =
+        call.arguments.iter().map(|argument| format!(" {}", word(argument))).collect();
+    if call.input.is_empty() {
         format!("dc{line}")
     } else {
-        format!("echo {} | dc{line}", word(call.stdin.trim_ascii_end()))
+        format!("echo {} | dc{line}", word(call.input.trim_ascii_end()))
     }
 }

@@ -1,24 +1,32 @@
 //! A script's verdicts, as text and as JSON.
 
+use std::collections::BTreeSet;
+
 use serde::Serialize;
 use serde_json::{Value, json};
 
-use super::silence::silence;
-use crate::toolkit::differences::migration::Route;
-use crate::toolkit::files::script::{Listing, Place};
+use crate::toolkit::lint::migration::Route;
+use crate::toolkit::profiles::targets::is_same_program;
 use crate::toolkit::report::finding::{self, Code, Finding};
-use crate::toolkit::report::show::{self, ASIDE, BAD, GOOD, styled};
-use crate::toolkit::verdict::Verdict;
+use crate::toolkit::report::silence::Silencer;
+use crate::toolkit::report::verdict::Verdict;
+use crate::toolkit::source::language::Language;
+use crate::toolkit::source::script::{Listing, Place};
+use crate::toolkit::source::show::{self, ASIDE, BAD, GOOD, styled};
 
+/// How a script fares on a target.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
 #[serde(rename_all = "kebab-case")]
-pub enum Standing {
+pub enum Portability {
+    /// It does the same there.
     Safe,
+    /// That depends on values, or on something that was not examined.
     MayDiffer,
+    /// It does something else.
     Breaks,
 }
 
-impl Standing {
+impl Portability {
     fn words(self) -> String {
         match self {
             Self::Safe => styled(GOOD, "safe"),
@@ -38,9 +46,9 @@ pub enum Style {
 }
 
 pub struct Target<'a> {
-    route: &'a Route,
+    pub route: &'a Route,
     pub findings: Vec<Finding>,
-    pub standing: Standing,
+    pub portability: Portability,
 }
 
 impl<'a> Target<'a> {
@@ -51,24 +59,25 @@ impl<'a> Target<'a> {
         listing: &Listing,
         allowed: &[String],
     ) -> Self {
-        let may_differ = findings
-            .iter()
-            .any(|finding| !finding.code.is_mistake() && finding.code != Code::NotACommand);
-        findings.sort_by_key(|finding| finding.span.start);
-        silence(&mut findings, listing, allowed);
-        let standing = match findings.iter().any(|finding| !finding.code.is_note()) {
-            true => Standing::Breaks,
-            false if may_differ => Standing::MayDiffer,
-            false => Standing::Safe,
+        let may_differ = findings.iter().any(|finding| match finding.code {
+            // Each dc has its own way with what it cannot read.
+            Code::ResultFedBack => !is_same_program(&route.from, &route.targets.members[0]),
+            code => !code.is_mistake() && code != Code::NotACommand,
+        });
+        Silencer::new(listing, allowed).silence(&mut findings);
+        let portability = match findings.iter().any(|finding| !finding.code.is_note()) {
+            true => Portability::Breaks,
+            false if may_differ => Portability::MayDiffer,
+            false => Portability::Safe,
         };
-        Self { route, findings, standing }
+        Self { route, findings, portability }
     }
 
     fn tally(&self) -> String {
         let notes = self.findings.iter().filter(|finding| finding.code.is_note()).count();
         format!(
             "{} ({}, {})",
-            self.standing.words(),
+            self.portability.words(),
             show::count(self.findings.len() - notes, "error"),
             show::count(notes, "note")
         )
@@ -88,17 +97,18 @@ pub struct Call {
 
 pub struct Check<'a> {
     pub(super) name: String,
-    pub(super) listing: Listing,
+    pub(super) language: Language,
+    pub listing: Listing,
     pub targets: Vec<Target<'a>>,
-    /// `None` for a dc script.
-    pub calls: Option<Vec<Call>>,
+    /// A dc script has none.
+    pub calls: Vec<Call>,
 }
 
 impl Check<'_> {
     /// A survey is an answer, not a complaint, unless the script breaks everywhere.
     pub fn verdict(&self, is_survey: bool) -> Verdict {
         let breaking =
-            self.targets.iter().filter(|target| target.standing == Standing::Breaks).count();
+            self.targets.iter().filter(|target| target.portability == Portability::Breaks).count();
         if breaking > if is_survey { self.targets.len() - 1 } else { 0 } {
             Verdict::Findings
         } else {
@@ -106,11 +116,11 @@ impl Check<'_> {
         }
     }
 
-    fn with(&self, standing: Standing) -> Vec<&str> {
+    pub fn with(&self, portability: Portability) -> Vec<&str> {
         self.targets
             .iter()
-            .filter(|target| target.standing == standing)
-            .map(|target| &*target.route.to_name)
+            .filter(|target| target.portability == portability)
+            .map(|target| &*target.route.targets.name)
             .collect()
     }
 
@@ -121,28 +131,22 @@ impl Check<'_> {
 
     /// A target's findings, without those that an earlier target has shown.
     fn news(&self, index: usize) -> Vec<Finding> {
-        let is_old = |finding: &Finding| {
-            self.targets[..index].iter().flat_map(|target| &target.findings).any(|old| {
-                (old.code, &old.span, &old.message)
-                    == (finding.code, &finding.span, &finding.message)
-            })
+        let key = |finding: &Finding| (finding.code, finding.span.start, finding.message.clone());
+        let old: BTreeSet<_> =
+            self.targets[..index].iter().flat_map(|target| &target.findings).map(key).collect();
+        let is_new = |finding: &&Finding| {
+            finding.is_error() && !Self::is_universal(finding) || !old.contains(&key(finding))
         };
-        self.targets[index]
-            .findings
-            .iter()
-            .filter(|finding| {
-                !(finding.code.is_note() || Self::is_universal(finding)) || !is_old(finding)
-            })
-            .cloned()
-            .collect()
+        self.targets[index].findings.iter().filter(is_new).cloned().collect()
     }
 
     pub fn text(&self, style: Style) -> String {
-        let (name, mut text) = (&self.name, String::new());
+        let name = &self.name;
+        let mut text = String::new();
         if style == Style::Survey {
             let universal: Vec<Finding> =
                 self.news(0).into_iter().filter(Self::is_universal).collect();
-            let safe = self.with(Standing::Safe);
+            let safe = self.with(Portability::Safe);
             let places = if safe.is_empty() {
                 styled(BAD, "no dialect")
             } else {
@@ -154,12 +158,13 @@ impl Check<'_> {
             );
         }
         for (index, target) in self.targets.iter().enumerate() {
-            let Route { from_name: from, to_name: to, .. } = target.route;
+            let from = &target.route.from_name;
+            let to = &target.route.targets.name;
             text += &match style {
                 Style::Short => {
                     self.news(index).iter().map(|finding| finding.short(&self.listing)).collect()
                 }
-                Style::Survey if target.standing == Standing::Safe => continue,
+                Style::Survey if target.portability == Portability::Safe => continue,
                 Style::Survey => format!("  {to}: {}; --to {to} shows why\n", target.tally()),
                 Style::Full => format!(
                     "{}{name}: {from} to {to}: {}\n",
@@ -168,12 +173,13 @@ impl Check<'_> {
                 ),
             };
         }
-        for call in self
-            .calls
-            .iter()
-            .flatten()
-            .filter(|call| style != Style::Short && !call.assumptions.is_empty())
-        {
+        text
+    }
+
+    /// What was taken for granted of each call's unknown values.
+    pub fn assumptions(&self) -> String {
+        let mut text = String::new();
+        for call in self.calls.iter().filter(|call| !call.assumptions.is_empty()) {
             text += &format!("  at {}, assumed: {}\n", call.place, call.assumptions.join("; "));
         }
         text
@@ -183,16 +189,16 @@ impl Check<'_> {
         let target = |target: &Target| {
             let findings: Vec<_> =
                 target.findings.iter().map(|finding| finding.json(&self.listing)).collect();
-            json!({ "to": target.route.to_name, "verdict": target.standing, "findings": findings })
+            json!({ "to": target.route.targets.name, "verdict": target.portability, "findings": findings })
         };
         json!({
             "script": self.name,
             "from": self.targets[0].route.from_name,
-            "language": if self.calls.is_some() { "shell" } else { "dc" },
-            "calls": self.calls.as_deref().unwrap_or_default(),
-            "safe_in": self.with(Standing::Safe),
-            "may_differ_in": self.with(Standing::MayDiffer),
-            "breaks_in": self.with(Standing::Breaks),
+            "language": self.language,
+            "calls": self.calls,
+            "safe_in": self.with(Portability::Safe),
+            "may_differ_in": self.with(Portability::MayDiffer),
+            "breaks_in": self.with(Portability::Breaks),
             "targets": self.targets.iter().map(target).collect::<Vec<_>>(),
         })
     }

@@ -1,15 +1,20 @@
 //! Runs that agree, in groups.
 
+use std::sync::Arc;
+
 use serde::Serialize;
 
 use crate::dialect::Profile;
-use crate::toolkit::error::ToolError;
-use crate::toolkit::files::script::Script;
-use crate::toolkit::report::{diff, show};
-use crate::toolkit::running::external::External;
-use crate::toolkit::running::parting::{self, Parting, Rule};
-use crate::toolkit::running::run::{self, Conditions, Outcome, Stop};
-use crate::toolkit::verdict::Verdict;
+use crate::toolkit::call::Call;
+use crate::toolkit::call::run::{Conditions, Outcome, Stop};
+use crate::toolkit::judge::divergence::{self, Divergence, Rule};
+use crate::toolkit::judge::real::{self, RealDc};
+use crate::toolkit::judge::same_values;
+use crate::toolkit::profiles::targets;
+use crate::toolkit::report::diff;
+use crate::toolkit::report::error::ToolError;
+use crate::toolkit::report::verdict::Verdict;
+use crate::toolkit::source::script::Script;
 
 pub struct Contender {
     pub name: String,
@@ -32,11 +37,11 @@ pub struct Group {
     pub first: Contender,
     pub kind: Option<Disagreement>,
     pub diff: String,
-    pub parting: Option<(Parting, Option<Rule>)>,
+    pub divergence: Option<(Divergence, Option<Rule>)>,
 }
 
-pub struct Comparison<'a> {
-    pub script: &'a Script,
+pub struct Comparison {
+    pub script: Arc<Script>,
     pub values_only: bool,
     pub groups: Vec<Group>,
     pub stopped: Vec<(String, Stop)>,
@@ -45,28 +50,41 @@ pub struct Comparison<'a> {
     pub problems: Vec<ToolError>,
 }
 
-pub fn compare<'a>(
-    script: &'a Script,
-    profiles: &[Profile],
-    programs: &[External],
-    conditions: Conditions,
-    values_only: bool,
-) -> Comparison<'a> {
-    let mut runs = run_all(script, profiles, conditions);
-    let mut problems = Vec::new();
-    for program in programs {
-        match program.run(script, conditions) {
-            Ok(outcome) => runs.push(identify(program, outcome, script, conditions)),
-            Err(problem) => problems.push(problem),
+impl Contender {
+    pub fn of_profile(profile: &Profile, call: &Call, conditions: Conditions) -> Self {
+        Self {
+            name: targets::name(profile),
+            outcome: call.run(&profile.rules, conditions),
+            profile: Some(profile.clone()),
         }
     }
+
+    pub fn of_program(
+        program: &dyn RealDc,
+        call: &Call,
+        conditions: Conditions,
+    ) -> Result<Self, ToolError> {
+        let mut outcome = real::run(program, call, conditions)?;
+        let profile =
+            real::recognise(&mut outcome, call, &Profile::built_in(), conditions).cloned();
+        Ok(Self { name: format!("`{}`", program.command()), outcome, profile })
+    }
+}
+
+/// `runs` are those of `call`. The first that ends is the reference.
+pub fn compare(
+    call: &Call,
+    runs: Vec<Contender>,
+    conditions: Conditions,
+    values_only: bool,
+) -> Comparison {
     let skipped_shell = runs.iter().any(|run| run.outcome.skipped_shell);
     let stopped =
         runs.iter().filter_map(|run| Some((run.name.clone(), run.outcome.stopped?))).collect();
     let mut groups: Vec<Group> = Vec::new();
     for run in runs.into_iter().filter(|run| run.outcome.stopped.is_none()) {
         let agrees = |group: &&mut Group| {
-            same_values(&group.first, &run)
+            same_values(&group.first.outcome, &run.outcome)
                 && (values_only || group.first.outcome.transcript == run.outcome.transcript)
         };
         match groups.iter_mut().find(agrees) {
@@ -76,78 +94,29 @@ pub fn compare<'a>(
                 first: run,
                 kind: None,
                 diff: String::new(),
-                parting: None,
+                divergence: None,
             }),
         }
     }
     if let Some((reference, others)) = groups.split_first_mut() {
         others
             .iter_mut()
-            .for_each(|group| group.contrast(&reference.first, script, conditions, values_only));
+            .for_each(|group| group.contrast(&reference.first, call, conditions, values_only));
     }
-    Comparison { script, values_only, groups, stopped, skipped_shell, problems }
-}
-
-fn run_all(script: &Script, profiles: &[Profile], conditions: Conditions) -> Vec<Contender> {
-    let run_one = |profile: &Profile| Contender {
-        name: show::escape(profile.name().as_bytes()),
-        outcome: run::run(&profile.rules, script, conditions),
-        profile: Some(profile.clone()),
-    };
-    // Shell commands of different runs must not race each other.
-    let at_once = if conditions.allow_shell { 1 } else { 2 };
-    let run_batch = |batch: &[Profile]| {
-        std::thread::scope(|scope| {
-            let threads: Vec<_> =
-                batch.iter().map(|profile| scope.spawn(|| run_one(profile))).collect();
-            threads
-                .into_iter()
-                .map(|thread| {
-                    thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
-                })
-                .collect::<Vec<_>>()
-        })
-    };
-    profiles.chunks(at_once).flat_map(run_batch).collect()
-}
-
-/// A real dc's values are known exactly when a dialect prints the very same bytes.
-fn identify(
-    program: &External,
-    mut outcome: Outcome,
-    script: &Script,
-    conditions: Conditions,
-) -> Contender {
-    let quiet = Conditions { allow_shell: false, ..conditions };
-    let alike =
-        Profile::built_in().into_iter().filter(|_| outcome.stopped.is_none()).find_map(|profile| {
-            let ours = run::run(&profile.rules, script, quiet);
-            (ours.stopped.is_none() && ours.transcript.stdout == outcome.transcript.stdout)
-                .then_some((profile, ours.values))
-        });
-    let (profile, values) = alike.unzip();
-    outcome.values = values.unwrap_or_else(|| outcome.transcript.stdout.clone());
-    Contender { name: format!("`{}`", program.command), outcome, profile }
-}
-
-fn same_values(a: &Contender, b: &Contender) -> bool {
-    if a.profile.is_some() && b.profile.is_some() {
-        return a.outcome.values == b.outcome.values;
-    }
-    let words = show::without_layout;
-    a.outcome.transcript.stdout == b.outcome.transcript.stdout
-        || words(&a.outcome.values) == words(&b.outcome.values)
+    let script = call.script.clone().unwrap_or_else(|| Arc::new(Script::new("", Vec::new())));
+    Comparison { script, values_only, groups, stopped, skipped_shell, problems: Vec::new() }
 }
 
 impl Group {
     fn contrast(
         &mut self,
         reference: &Contender,
-        script: &Script,
+        call: &Call,
         conditions: Conditions,
         values_only: bool,
     ) {
-        let (old, new) = (reference, &self.first);
+        let old = reference;
+        let new = &self.first;
         self.diff = match values_only {
             true => diff::stream(
                 "values",
@@ -159,21 +128,24 @@ impl Group {
                 (&new.name, &new.outcome.transcript),
             ),
         };
-        self.kind =
-            Some(if same_values(old, new) { Disagreement::Layout } else { Disagreement::Value });
+        self.kind = Some(if same_values(&old.outcome, &new.outcome) {
+            Disagreement::Layout
+        } else {
+            Disagreement::Value
+        });
         if let (Some(Disagreement::Value), Some(a), Some(b)) =
             (self.kind, &old.profile, &new.profile)
         {
-            let quiet = Conditions { allow_shell: false, ..conditions };
-            self.parting = parting::find([&a.rules, &b.rules], script, quiet).map(|parting| {
-                let rule = parting::responsible_rule([&a.rules, &b.rules], script, quiet, &parting);
-                (parting, rule)
+            let rules = [&a.rules, &b.rules];
+            self.divergence = divergence::find(rules, call, conditions).map(|found| {
+                let rule = divergence::responsible_rule(rules, call, conditions, &found);
+                (found, rule)
             });
         }
     }
 }
 
-impl Comparison<'_> {
+impl Comparison {
     pub fn verdict(&self) -> Verdict {
         match (self.groups.len(), self.stopped.len()) {
             _ if !self.problems.is_empty() => Verdict::Trouble,

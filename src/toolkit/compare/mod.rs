@@ -1,7 +1,6 @@
 //! `dckit compare`: runs a script under several dialects and says how they differ.
 
 mod comparison;
-
 mod report;
 
-pub use comparison::compare;
+pub use comparison::{Contender, Disagreement, compare};

@@ -4,13 +4,13 @@ use annotate_snippets::Level;
 use serde_json::{Value, json};
 
 use super::comparison::{Comparison, Disagreement, Group};
-use crate::toolkit::files::script::Listing;
 use crate::toolkit::report::diff;
 use crate::toolkit::report::finding::pointing_at;
-use crate::toolkit::report::show::{self, BAD, GOOD, STRONG, styled};
-use crate::toolkit::verdict::Verdict;
+use crate::toolkit::report::verdict::Verdict;
+use crate::toolkit::source::script::Listing;
+use crate::toolkit::source::show::{self, BAD, GOOD, STRONG, styled};
 
-impl Comparison<'_> {
+impl Comparison {
     pub fn text(&self) -> String {
         let mut text = String::new();
         if let Some((reference, others)) = self.groups.split_first() {
@@ -55,9 +55,10 @@ impl Comparison<'_> {
             names[0]
         );
         text += &diff::coloured(&group.diff);
-        let Some((parting, rule)) = &group.parting else { return text };
-        let stack =
-            |side: usize| format!("{}: {}", names[side], show::stack_line(&parting.stacks[side]));
+        let Some((divergence, rule)) = &group.divergence else { return text };
+        let stack = |side: usize| {
+            format!("{}: {}", names[side], show::stack_line(&divergence.stacks[side]))
+        };
         let mut footers: Vec<_> =
             (0..2).map(|side| Level::NOTE.with_name("stack").message(stack(side))).collect();
         if let Some(rule) = rule {
@@ -77,12 +78,12 @@ impl Comparison<'_> {
             footers.extend(rule.explanation.iter().map(|meaning| Level::NOTE.message(meaning)));
         }
         let title = annotate_snippets::Group::with_title(
-            Level::NOTE.primary_title(format!("the runs part at `{}`", parting.command)),
+            Level::NOTE.primary_title(format!("the runs part at `{}`", divergence.command)),
         );
         text + &pointing_at(
             title,
-            self.listing(reference, group, parting.side),
-            parting.span.clone(),
+            self.listing(reference, group, divergence.side),
+            divergence.span.clone(),
             footers,
         )
     }
@@ -90,16 +91,16 @@ impl Comparison<'_> {
     pub fn json(&self) -> Value {
         let group = |group: &Group| {
             let outcome = &group.first.outcome;
-            let parting = group.parting.as_ref().map(|(parting, rule)| {
-                let listing = self.listing(&self.groups[0], group, parting.side);
+            let divergence = group.divergence.as_ref().map(|(divergence, rule)| {
+                let listing = self.listing(&self.groups[0], group, divergence.side);
                 json!({
-                    "file": listing.file_name(parting.place),
-                    "line": parting.place.line,
-                    "column": parting.place.column,
-                    "command": parting.command,
-                    "source_line": listing.visible_line(parting.place),
-                    "reference_stack": parting.stacks[0],
-                    "stack": parting.stacks[1],
+                    "file": listing.file_name(divergence.place),
+                    "line": divergence.place.line,
+                    "column": divergence.place.column,
+                    "command": divergence.command,
+                    "source_line": listing.visible_line(divergence.place),
+                    "reference_stack": divergence.stacks[0],
+                    "stack": divergence.stacks[1],
                     "rule": rule.as_ref().map(|rule| rule.key.to_string()),
                 })
             });
@@ -111,7 +112,7 @@ impl Comparison<'_> {
                 "difference": group.kind,
                 "status_differs": outcome.transcript.status != self.groups[0].first.outcome.transcript.status,
                 "diff": group.diff,
-                "parting": parting,
+                "parting": divergence,
             })
         };
         json!({

@@ -1,243 +1,195 @@
-//! Chooses the simplest rewrite of a dc script that is right.
+//! Ports a dc script, and says what its runs did and did not show.
 
-use std::collections::BTreeSet;
+use super::Port;
+use crate::toolkit::call::Call;
+use crate::toolkit::edit::{self, Edit};
+use crate::toolkit::judge::real::{self, RealDc};
+use crate::toolkit::judge::same_values;
+use crate::toolkit::lint::examination::{Examination, Examiner, with_input};
+use crate::toolkit::lint::migration::Migration;
+use crate::toolkit::lint::reading;
+use crate::toolkit::profiles::targets::name;
+use crate::toolkit::report::error::ToolError;
+use crate::toolkit::report::finding::{Code, Finding};
+use crate::toolkit::rewrite::search::{Goal, Search, Solution};
+use crate::toolkit::source::script::{Listing, Script};
+use crate::toolkit::source::show;
 
-use super::request::Request;
-use super::rewrite::{self, Choices, Translation};
-use super::verify::Baseline;
-use crate::dialect::{Op, Stream};
-use crate::syntax::Kind;
-use crate::toolkit::analysis::{Item, Premises, analyse};
-use crate::toolkit::differences::migration::Migration;
-use crate::toolkit::differences::{evidence, rules};
-use crate::toolkit::error::ToolError;
-use crate::toolkit::files::script::{Listing, Script};
-use crate::toolkit::report::finding::{self, Code, Emulation, Finding};
-use crate::toolkit::report::show::{self, BAD, GOOD, styled};
-use crate::toolkit::verdict::Verdict;
-
-pub struct Port {
-    /// One for each of the script's files; `None` if it could not be ported.
-    pub files: Option<Vec<Vec<u8>>>,
-    pub findings: Vec<Finding>,
-    /// What was renamed, what was verified and what could not be.
-    pub remarks: Vec<String>,
-}
-
-type Emulations = BTreeSet<Emulation>;
-
-pub fn port(script: &Script, request: &Request) -> Result<Port, ToolError> {
-    port_checking(script, request, &|_| None)
-}
-
-/// `objection` is a further test of each attempt.
-pub(super) fn port_checking(
+/// `program` is a real dc to verify on as well.
+pub fn port_script(
     script: &Script,
-    request: &Request,
-    objection: &dyn Fn(&[u8]) -> Option<Finding>,
+    examiner: &Examiner,
+    goal: Goal,
+    program: Option<&dyn RealDc>,
 ) -> Result<Port, ToolError> {
-    let baseline = Baseline::record(script, request);
-    let premises = Premises {
-        extended_names: request.conditions.extended_names,
-        observed: Some(&baseline.home.observed),
-        holes: request.holes.unwrap_or_default(),
+    let call = &examiner.examine(crate::toolkit::call::template::Template::of_script(script));
+    let refusal = |mut findings: Vec<Finding>| {
+        findings.sort_by_key(|finding| finding.span.start);
+        Ok(Port { files: None, findings, remarks: Vec::new(), is_verified: false })
     };
-    let analysis = analyse(&request.route.from.rules, &script.clean.text, premises);
-    let migration = Migration::new(&analysis, request.route);
-    let is_decided = baseline.home.is_whole(&analysis) && premises.holes.is_empty();
-    let is_open = |offset: usize| !is_decided || analysis.site_at(offset).in_library;
-    let starts: Vec<usize> = script.clean.files.iter().skip(1).map(|(_, start)| *start).collect();
-    let idle = if baseline.home.stands_alone(&analysis) && premises.holes.is_empty() {
-        idle_commands(&migration, &baseline)
-    } else {
-        BTreeSet::new()
+    let solution = match Search::new(call, goal, &call.template.delivery).solve(false, true) {
+        Ok(solution) => solution,
+        Err(findings) => return refusal(findings),
     };
-    let is_verifiable = !baseline.lacks_context(&analysis);
-    let attempt = |emulations: &Emulations| {
-        let choices = Choices {
-            emulations: emulations.clone(),
-            reserved: request.reserved.to_vec(),
-            idle: idle.clone(),
-            is_inline: request.holes.is_some(),
-        };
-        let mut translation = rewrite::translate(&migration, &choices, &starts);
-        if translation.is_whole() {
-            let text = translation.files.concat();
-            translation.findings.extend(
-                is_verifiable
-                    .then(|| baseline.difference(&text))
-                    .flatten()
-                    .or_else(|| objection(&text)),
-            );
-        }
-        translation
-    };
-    // Where no run can decide, a difference is emulated without waiting for one to show it.
-    let (mut useful, mut prudent) = (Emulations::new(), Emulations::new());
-    for (item, emulation) in analysis
-        .items()
-        .flat_map(|item| migration.emulations(item).map(move |emulation| (item, emulation)))
+    let files = apply_to_each_file(&script.clean, &solution.translation.edits);
+    if let Some(program) = program.filter(|_| !call.lacks_context())
+        && let Some(finding) =
+            real_difference(call, &Script::new(script.name.clone(), files.concat()), goal, program)?
     {
-        useful.insert(emulation);
-        prudent.extend(
-            (request.exact || is_open(item.offset()) && !emulation.is_seldom_needed())
-                .then_some(emulation),
+        return refusal(vec![finding]);
+    }
+    let mut findings = solution.translation.findings.clone();
+    findings.extend(open_notes(call, &solution, goal));
+    findings.sort_by_key(|finding| finding.span.start);
+    let mut remarks = Vec::new();
+    for (name, register) in &solution.translation.renamed {
+        remarks.push(format!(
+            "register \"{}\" is now `{}`",
+            show::escape(name),
+            show::escape(&[*register])
+        ));
+    }
+    let taken: Vec<String> =
+        solution.translation.taken.iter().map(|&byte| show::escape(&[byte])).collect();
+    if !taken.is_empty() {
+        remarks.push(format!("registers taken: {}", taken.join(" ")));
+    }
+    remarks.extend(coverage(call, &script.clean, goal, program));
+    let is_verified = !call.lacks_context()
+        && call.trials.iter().any(|trial| !trial.reference.outcome.values.is_empty());
+    Ok(Port { files: Some(files), findings, remarks, is_verified })
+}
+
+/// Each file of the result ends its last line. An edit belongs to the file that it starts in.
+fn apply_to_each_file(listing: &Listing, mut edits: &[Edit]) -> Vec<Vec<u8>> {
+    let mut files = Vec::new();
+    let mut start = 0;
+    let ends = listing.files.iter().skip(1).map(|(_, next)| *next).chain([usize::MAX]);
+    for end in ends {
+        let own = edits
+            .split_off(..edits.partition_point(|edit| edit.span.start < end))
+            .unwrap_or_default();
+        let end =
+            end.min(listing.text.len()).max(start).max(own.last().map_or(0, |last| last.span.end));
+        let own: Vec<Edit> = own.iter().map(|edit| edit.moved(start, 0)).collect();
+        let mut text = edit::apply(&listing.text[start..end], &own).unwrap_or_default();
+        if end == listing.text.len() && text.last().is_some_and(|&last| last != b'\n') {
+            text.push(b'\n');
+        }
+        files.push(text);
+        start = end;
+    }
+    files
+}
+
+/// What may still differ, where no run could decide.
+fn open_notes(call: &Examination, solution: &Solution, goal: Goal) -> Vec<Finding> {
+    let mut notes = Vec::new();
+    for route in goal.route.singles() {
+        let [open, decided] =
+            reading::findings(&Migration::new(&call.analysis, route), &call.decider());
+        notes.extend(decided.into_iter().filter(|note| note.code == Code::Unexamined));
+        for note in open {
+            match note.emulation {
+                Some(emulation) if solution.emulations.contains(&emulation) => {}
+                Some(_) => {
+                    notes.push(note.help(
+                        "no run showed a difference here; --exact adds a helper all the same",
+                    ))
+                }
+                None if matches!(note.code, Code::NearLimit | Code::Unexamined) => notes.push(note),
+                None => {}
+            }
+        }
+    }
+    crate::toolkit::lint::file::tidy(&mut notes);
+    notes
+}
+
+/// How the port fails on a real dc, in the runs that end.
+fn real_difference(
+    call: &Examination,
+    ported: &Script,
+    goal: Goal,
+    program: &dyn RealDc,
+) -> Result<Option<Finding>, ToolError> {
+    for trial in call.trials.iter().filter(|trial| trial.reference.outcome.stopped.is_none()) {
+        let original = &trial.reference.outcome;
+        let conditions = trial.reference.conditions;
+        let ported = with_input(Call::of_script(ported.clone()), trial.input);
+        let mut outcome = real::run(program, &ported, conditions)?;
+        real::recognise(&mut outcome, &ported, &goal.route.targets.members, conditions);
+        if outcome.stopped.is_some() || !same_values(original, &outcome) {
+            let [wanted, got] =
+                [original, &outcome].map(|outcome| show::without_layout(&outcome.values));
+            let agreed =
+                wanted.iter().zip(&got).take_while(|(a, b)| a == b).count().saturating_sub(10);
+            let what = outcome
+                .stopped
+                .map_or(format!("prints `{}`", show::excerpt(&got[agreed..], 50)), |stop| {
+                    format!("was {stop}")
+                });
+            let problem = format!(
+                "the original prints `{}`, but on `{}` the port {what}",
+                show::excerpt(&wanted[agreed..], 50),
+                program.command()
+            );
+            return Ok(Some(Finding::new(Code::PortDiffers, 0..1, problem)));
+        }
+    }
+    Ok(None)
+}
+
+fn coverage(
+    call: &Examination,
+    listing: &Listing,
+    goal: Goal,
+    program: Option<&dyn RealDc>,
+) -> Vec<String> {
+    if call.lacks_context() {
+        return vec!["not verified: the script uses macros or values that it does not make; name the files that do along with it".to_owned()];
+    }
+    let mut remarks = Vec::new();
+    let targets = show::list(&goal.route.targets.members.iter().map(name).collect::<Vec<_>>());
+    for trial in &call.trials {
+        let outcome = &trial.reference.outcome;
+        let on =
+            trial.input.map_or("with no input".to_owned(), |input| format!("on {}", input.name));
+        let real = program
+            .filter(|_| outcome.stopped.is_none())
+            .map_or(String::new(), |program| format!(", and on `{}`", program.command()));
+        let lines =
+            show::count(outcome.values.split_inclusive(|&byte| byte == b'\n').count(), "line");
+        remarks.push(match outcome.values.is_empty() {
+            true => format!("not verified: {on}, the script prints nothing to compare"),
+            false => format!(
+                "verified on dckit's {targets}{real}: {on}, both print the same values ({lines})"
+            ),
+        });
+        remarks.extend(
+            outcome
+                .stopped
+                .map(|stop| format!("not verified: what follows, as the run was {stop}")),
         );
     }
-    let (emulations, mut translation) = fewest_emulations(&prudent, &useful, attempt);
-    if translation.is_whole() && is_verifiable {
-        translation.findings.extend(baseline.real_difference(&translation.files.concat())?);
-    }
-    let (is_whole, mut remarks) = (translation.is_whole(), Vec::new());
-    if is_whole {
-        let mut notes = rules::findings(&migration);
-        notes.retain(|note| {
-            let is_left = note
-                .emulation
-                .map_or(note.code == Code::NearLimit, |emulation| !emulations.contains(&emulation));
-            is_left && is_open(note.span.start) || note.code == Code::Unexamined
-        });
-        let with_advice = |note: Finding| {
-            if note.emulation.is_some() {
-                note.help("no run showed a difference here; --exact adds a helper all the same")
-            } else {
-                note
-            }
-        };
-        translation.findings.extend(notes.into_iter().map(with_advice));
-        let renamed = |(name, byte): &(Vec<u8>, u8)| {
-            format!("register \"{}\" is now `{}`", show::escape(name), show::escape(&[*byte]))
-        };
-        remarks.extend(translation.renamed.iter().map(renamed));
-        let taken: Vec<String> =
-            translation.taken.iter().map(|&byte| show::escape(&[byte])).collect();
+    if call.trials.iter().any(|trial| trial.reference.outcome.skipped_shell) {
         remarks
-            .extend((!taken.is_empty()).then(|| format!("registers taken: {}", taken.join(" "))));
-        remarks.extend(baseline.coverage(&analysis));
+            .push("not verified: `!` commands, which are not run without --allow-shell".to_owned());
     }
-    translation.findings.sort_by_key(|finding| finding.span.start);
-    Ok(Port {
-        files: is_whole.then_some(translation.files),
-        findings: translation.findings,
-        remarks,
-    })
-}
-
-/// The top level's commands that change nothing for want of operands, where the target would stop
-/// at that or say so among the results.
-fn idle_commands(migration: &Migration, baseline: &Baseline) -> BTreeSet<usize> {
-    let (from, to) = (&migration.from.errors, migration.to);
-    let is_idle = |item: &Item| {
-        let changes = |op: Op| {
-            op.relation().is_some()
-                || [&from.short_stack_loses, &from.short_stack_negates, &from.short_stack_zeroes]
-                    .iter()
-                    .any(|ops| ops.contains(&op))
-        };
-        let never_had_operands = baseline
-            .home
-            .observed
-            .sightings
-            .get(&item.offset())
-            .is_some_and(|seen| !seen.had_operands);
-        never_had_operands
-            && matches!(item.kind(), Kind::Command(op) | Kind::Register(op, _) if !changes(op))
-            && !item.text().iter().any(|byte| b"[]\\".contains(byte))
-    };
-    let minds = !from.end_run
-        && (to.errors.end_run
-            || to.reporting.stream == Stream::Stdout
-                && migration.from.reporting.stream != Stream::Stdout);
-    migration.analysis.code[&None]
-        .items()
-        .filter(|_| minds)
-        .filter(is_idle)
-        .map(Item::offset)
-        .collect()
-}
-
-/// Tries the prudent ones, then each other with them, then all less those that turn out not to matter.
-fn fewest_emulations(
-    prudent: &Emulations,
-    useful: &Emulations,
-    attempt: impl Fn(&Emulations) -> Translation,
-) -> (Emulations, Translation) {
-    let first = attempt(prudent);
-    let can_improve = first
-        .findings
-        .iter()
-        .any(|finding| matches!(finding.code, Code::ValuesDiffer | Code::Defect));
-    if !can_improve {
-        return (prudent.clone(), first);
+    let never_ran = call.analysis.code.values().filter(|code| {
+        let mut commands =
+            code.items().filter(|item| !item.kind().is_blank_or_comment()).peekable();
+        commands.peek().is_some() && !commands.any(|item| call.is_reached(item))
+    });
+    let places: Vec<String> =
+        never_ran.filter_map(|code| Some(listing.locate(code.body.id?))).collect();
+    if !places.is_empty() {
+        let listed = places[..places.len().min(20)].join(", ")
+            + if places.len() > 20 { ", ..." } else { "" };
+        remarks.push(format!(
+            "not verified: {} that never ran, at {listed}",
+            show::count(places.len(), "macro")
+        ));
     }
-    let working = |emulations: Emulations| {
-        Some(attempt(&emulations)).filter(Translation::is_whole).map(|found| (emulations, found))
-    };
-    let others: Vec<Emulation> = useful.difference(prudent).copied().collect();
-    if let Some(found) = others.iter().find_map(|&emulation| working(prudent | &[emulation].into()))
-    {
-        return found;
-    }
-    let Some(mut best) = (others.len() > 1).then(|| working(useful.clone())).flatten() else {
-        return (prudent.clone(), first);
-    };
-    for emulation in others {
-        let fewer = &best.0 - &[emulation].into();
-        best = (fewer.len() > prudent.len() + 1).then(|| working(fewer)).flatten().unwrap_or(best);
-    }
-    best
-}
-
-/// Tells `check` which of its findings a rewrite deals with.
-pub fn mark_mendable(migration: &Migration, findings: &mut [Finding]) {
-    if findings.is_empty() {
-        return;
-    }
-    let choices = Choices {
-        emulations: findings.iter().filter_map(|finding| finding.emulation).collect(),
-        ..Choices::default()
-    };
-    let translation = rewrite::translate(migration, &choices, &[]);
-    let is_shielded =
-        evidence::saved_form(migration, &Script::new("port", translation.files.concat()))
-            .is_empty();
-    // A finding can start at a command's literal, so the two are matched by where they end.
-    let left: BTreeSet<usize> =
-        translation.findings.iter().map(|finding| finding.span.end).collect();
-    for finding in findings.iter_mut().filter(|finding| finding.mendable.is_none()) {
-        finding.mendable = match finding.code {
-            _ if left.contains(&finding.span.end) => Some(false),
-            Code::NotACommand | Code::Unexamined | Code::NearLimit => Some(false),
-            _ if finding.emulation.is_some() => Some(true),
-            Code::Defect if !is_shielded => Some(false),
-            // Only trying it can tell.
-            Code::Defect
-            | Code::OtherValues
-            | Code::PossibleDefect
-            | Code::Arithmetic
-            | Code::Registers => None,
-            _ => Some(true),
-        };
-    }
-}
-
-impl Port {
-    pub fn verdict(&self) -> Verdict {
-        if self.files.is_some() && self.findings.iter().all(|finding| finding.code.is_note()) {
-            Verdict::Clean
-        } else {
-            Verdict::Findings
-        }
-    }
-
-    pub fn report(&self, name: &str, listing: &Listing) -> String {
-        let mut text = finding::render_all(&self.findings, listing);
-        self.remarks.iter().for_each(|remark| text += &format!("{remark}\n"));
-        let verdict = match (self.verdict(), &self.files) {
-            (Verdict::Clean, _) => styled(GOOD, "ported"),
-            (_, Some(_)) => styled(BAD, "ported only in part"),
-            (_, None) => styled(BAD, "not ported"),
-        };
-        text + &format!("{name}: {verdict}\n")
-    }
+    remarks
 }

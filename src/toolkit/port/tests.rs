@@ -1,37 +1,49 @@
 //! Measures `port` on the conformance cases and on random scripts. Results are compared from what
 //! the runs really print, not through the record of values that `port` checks itself with.
 
-use crate::toolkit::analysis::Premises;
-use crate::toolkit::analysis::analyse;
-use crate::toolkit::differences::migration::Route;
 use std::path::PathBuf;
 
-use super::port;
-use super::request::Request;
-use crate::dialect::Profile;
+use super::port_script;
+use crate::dialect::{LeadingZero, Profile};
 use crate::support::programs::{Programs, Vocabulary};
 use crate::support::{self, MAIN_DIALECTS, cases};
-use crate::toolkit::files::script::Script;
-use crate::toolkit::running::run::{self, Conditions, Outcome};
+use crate::toolkit::analysis::{Premises, analyse};
+use crate::toolkit::call::Call;
+use crate::toolkit::call::run::{Conditions, Outcome};
+use crate::toolkit::lint::examination::Examiner;
+use crate::toolkit::lint::migration::Route;
+use crate::toolkit::rewrite::search::{Goal, Purpose};
+use crate::toolkit::source::script::Script;
+
+fn run(profile: &Profile, text: &[u8], extended_names: bool) -> Outcome {
+    let call = Call { extended_names, ..Call::of_script(Script::new("script", text.to_vec())) };
+    // In the output, a zero before the point cannot be told from the end of the number before it.
+    let mut rules = profile.rules.clone();
+    if rules.output.leading_zero != LeadingZero::ScaledZero {
+        rules.output.leading_zero = LeadingZero::Never;
+    }
+    call.run(&rules, Conditions::DEFAULT)
+}
 
 /// The printed text without the layout of either dialect.
 fn words(stdout: &str, dialects: [&str; 2]) -> Vec<String> {
     let mut text = stdout.replace("\\\n", "");
-    if dialects.contains(&"solaris") || dialects.contains(&"v7") {
-        text = text
-            .split('.')
-            .map(|piece| piece.replace(' ', "").trim_end_matches('0').to_owned())
-            .collect::<Vec<_>>()
-            .join(".");
-    }
     if dialects.contains(&"v4") {
         // One of its full lines may or may not go on in the next.
         text.retain(|character| !character.is_ascii_whitespace());
-    } else if dialects.contains(&"sysv") {
-        // It has no space before a first field.
+    } else if ["sysv", "solaris", "v7"].iter().any(|name| dialects.contains(name)) {
+        // They have no space before a first field.
         text.retain(|character| character != ' ');
     }
     text.split_ascii_whitespace().map(str::to_owned).collect()
+}
+
+#[test]
+fn words_drop_only_layout() {
+    let words = |text| words(text, ["gnu", "solaris"]);
+    assert_eq!(words("12\\\n34\n"), words("1234\n"));
+    assert_ne!(words("100.5\n"), words("1.5\n"));
+    assert_ne!(words("1.50"), words("1.5"));
 }
 
 struct Direction {
@@ -39,6 +51,7 @@ struct Direction {
     to: Profile,
     real_gnu: Option<PathBuf>,
     route: Route,
+    examiner: Examiner,
 }
 
 impl Direction {
@@ -46,7 +59,13 @@ impl Direction {
         let real_gnu =
             (to == "gnu").then(|| support::gnu_dc("running ports on the real program")).flatten();
         let [from, to] = [from, to].map(|name| Profile::load(name).unwrap());
-        Self { route: Route::new(&from, &to, false), from, to, real_gnu }
+        Self {
+            route: Route::new(&from, std::slice::from_ref(&to), false),
+            examiner: Examiner::new(&from),
+            from,
+            to,
+            real_gnu,
+        }
     }
 
     fn all() -> impl Iterator<Item = Self> {
@@ -58,18 +77,15 @@ impl Direction {
     }
 
     fn original(&self, text: &[u8], extended_names: bool) -> Outcome {
-        run::run(
-            &self.from.rules,
-            &Script::new("original", text.to_vec()),
-            Conditions { extended_names, ..Conditions::DEFAULT },
-        )
+        run(&self.from, text, extended_names)
     }
 
     fn port(&self, text: &[u8], extended_names: bool, exact: bool) -> Result<Vec<u8>, String> {
-        let conditions = Conditions { extended_names, ..Conditions::DEFAULT };
-        let script = Script::new("script", text.to_vec());
+        let examiner =
+            Examiner { extended_names, conditions: Conditions::DEFAULT, ..self.examiner.clone() };
+        let goal = Goal { exact, ..Goal::new(&self.route, Purpose::Port) };
         let ported =
-            port(&script, &Request { exact, ..Request::new(&self.route, conditions) }).unwrap();
+            port_script(&Script::new("script", text.to_vec()), &examiner, goal, None).unwrap();
         ported.files.as_ref().map(|files| files.concat()).ok_or_else(|| {
             ported
                 .findings
@@ -83,15 +99,15 @@ impl Direction {
 
     #[track_caller]
     fn assert_same(&self, original: &[u8], expected: &Outcome, ported: &[u8]) {
-        let (from, to) = (self.from.name(), self.to.name());
+        let from = self.from.name();
+        let to = self.to.name();
         let context = format!(
             "{from} to {to}:\n{}\nbecame\n{}",
             support::latin1(original),
             support::latin1(ported)
         );
         let expected = words(&support::latin1(&expected.transcript.stdout), [from, to]);
-        let outcome =
-            run::run(&self.to.rules, &Script::new("port", ported.to_vec()), Conditions::DEFAULT);
+        let outcome = run(&self.to, ported, false);
         assert!(outcome.stopped.is_none() && outcome.fault.is_none(), "{context}");
         assert_eq!(
             words(&support::latin1(&outcome.transcript.stdout), [from, to]),
@@ -164,7 +180,8 @@ impl Direction {
 #[test]
 fn conformance_scripts_port_and_print_the_same_values() {
     for direction in Direction::all() {
-        let (from, to) = (direction.from.name(), direction.to.name());
+        let from = direction.from.name();
+        let to = direction.to.name();
         let results: Vec<bool> = cases::under(from)
             .iter()
             .filter(|case| case.files.is_empty() && case.env.is_empty())
@@ -313,27 +330,87 @@ fn strings_that_nothing_reads_are_comments() {
     }
 }
 
+/// The engine has none of the defects, so it cannot show that a port avoids them. Each port must therefore
+/// be free of the very thing that the real program was recorded to get wrong.
 #[test]
 fn ports_steer_round_defects() {
-    let many_strings = format!("[{}1p]x 2p", "[t]sz".repeat(31));
-    for (to, script) in [
-        (
-            "sbase",
-            "[1 2\n+\n]xp [5]xp _123Zp 1k _85 4~f 2k 258608 994650/p 0k 1.4444vp [long first line\nx\n]P 10P",
-        ),
-        ("macos", "_5309 _27~f 1 0:a 2 1:a [0;a 1;a 0:a 1:a]x 1;ap 1sb Lbp 0.00 5+p [hi]P q"),
-        ("busybox", "255 [8i]x p [a]Sa La P 1An"),
-        ("busybox", &many_strings),
-        ("openbsd", "2k 7.125 2%p 1 1 /1-p 5 0:a 6sa 0;ap"),
-        ("v7", "_1.25 .07*p _.9 9%p 1.5 0^p 5k .057757434 _2^p 5sa 1 0:a lap [ABC]p 120P c f"),
+    for (to, script, fatal) in [
+        ("sbase", "[1 2\n+\n]xp", "2\n+"),
+        ("sbase", "[5]xp", "[5]"),
+        ("sbase", "_123Zp", "_123Z"),
+        ("sbase", "1k _85 4~f", "~"),
+        ("sbase", "2k 258608 994650/p", "994650/"),
+        ("sbase", "1.4444vp", "4444v"),
+        ("sbase", "[long first line\nx\n]P 10P", "[long first line\nx"),
+        ("macos", "_5309 _27~f", "~"),
+        ("macos", "1 0:a 2 1:a [0;a 1;a 0:a 1:a]x 1;ap", "0;a 1;a"),
+        ("macos", "[hi]P q", "P"),
+        ("busybox", "255 [8i]x p", "255 ["),
+        ("busybox", "19 1:c 1;c dp", ";c d"),
+        ("openbsd", "2k 7.125 2%p", " 2%"),
+        ("v7", "_1.25 .07*p", ".07*"),
+        ("v7", "_.9 9%p", " 9%"),
+        ("v7", "1.5 0^p", " 0^"),
+        ("v7", "5k .057757434 _2^p", "_2^"),
+        ("v7", "5sa 1 0:a lap", ":a"),
     ] {
-        // A port that met a defect would have been refused.
+        let direction = Direction::new("gnu", to);
+        assert_eq!(
+            direction.measure(script.as_bytes(), false, false),
+            Some(true),
+            "{to}: {script}"
+        );
+        let ported = support::latin1(&direction.port(script.as_bytes(), false, false).unwrap());
+        assert!(!ported.contains(fatal), "{to}: {ported}");
+    }
+}
+
+#[test]
+fn ports_deal_with_what_each_target_does_otherwise() {
+    for (to, script) in [
+        ("macos", "1sb Lbp 0.00 5+p"),
+        ("busybox", "[a]Sa La P 1An"),
+        ("openbsd", "2k 1 1 /1-p 5 0:a 6sa 0;ap"),
+        ("v7", "[ABC]p 120P c f"),
+    ] {
         assert_eq!(
             Direction::new("gnu", to).measure(script.as_bytes(), false, false),
             Some(true),
             "{to}: {script}"
         );
     }
+}
+
+/// BusyBox really crashes on this, so here a port can be shown to avoid a defect.
+#[test]
+fn ports_run_on_the_real_busybox() {
+    let many_strings = format!("[{}1p]x 2p", "[t]sz".repeat(31));
+    let busybox = support::busybox("running ports on the real program");
+    for (script, expected) in [
+        (&*many_strings, "1\n2\n"),
+        ("255 [8i]x p", "255\n"),
+        ("19 1:c 1;c dp", "19\n"),
+        ("1 0:a 2 1:a [0;a 1;a 0:a 1:a]x 1;ap", "1\n"),
+    ] {
+        let ported =
+            Direction::new("gnu", "busybox").port(script.as_bytes(), false, false).unwrap();
+        assert_ne!(ported.trim_ascii_end(), script.as_bytes());
+        if let Some(busybox) = &busybox {
+            assert_eq!(
+                support::run(support::isolated(busybox, support::repository()).arg("dc"), &ported)
+                    .stdout,
+                expected,
+                "{script}"
+            );
+        }
+    }
+}
+
+#[test]
+fn a_calculation_is_not_replaced_by_its_answer() {
+    let ported = Direction::new("gnu", "sysv").port(b"1 2+n", false, false).unwrap();
+    let edited = support::latin1(&ported).replace("1 2+", "40 2+");
+    assert_eq!(run(&Profile::load("sysv").unwrap(), edited.as_bytes(), false).values, b"42");
 }
 
 #[test]
@@ -350,12 +427,7 @@ fn a_script_that_takes_its_operands_from_the_stack_keeps_its_commands() {
         let ported = direction.port(text.as_bytes(), false, false).unwrap();
         for before in [&b""[..], b"100 3 "] {
             let values = |profile: &Profile, text: &[u8]| {
-                run::run(
-                    &profile.rules,
-                    &Script::new("script", [before, text].concat()),
-                    Conditions::DEFAULT,
-                )
-                .values
+                run(profile, &[before, text].concat(), false).values
             };
             assert_eq!(
                 values(&direction.to, &ported),

@@ -1,21 +1,12 @@
 //! What a real dc said, and how near a profile comes to it.
 
-use std::fs;
-use std::sync::Mutex;
-use std::sync::atomic::{AtomicUsize, Ordering::SeqCst};
-
-use super::questions::{FIRST, PATIENCE, Purpose, Question};
+use super::questions::{CONDITIONS, FIRST, Purpose, Question};
 use crate::dialect::{Op, Rules};
-use crate::system::signals::DeferredSignals;
-use crate::toolkit::error::ToolError;
-use crate::toolkit::examples::FILES;
-use crate::toolkit::report::show;
-use crate::toolkit::running::call::foreign_option;
-use crate::toolkit::running::external::External;
-use crate::toolkit::running::run::Transcript;
+use crate::toolkit::call::run::Transcript;
+use crate::toolkit::judge::arguments::missing_option;
+use crate::toolkit::report::error::ToolError;
+use crate::toolkit::source::show;
 
-/// A program that hangs this often is asked no more.
-const MOST_HANGS: usize = 40;
 /// The marks for an answer that is right to the byte.
 pub const FULL: u32 = 8;
 
@@ -64,74 +55,16 @@ impl<'q> Answers<'q> {
         Ok(Self { given, asked, has_status })
     }
 
-    pub fn from_program(program: &External, questions: &'q [Question]) -> Result<Self, ToolError> {
-        let (deferred, next, hangs, given) = (
-            DeferredSignals::begin(),
-            AtomicUsize::new(0),
-            AtomicUsize::new(0),
-            Mutex::new(Vec::new()),
-        );
-        let work = |end: usize| {
-            let trouble = |error| ToolError::Launch(program.command.clone(), error);
-            let folder = tempfile::tempdir().map_err(trouble)?;
-            fs::create_dir(folder.path().join("home"))
-                .and_then(|()| {
-                    FILES
-                        .iter()
-                        .try_for_each(|(name, text)| fs::write(folder.path().join(name), text))
-                })
-                .map_err(trouble)?;
-            while let Ok(index) = next.fetch_update(SeqCst, SeqCst, |index| {
-                (index < end && hangs.load(SeqCst) < MOST_HANGS && !deferred.is_pending())
-                    .then_some(index + 1)
-            }) {
-                let outcome = program.ask(&questions[index].call, folder.path(), &deferred)?;
-                hangs.fetch_add(usize::from(outcome.stopped.is_some()), SeqCst);
-                given.lock().iter_mut().for_each(|given| {
-                    given.extend(
-                        outcome.stopped.is_none().then(|| (index, outcome.transcript.clone())),
-                    )
-                });
-            }
-            Ok::<(), ToolError>(())
-        };
-        let gathered = || {
-            let mut given = given.lock().map(|given| given.clone()).unwrap_or_default();
-            given.sort_by_key(|(index, _)| *index);
-            Self::new(
-                given
-                    .into_iter()
-                    .map(|(index, said)| Answer { question: &questions[index], said })
-                    .collect(),
-                questions.len(),
-                program.program(),
-            )
-        };
-        // Nothing more is fed to a program until it has shown itself to be a dc.
-        work(1)?;
-        gathered()?;
-        std::thread::scope(|scope| {
-            let threads: Vec<_> = (0..8).map(|_| scope.spawn(|| work(questions.len()))).collect();
-            threads.into_iter().try_for_each(|thread| {
-                thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
-            })
-        })?;
-        gathered()
-    }
-
     /// Up to [`FULL`]. An answer that is partly right gets some, so that learning can go a key at a time.
     pub fn marks(&self, answer: &Answer, rules: &Rules) -> u32 {
-        let (call, said) = (&answer.question.call, &answer.said);
-        let ours = call.run(rules, PATIENCE).transcript;
+        let call = &answer.question.call;
+        let said = &answer.said;
+        let ours = call.run(rules, CONDITIONS).transcript;
         // Programs word their usage in their own ways, so a refusal is a refusal.
-        if call
-            .arguments
-            .iter()
-            .any(|word| word.as_encoded_bytes().starts_with(b"-") && word != "-")
-        {
+        if call.arguments.iter().any(|word| word.starts_with(b"-") && word != b"-") {
             let is_refused = said.status != 0 && *said != ours;
-            let refuses = foreign_option(rules, &call.arguments).is_some()
-                || call.arguments.last().is_some_and(|last| last == "-e");
+            let refuses = missing_option(rules, &call.arguments).is_some()
+                || call.arguments.last().is_some_and(|last| last == b"-e");
 
             if refuses && (is_refused || rules.options.is_empty()) {
                 return FULL;

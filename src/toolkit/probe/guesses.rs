@@ -3,10 +3,10 @@
 use toml::Value;
 
 use super::answers::Answer;
-use super::questions::{PATIENCE, Purpose};
+use super::questions::{CONDITIONS, Purpose};
 use crate::dialect::{Fault, Rules};
-use crate::toolkit::examples;
-use crate::toolkit::report::keys::{self, Key, KeyTable};
+use crate::toolkit::profiles::examples;
+use crate::toolkit::profiles::keys::{self, Key, KeyTable};
 
 /// Stands for a message whose words are to be found.
 const MARK: &str = "\u{2}";
@@ -137,7 +137,9 @@ pub fn command_changes(known: &[KeyTable], wrong: &[&Answer]) -> Vec<(Key, Vec<V
             .filter_map(|table| table.get(key))
             .filter(|operation| operation.as_str() != Some("shell"))
         {
-            operations.extend((!operations.contains(operation)).then(|| operation.clone()));
+            if !operations.contains(operation) {
+                operations.push(operation.clone());
+            }
         }
     }
     let mut spellings: Vec<_> = wrong
@@ -164,14 +166,16 @@ pub fn message_changes(
     let mut add = |key: Key, value: Value| match changes.iter_mut().find(|(known, _)| *known == key)
     {
         Some((_, values)) => {
-            values.extend((!values.contains(&value) && values.len() < 24).then_some(value))
+            if !values.contains(&value) && values.len() < 24 {
+                values.push(value);
+            }
         }
         None => changes.push((key, vec![value])),
     };
     for answer in
         wrong.iter().filter(|answer| answer.question.purpose != Purpose::Practice).take(250)
     {
-        for fault in answer.question.call.run(rules, PATIENCE).faults {
+        for fault in answer.question.call.run(rules, CONDITIONS).faults {
             let Ok(Value::String(name)) = Value::try_from(fault) else { continue };
             let mut statuses = table
                 .get(&key("status", "on"))
@@ -197,7 +201,7 @@ fn wordings(answer: &Answer, rules: &Rules, fault: Fault) -> Vec<String> {
         let mut rules = rules.clone();
         rules.reporting.by_command.values_mut().for_each(|messages| _ = messages.remove(&fault));
         rules.messages.extend(template.try_into().ok().map(|template| (fault, template)));
-        let ours = answer.question.call.run(&rules, PATIENCE).transcript;
+        let ours = answer.question.call.run(&rules, CONDITIONS).transcript;
         let streams = [(ours.stderr, &answer.said.stderr), (ours.stdout, &answer.said.stdout)];
         streams
             .into_iter()

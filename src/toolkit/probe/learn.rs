@@ -4,11 +4,10 @@ use toml::Value;
 
 use super::answers::{Answer, Answers, FULL};
 use super::guesses;
-use super::questions::{PATIENCE, Purpose, Question};
+use super::questions::{CONDITIONS, Purpose, Question};
 use crate::dialect::{Fault, Profile, Rules};
-use crate::toolkit::report::keys::{Key, KeyTable};
-use crate::toolkit::running::defects;
-use crate::toolkit::running::run::Conditions;
+use crate::toolkit::judge::defects;
+use crate::toolkit::profiles::keys::{Key, KeyTable};
 
 const MOST_PASSES: usize = 8;
 /// A change is tried on this many wrong answers before it is tried on all.
@@ -33,12 +32,10 @@ pub struct Learner<'a> {
 
 /// Whether the real program behind these rules is known to go wrong on this, so that its answer teaches nothing.
 pub fn meets_defect(answer: &Answer, rules: &Rules) -> bool {
-    let (script, input) = answer.question.call.as_script(rules);
-    let conditions = Conditions { input, max_steps: 60_000, ..Conditions::DEFAULT };
     !rules.defects.known.is_empty() && {
-        let (outcome, troubles) = defects::run_watching(rules, &script, conditions, true);
+        let (outcome, troubles) = defects::run_watching(&answer.question.call, rules, CONDITIONS);
         // With no message for a directory, it runs the directory's own bytes.
-        let reads_directory = answer.question.call.arguments == ["."]
+        let reads_directory = answer.question.call.arguments == [b"."]
             && !rules.messages.contains_key(&Fault::IsDirectory);
         // Where strings and numbers share a form, mixing them reads raw memory.
         !troubles.is_empty()
@@ -191,7 +188,7 @@ impl<'a> Learner<'a> {
     /// A rule that brings a new error explains nothing until that error has its words too.
     fn try_with_messages(&mut self, changes: Vec<(Key, Vec<Value>)>) {
         let faults =
-            |answer: &Answer, rules: &Rules| answer.question.call.run(rules, PATIENCE).faults;
+            |answer: &Answer, rules: &Rules| answer.question.call.run(rules, CONDITIONS).faults;
         let is_brief = |question: &Question| {
             question.purpose == Purpose::Rule && question.example.stdin.len() < 12
         };
@@ -249,7 +246,9 @@ impl<'a> Learner<'a> {
             self.changes.retain(|change| change.key != key);
             self.changes.push(Change { key, value, witness });
         }
-        (self.table, self.rules, self.lessons) = (table, rules, lessons);
+        self.table = table;
+        self.rules = rules;
+        self.lessons = lessons;
     }
 
     /// A change that later ones have made pointless is taken back.
@@ -263,7 +262,9 @@ impl<'a> Learner<'a> {
                 .and_then(|rules| self.remarked(&rules, 0).map(|lessons| (rules, lessons)))
             {
                 self.changes.remove(index);
-                (self.table, self.rules, self.lessons) = (table, rules, lessons);
+                self.table = table;
+                self.rules = rules;
+                self.lessons = lessons;
             }
         }
     }

@@ -32,7 +32,8 @@ fn words(rng: &mut Rng, count: usize, depth: usize) -> String {
         79..88 => pick(rng, "dsa la dSb dSbLb d1:c 1;c"),
         88..90 if depth > 0 => pick(rng, "q 1Q 2Q"),
         _ if depth < 2 => {
-            let (count, name) = (rng.usize(1..4), ["m", "w"][depth]);
+            let count = rng.usize(1..4);
+            let name = ["m", "w"][depth];
             let body = words(rng, count, depth + 1);
             if rng.bool() {
                 format!("[{body} ]x")

@@ -4,13 +4,15 @@ use std::collections::BTreeSet;
 
 use super::programs::programs;
 use crate::dialect::{Op, Profile, Spelling};
-use crate::toolkit::examples::{Example, FILES, examples};
-use crate::toolkit::report::{keys, show};
-use crate::toolkit::running::call::{Call, Patience};
+use crate::toolkit::call::Call;
+use crate::toolkit::call::run::Conditions;
+use crate::toolkit::profiles::examples::{Example, FILES, examples};
+use crate::toolkit::profiles::keys;
+use crate::toolkit::source::show;
 
 /// Any dc prints 5.
 pub const FIRST: &str = "2 3+p";
-pub const PATIENCE: Patience = Patience::Steps(60_000);
+pub const CONDITIONS: Conditions = Conditions { max_steps: 60_000, ..Conditions::DEFAULT };
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Purpose {
@@ -149,7 +151,7 @@ pub fn questions() -> Vec<Question> {
             !question.text().contains('!')
                 && wary
                     .iter()
-                    .all(|profile| !question.call.run(&profile.rules, PATIENCE).skipped_shell)
+                    .all(|profile| !question.call.run(&profile.rules, CONDITIONS).skipped_shell)
         })
         .collect()
 }
@@ -158,18 +160,19 @@ impl Question {
     fn new(example: Example, purpose: Purpose) -> Self {
         let has_files = !example.arguments.is_empty() || example.variable.is_some();
         let call = Call {
-            arguments: example.arguments.iter().map(Into::into).collect(),
+            arguments: example.arguments.iter().map(|word| word.clone().into_bytes()).collect(),
             variables: example
                 .variable
                 .iter()
-                .map(|(name, value)| (name.clone(), value.into()))
+                .map(|(name, value)| (name.clone(), value.clone().into_bytes()))
                 .collect(),
-            stdin: example.stdin.clone(),
+            input: example.stdin.clone(),
             files: FILES
                 .iter()
                 .filter(|_| has_files)
-                .map(|(name, text)| (name.into(), text.as_bytes().to_vec()))
+                .map(|(name, text)| (name.as_bytes().to_vec(), text.as_bytes().to_vec()))
                 .collect(),
+            ..Call::default()
         };
         Self { example, call, purpose }
     }

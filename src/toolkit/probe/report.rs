@@ -5,10 +5,10 @@ use serde_json::{Value, json};
 use super::answers::{Answer, Answers, FULL};
 use super::learn::{Change, Learner, meets_defect};
 use super::questions::Purpose;
-use crate::dialect::{Profile, Rules};
-use crate::toolkit::error::ToolError;
-use crate::toolkit::report::keys::KeyTable;
-use crate::toolkit::report::show::{self, GOOD, STRONG, styled};
+use crate::dialect::{Files, Profile, Rules};
+use crate::toolkit::profiles::keys::KeyTable;
+use crate::toolkit::report::error::ToolError;
+use crate::toolkit::source::show::{self, GOOD, STRONG, styled};
 
 pub struct Verdicts<'a> {
     answers: &'a Answers<'a>,
@@ -57,7 +57,8 @@ impl<'a> Verdicts<'a> {
                 .filter(|answer| answers.marks(answer, rules) < FULL)
                 .collect::<Vec<_>>()
         };
-        let (unexplained, by_nearest) = (learner.wrong(), missed_by(&learner.nearest.rules));
+        let unexplained = learner.wrong();
+        let by_nearest = missed_by(&learner.nearest.rules);
         let Learner { nearest, changes, .. } = learner;
         let mut verdicts = Self {
             answers,
@@ -70,7 +71,7 @@ impl<'a> Verdicts<'a> {
             nearest_right: tests.len() - by_nearest.len(),
         };
         // It is the profile as written that is measured.
-        verdicts.missed = missed_by(&Profile::from_toml(&verdicts.profile())?.rules);
+        verdicts.missed = missed_by(&Profile::parse(&verdicts.profile(), Files::NONE)?.rules);
         if verdicts.missed.len() > by_nearest.len() {
             verdicts.unexplained.extend(verdicts.changes.drain(..).map(|change| change.witness));
             verdicts.missed = by_nearest;
@@ -89,8 +90,8 @@ impl<'a> Verdicts<'a> {
     /// No key differs, nearly every question was answered, and every answer is the dialect's own. Only
     /// where its program has known defects may one in thirty be otherwise.
     pub fn is_exact(&self) -> bool {
-        let (given, odd) =
-            (self.answers.given.len(), self.unexplained.len() + self.missed.len() - self.defective);
+        let given = self.answers.given.len();
+        let odd = self.unexplained.len() + self.missed.len() - self.defective;
         let allowed = if self.nearest.rules.defects.known.is_empty() { 0 } else { given / 30 };
         self.changes.iter().all(|change| change.key.to_string() == "input.raw")
             && odd <= allowed
@@ -113,7 +114,8 @@ impl<'a> Verdicts<'a> {
     }
 
     pub fn text(&self) -> String {
-        let (name, own) = (styled(STRONG, self.nearest.name()), KeyTable::of(&self.nearest.rules));
+        let name = styled(STRONG, self.nearest.name());
+        let own = KeyTable::of(&self.nearest.rules);
         let mut text = match (self.is_exact(), self.changes.len()) {
             (true, _) => format!("{} {name}\n", styled(GOOD, "this is")),
             (_, 0) => format!("nearest to {name}, and no key was found that differs\n"),
@@ -129,7 +131,8 @@ impl<'a> Verdicts<'a> {
                 seen(witness)
             );
         }
-        let (given, asked) = (self.answers.given.len(), self.answers.asked);
+        let given = self.answers.given.len();
+        let asked = self.answers.asked;
         text += &format!(
             "answered: {given} of {asked} scripts{}\n",
             if given < asked {

@@ -4,9 +4,9 @@ use std::collections::HashMap;
 
 use super::answers::{Answer, Answers};
 use super::questions::Question;
-use crate::toolkit::error::ToolError;
-use crate::toolkit::examples::FILES;
-use crate::toolkit::running::run::Transcript;
+use crate::toolkit::call::run::Transcript;
+use crate::toolkit::profiles::examples::FILES;
+use crate::toolkit::report::error::ToolError;
 
 /// With the format's version.
 const HEADING: &str = "dckit-answers 1";
@@ -90,9 +90,10 @@ pub fn read<'q>(saved: &[u8], questions: &'q [Question]) -> Result<Answers<'q>, 
         ToolError::Usage(format!("these are not answers: no line starts `{HEADING}`"))
     })?;
     let record = |record: &str| {
-        let ((head, dumps), end) = (record.split_once('\n')?, "@.");
-        let ((id, status), (stdout, stderr)) =
-            (head.trim().split_once(' ')?, dumps.split_once(end)?.0.split_once("@e")?);
+        let (head, dumps) = record.split_once('\n')?;
+        let end = "@.";
+        let (id, status) = head.trim().split_once(' ')?;
+        let (stdout, stderr) = dumps.split_once(end)?.0.split_once("@e")?;
         Some((
             id.to_owned(),
             Transcript {

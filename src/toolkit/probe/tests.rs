@@ -5,15 +5,15 @@ use fastrand::Rng;
 use super::Verdicts;
 use super::answers::{Answer, Answers};
 use super::programs::programs;
-use super::questions::{PATIENCE, Purpose, Question, questions, spellings};
+use super::questions::{CONDITIONS, Purpose, Question, questions, spellings};
 use crate::dialect::{Op, Profile, Rules};
-use crate::toolkit::examples::values;
-use crate::toolkit::report::keys::{self, KeyTable};
-use crate::toolkit::running::call::Call;
-use crate::toolkit::running::run::Transcript;
+use crate::toolkit::call::Call;
+use crate::toolkit::call::run::Transcript;
+use crate::toolkit::profiles::examples::values;
+use crate::toolkit::profiles::keys::{self, KeyTable};
 
 fn said(question: &Question, rules: &Rules) -> Transcript {
-    question.call.run(rules, PATIENCE).transcript
+    question.call.run(rules, CONDITIONS).transcript
 }
 
 fn answers<'q>(questions: &'q [Question], rules: &Rules) -> Answers<'q> {
@@ -25,7 +25,8 @@ fn answers<'q>(questions: &'q [Question], rules: &Rules) -> Answers<'q> {
 fn some_probe_tells_every_key() {
     // These show only in a `!` command, which is never run, or not at all.
     let exempt = ["about", "defects", "output.after_shell", "limits.command_length"];
-    let (profiles, mut questions) = (Profile::built_in(), questions());
+    let profiles = Profile::built_in();
+    let mut questions = questions();
     questions.retain(|question| question.purpose == Purpose::Rule);
     let tables: Vec<KeyTable> =
         profiles.iter().map(|profile| KeyTable::of(&profile.rules)).collect();
@@ -58,9 +59,9 @@ fn some_probe_tells_every_key() {
                         .any(|(question, usual)| said(question, &rules) != *usual)
                 })
             };
-            untold.extend(
-                (!tables.iter().zip(&usual).any(is_told)).then(|| format!("{key} = {value}")),
-            );
+            if !tables.iter().zip(&usual).any(is_told) {
+                untold.push(format!("{key} = {value}"));
+            }
         }
     }
     assert!(untold.is_empty(), "{untold:?}");
@@ -68,7 +69,8 @@ fn some_probe_tells_every_key() {
 
 #[test]
 fn some_probe_tells_every_command_from_every_other() {
-    let (profiles, questions) = (Profile::built_in(), questions());
+    let profiles = Profile::built_in();
+    let questions = questions();
     let spelling = "&".to_owned().try_into().unwrap();
     assert!(spellings(&profiles).contains(&spelling));
     let mut ops: Vec<Op> = profiles
@@ -116,7 +118,9 @@ fn every_built_in_dialect_is_named() {
 
 #[test]
 fn random_profiles_are_learned_back() {
-    let (profiles, questions, rng) = (Profile::built_in(), questions(), &mut Rng::with_seed(1));
+    let profiles = Profile::built_in();
+    let questions = questions();
+    let rng = &mut Rng::with_seed(1);
     let tables: Vec<KeyTable> =
         profiles.iter().map(|profile| KeyTable::of(&profile.rules)).collect();
     let mut keys = keys::all(&tables.iter().collect::<Vec<_>>());
@@ -137,7 +141,8 @@ fn random_profiles_are_learned_back() {
     });
     let mut failures = Vec::new();
     for round in 0..14 {
-        let (mut table, mut changed) = (tables[round].clone(), Vec::new());
+        let mut table = tables[round].clone();
+        let mut changed = Vec::new();
         for _ in 0..3 {
             let key = rng.choice(&keys).unwrap();
             let value = rng.choice(values(key, &tables)).unwrap();
@@ -149,8 +154,8 @@ fn random_profiles_are_learned_back() {
         let verdicts = Verdicts::reach(&answers).unwrap();
         let learned = Profile::from_toml(&verdicts.profile()).unwrap().rules;
         let differs = |program: &String| {
-            let call = Call { stdin: format!("{program}\n").into(), ..Call::default() };
-            call.run(&rules, PATIENCE).transcript != call.run(&learned, PATIENCE).transcript
+            let call = Call { input: format!("{program}\n").into(), ..Call::default() };
+            call.run(&rules, CONDITIONS).transcript != call.run(&learned, CONDITIONS).transcript
         };
         if programs(99).take(300).any(|program| differs(&program))
             || verdicts.json()["unexplained"].as_array().is_some_and(|list| !list.is_empty())

@@ -3,9 +3,10 @@
 use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
 use serde::Serialize;
 
-use super::show;
 use crate::syntax::Span;
-use crate::toolkit::files::script::{Listing, Place};
+use crate::toolkit::edit::FileEdit;
+use crate::toolkit::source::script::{Listing, Place};
+use crate::toolkit::source::show;
 
 /// A released code keeps its meaning. Those from 100 are notes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -21,10 +22,11 @@ pub enum Code {
     BuiltAtRunTime = 9,
     NoFreeRegister = 10,
     Inexpressible = 11,
-    ValuesDiffer = 12,
+    PortDiffers = 12,
     Defect = 13,
-    OtherValues = 14,
+    DifferentOutput = 14,
     Call = 15,
+    Status = 16,
     Arithmetic = 101,
     Printing = 102,
     Control = 103,
@@ -39,6 +41,8 @@ pub enum Code {
     BaseInBase = 113,
     LostDigits = 114,
     CutQuotient = 115,
+    ResultFedBack = 116,
+    WrappedResult = 117,
 }
 
 impl Code {
@@ -96,6 +100,8 @@ pub struct Finding {
     pub emulation: Option<Emulation>,
     /// Whether `port` deals with it, where that has been worked out.
     pub mendable: Option<bool>,
+    /// What mends it. For a mistake, this is the usual remedy, which changes what the script prints.
+    pub edits: Vec<FileEdit>,
 }
 
 #[derive(Serialize)]
@@ -113,7 +119,15 @@ pub struct FindingJson<'a> {
 
 impl Finding {
     pub fn new(code: Code, span: Span, message: impl Into<String>) -> Self {
-        Self { code, span, message: message.into(), help: None, emulation: None, mendable: None }
+        Self {
+            code,
+            span,
+            message: message.into(),
+            help: None,
+            emulation: None,
+            mendable: None,
+            edits: Vec::new(),
+        }
     }
 
     #[must_use]
@@ -121,7 +135,11 @@ impl Finding {
         Self { help: Some(help.into()), ..self }
     }
 
-    fn severity(&self) -> &'static str {
+    pub fn is_error(&self) -> bool {
+        !self.code.is_note()
+    }
+
+    pub fn severity(&self) -> &'static str {
         if self.code.is_note() { "note" } else { "error" }
     }
 
@@ -185,7 +203,8 @@ pub fn pointing_at(
     span: Span,
     footers: Vec<annotate_snippets::Message>,
 ) -> String {
-    let (start, end) = (listing.place(span.start), listing.place(span.end));
+    let start = listing.place(span.start);
+    let end = listing.place(span.end);
     let line = listing.visible_line(start);
     let offset = |column: usize| {
         line.char_indices().nth(column - 1).map_or(line.len(), |(offset, _)| offset)

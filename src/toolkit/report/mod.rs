@@ -1,7 +1,8 @@
-//! Findings, diffs and tables, as text that is safe to print.
+//! Findings, diffs, tables and errors, as text that is safe to print.
 
 pub mod diff;
+pub mod error;
 pub mod finding;
-pub mod keys;
-pub mod show;
+pub mod silence;
 pub mod tables;
+pub mod verdict;

@@ -1,8 +1,8 @@
 //! `dckit dialects`: profiles side by side, as Markdown tables.
 
-use super::keys::{self, Key, KeyTable};
-use super::show;
 use crate::dialect::Profile;
+use crate::toolkit::profiles::keys::{self, Key, KeyTable};
+use crate::toolkit::source::show;
 
 /// More dialects than this do not get a column each.
 const MOST_COLUMNS: usize = 6;

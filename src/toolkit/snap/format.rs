@@ -2,8 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::toolkit::report::show;
-use crate::toolkit::running::run::Transcript;
+use crate::toolkit::call::run::Transcript;
+use crate::toolkit::source::show;
 
 const VERSION: i64 = 1;
 

@@ -47,7 +47,8 @@ fn drop_values(stack: &mut [Value], count: usize) -> Option<usize> {
 #[inline(never)]
 fn test(op: Op, stack: &mut [Value]) -> Option<usize> {
     let [second, top] = stack.last_chunk()?;
-    let (second, top) = (second.as_number()?, top.as_number()?);
+    let second = second.as_number()?;
+    let top = top.as_number()?;
     let holds = match op {
         Op::And => !second.is_zero() && !top.is_zero(),
         Op::Or => !second.is_zero() || !top.is_zero(),
@@ -172,7 +173,8 @@ impl Surroundings<'_, '_> {
 
     #[inline(never)]
     fn power(&self, stack: &mut [Value]) -> Option<usize> {
-        let ([base, exponent], rules) = (stack.last_chunk()?, &self.rules.arithmetic);
+        let [base, exponent] = stack.last_chunk()?;
+        let rules = &self.rules.arithmetic;
         let most = most(self.limits.exponent);
         let least = if rules.negative_exponent == NegativeExponent::Fails { 0 } else { -most };
         let exponent = exponent.as_int().filter(|exponent| (least..=most).contains(exponent))?;
@@ -186,8 +188,8 @@ impl Surroundings<'_, '_> {
     fn modular_power(&self, stack: &mut [Value]) -> Option<usize> {
         let [base, exponent, modulus] = stack.last_chunk()?.each_ref().map(Value::as_int);
         let is_decimal = self.rules.arithmetic.modular_power == ModularPower::Decimal;
-        let (calculator, exponent) =
-            (&self.calculator, exponent.filter(|&exponent| exponent >= 0)?);
+        let calculator = &self.calculator;
+        let exponent = exponent.filter(|&exponent| exponent >= 0)?;
         let precision = if is_decimal { calculator.decimals() } else { 0 };
         let mut power = Number::Int(base?)
             .modular_power(&exponent.into(), &modulus?.into(), precision, &calculator.budget)
@@ -219,7 +221,8 @@ impl Surroundings<'_, '_> {
 
     #[inline(never)]
     fn move_point(&self, op: Op, stack: &mut [Value]) -> Option<usize> {
-        let (places, budget) = (count(stack, PLAIN_COUNT)?, &self.calculator.budget);
+        let places = count(stack, PLAIN_COUNT)?;
+        let budget = &self.calculator.budget;
         let mut number = self.brief(&stack.last_chunk::<2>()?[0])?.as_number()?.clone();
         match op {
             Op::SetScale => number.rescale(places as u32, budget),
@@ -231,7 +234,8 @@ impl Surroundings<'_, '_> {
 
     #[inline(never)]
     fn measure(&self, op: Op, stack: &mut [Value]) -> Option<usize> {
-        let (top, rules) = (self.brief(stack.last()?)?, self.rules);
+        let top = self.brief(stack.last()?)?;
+        let rules = self.rules;
         let is_number = top.as_number().is_some();
         let measure = match op {
             _ if !is_number && rules.arguments.refuse_strings.contains(&op) => return None,
@@ -265,8 +269,8 @@ impl Surroundings<'_, '_> {
         let is_signed =
             !matches!(self.rules.arguments.conversion, Conversion::Checked | Conversion::Magnitude);
         let counts = if is_signed { -PLAIN_COUNT } else { 0 }..=PLAIN_COUNT;
-        let (count, len) =
-            (stack.last()?.as_int().filter(|count| counts.contains(count))?, stack.len() - 1);
+        let count = stack.last()?.as_int().filter(|count| counts.contains(count))?;
+        let len = stack.len() - 1;
         match &mut stack[len.saturating_sub(count.unsigned_abs() as usize)..len] {
             [] => {}
             [a, b, c] => {

@@ -31,7 +31,8 @@ impl Operating<'_, '_> {
     #[inline(always)]
     pub fn lend<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
         cold_path();
-        let (cells, slots) = (std::mem::take(&mut self.cells), std::mem::take(&mut self.slots));
+        let cells = std::mem::take(&mut self.cells);
+        let slots = std::mem::take(&mut self.slots);
         let mut lent = Self { cells, len: self.len, slots, ahead: self.ahead.clone() };
         let result = out_of_line(&mut lent, work);
         *self = lent;

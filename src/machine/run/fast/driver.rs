@@ -96,12 +96,14 @@ impl Machine<'_> {
             characters: &mut self.characters,
             warned: &self.warned,
         };
-        let (cells, slots) = (&mut self.stack.cells[..room.stack], &mut self.registers.slots[..]);
+        let cells = &mut self.stack.cells[..room.stack];
+        let slots = &mut self.registers.slots[..];
         let mut operating = Operating { cells, len: self.stack.len, slots, ahead: [].iter() };
         run(&mut operating, &mut around);
         self.calculator.precision = around.calculator.precision;
-        (self.stack.len, self.frames.links, *self.frames.callers) =
-            (operating.len, around.links, around.callers);
+        self.stack.len = operating.len;
+        self.frames.links = around.links;
+        *self.frames.callers = around.callers;
         self.registers.stored = self.registers.stored + room.stored - around.spare;
     }
 }

@@ -300,7 +300,8 @@ impl<'m> Operating<'_, 'm> {
         let is_new = match word(value).and_then(|word| array.set_word(index, word)) {
             Some(is_new) => is_new,
             None => {
-                let (rules, memory_cap) = (around.rules, around.memory_cap);
+                let rules = around.rules;
+                let memory_cap = around.memory_cap;
                 self.lend(|this| {
                     let value = &mut this.cells[base];
                     let is_refused = value.as_number().is_none()

@@ -40,7 +40,8 @@ impl<'m> Operating<'_, 'm> {
     fn run_text(&mut self, text: &[u8], end: usize, around: &mut Surroundings<'m, '_>) -> usize {
         // A number that stays on the stack may have to be read again.
         let keeps_numbers = around.rules.registers.late_values == LateValues::ElementsAndNumbers;
-        let (mut at, lexer) = (0, around.lexer);
+        let mut at = 0;
+        let lexer = around.lexer;
         while at < end
             && let Some((token, length)) = lexer.plain(&text[at..])
             && !(keeps_numbers
@@ -101,10 +102,12 @@ impl Machine<'_> {
 
     #[inline(never)]
     fn run_plain_text(&mut self) {
-        let (checked, checked_to) = (self.rules.syntax.checked, self.source.checked_to);
+        let checked = self.rules.syntax.checked;
+        let checked_to = self.source.checked_to;
         let reader = self.script_reader_mut();
-        let (buffer, offset, mut at) =
-            (std::mem::take(&mut reader.buffer), reader.offset, reader.position);
+        let buffer = std::mem::take(&mut reader.buffer);
+        let offset = reader.offset;
+        let mut at = reader.position;
         // Where syntax is checked ahead, no line starts until all of it is known to be sound.
         let mut checked_end = checked_to.saturating_sub(offset);
         let mut end = match checked {
@@ -127,12 +130,14 @@ impl Machine<'_> {
                     else {
                         break;
                     };
-                    (end, checked_end) = (at + length, at + length);
+                    end = at + length;
+                    checked_end = at + length;
                 }
             },
         );
         self.source.checked_to = checked_to.max(offset + checked_end);
         let reader = self.script_reader_mut();
-        (reader.buffer, reader.position) = (buffer, at);
+        reader.buffer = buffer;
+        reader.position = at;
     }
 }

@@ -1,0 +1,195 @@
+//! A call as it is written: its text with the way back to the user's bytes, and holes where the values
+//! are not known. Filling the holes gives a [`Call`] that can be run.
+
+use std::rc::Rc;
+use std::sync::Arc;
+
+use super::Call;
+use crate::syntax::Span;
+use crate::toolkit::edit::cell::{self, Cell, Unknown};
+use crate::toolkit::edit::quoting::Quoting;
+use crate::toolkit::edit::{self, Edit, FileEdit};
+use crate::toolkit::source::script::Script;
+use crate::toolkit::source::workspace::FileId;
+
+#[derive(Clone, Default)]
+pub struct Template {
+    /// The program, and after it any input that is only there for `?`. A hole is one digit.
+    pub text: Vec<u8>,
+    pub program_length: usize,
+    /// In the order of the text.
+    pub parts: Vec<Part>,
+    pub holes: Vec<Hole>,
+    pub unknowns: Vec<Rc<Unknown>>,
+    pub delivery: Delivery,
+    /// All of the call that has no holes: its script if it is one, its variables and its observer.
+    pub base: Call,
+    /// Why some or all of the text is missing.
+    pub gap: Option<String>,
+    /// `None` for a dc script.
+    pub command: Option<Command>,
+}
+
+/// A piece of the text that comes from one place.
+#[derive(Clone)]
+pub struct Part {
+    pub span: Span,
+    pub origin: Origin,
+}
+
+#[derive(Clone)]
+pub enum Origin {
+    /// One for each byte.
+    Cells(Vec<Cell>),
+    /// A whole file, and the word of the shell script that names it.
+    File(FileId, Span),
+}
+
+#[derive(Clone)]
+pub struct Hole {
+    pub offset: usize,
+    /// An index into the template's unknowns.
+    pub unknown: usize,
+}
+
+/// How the parts reach dc. Each is given by its index.
+#[derive(Clone, Default, PartialEq)]
+pub struct Delivery {
+    pub arguments: Vec<Argument>,
+    pub files: Vec<(Vec<u8>, usize)>,
+    /// One after another. `None` if standard input is not known.
+    pub input: Option<Vec<usize>>,
+}
+
+/// Some bytes, such as `-e` or a file's name, and then perhaps a part.
+#[derive(Clone, PartialEq)]
+pub struct Argument {
+    pub start: Vec<u8>,
+    pub part: Option<usize>,
+}
+
+/// Where a call stands in its shell script.
+#[derive(Clone, Default)]
+pub struct Command {
+    /// From its first assignment or word to its last word.
+    pub span: Span,
+    pub name: Span,
+    /// Each argument's word, unless a variable gives it.
+    pub words: Vec<Option<Span>>,
+    pub quoting: Quoting,
+    /// It reads whatever the script does: no pipe or redirection feeds it.
+    pub inherits_input: bool,
+    /// A pipe feeds it.
+    pub is_piped: bool,
+    /// It would do the same at the end of a pipeline.
+    pub can_be_piped: bool,
+    /// Where the command substitution that takes all its output starts.
+    pub capture: Option<usize>,
+    /// Its operands are an expression, as BusyBox took them before 1.30. This is that expression.
+    pub old_operands: Option<Vec<Cell>>,
+}
+
+impl Template {
+    /// A dc script. Its input is not known.
+    pub fn of_script(script: &Script) -> Self {
+        let text = script.clean.text.clone();
+        let base = Call { input_is_open: true, ..Call::of_script(script.cleaned()) };
+        Self { program_length: text.len(), text, base, ..Self::default() }
+    }
+
+    pub fn has_old_operands(&self) -> bool {
+        self.command.as_ref().is_some_and(|command| command.old_operands.is_some())
+    }
+
+    pub fn program(&self) -> &[u8] {
+        &self.text[..self.program_length]
+    }
+
+    /// The call with these values for its unknowns, and these edits of its text. `None` if they overlap.
+    pub fn fill(&self, values: &[Vec<u8>], edits: &[Edit], delivery: &Delivery) -> Option<Call> {
+        let mut call = self.base.clone();
+        if self.command.is_none() {
+            if !edits.is_empty() {
+                call.script = Some(Arc::new(Script::new("port", edit::apply(&self.text, edits)?)));
+            }
+            return Some(call);
+        }
+        let filled = self
+            .holes
+            .iter()
+            .map(|hole| Edit::new(hole.offset..hole.offset + 1, values[hole.unknown].clone()));
+        let mut by_part = vec![Vec::new(); self.parts.len()];
+        for edit in edits.iter().cloned().chain(filled) {
+            let index = self.part_at(edit.span.start)?;
+            by_part[index].push(edit.moved(self.parts[index].span.start, 0));
+        }
+        let text =
+            |index: usize| edit::apply(&self.text[self.parts[index].span.clone()], &by_part[index]);
+        for Argument { start, part } in &delivery.arguments {
+            call.arguments.push([start.clone(), part.map_or(Some(Vec::new()), text)?].concat());
+        }
+        for (name, part) in &delivery.files {
+            call.files.insert(name.clone(), text(*part)?);
+        }
+        call.input_is_open = delivery.input.is_none();
+        for &part in delivery.input.iter().flatten() {
+            call.input.extend(text(part)?);
+            // An expression that is piped gets its newline from `echo`.
+            if self.delivery.arguments.iter().any(|argument| argument.part == Some(part)) {
+                call.input.push(b'\n');
+            }
+        }
+        Some(call)
+    }
+
+    /// The call as it stands, with a digit for each unknown value.
+    pub fn outline(&self) -> Call {
+        self.fill(&vec![b"3".to_vec(); self.unknowns.len()], &[], &self.delivery)
+            .unwrap_or_default()
+    }
+
+    /// The holes within a span of the text.
+    pub fn holes_in(&self, span: &Span) -> &[Hole] {
+        let before = |offset: usize| self.holes.partition_point(|hole| hole.offset < offset);
+        &self.holes[before(span.start)..before(span.end)]
+    }
+
+    /// The edits of the user's files that make an edit of the text. `file` is the one that has the call.
+    pub fn place(&self, edit: &Edit, file: FileId) -> Option<Vec<FileEdit>> {
+        if self.command.is_none() {
+            return Some(vec![(file, edit.clone())]);
+        }
+        let part = Some(&self.parts[self.part_at(edit.span.start)?])
+            .filter(|part| edit.span.end <= part.span.end)?;
+        let edit = edit.moved(part.span.start, 0);
+        Some(match &part.origin {
+            Origin::Cells(cells) => {
+                cell::place(cells, &edit)?.into_iter().map(|edit| (file, edit)).collect()
+            }
+            Origin::File(named, _) => vec![(*named, edit)],
+        })
+    }
+
+    /// The index of the part that an offset is in, or at the end of.
+    pub fn part_at(&self, offset: usize) -> Option<usize> {
+        self.parts.partition_point(|part| part.span.start <= offset).checked_sub(1)
+    }
+
+    /// The way back from a position in a run with these values to an offset in the text.
+    pub fn offsets(&self, values: &[Vec<u8>]) -> impl Fn(usize) -> usize + use<> {
+        // For each hole, where its value is in the run, and its own offset.
+        let mut filled: Vec<(Span, usize)> = Vec::new();
+        for hole in &self.holes {
+            let start = filled
+                .last()
+                .map_or(hole.offset, |(last, offset)| last.end + hole.offset - offset - 1);
+            filled.push((start..start + values[hole.unknown].len(), hole.offset));
+        }
+        move |position| match filled[..filled.partition_point(|(value, _)| value.start <= position)]
+            .last()
+        {
+            Some((value, offset)) => offset + (position + 1).saturating_sub(value.end),
+            None => position,
+        }
+    }
+}

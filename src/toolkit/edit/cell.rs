@@ -1,0 +1,115 @@
+//! Text as a command gets it, with the way back from each byte to the user's file.
+
+use std::rc::Rc;
+
+use super::Edit;
+use super::quoting::Quoting;
+use crate::syntax::Span;
+
+/// What a script shows of a value that is only known when it runs. It is taken to be a number.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Unknown {
+    /// As the script writes it, such as `$1`. One name has one value in a call.
+    pub name: String,
+    pub is_whole: bool,
+    /// The script turns its minus sign into dc's `_`.
+    pub may_be_negative: bool,
+    /// It is a difference that the shell worked out, and so may start with `-`.
+    pub is_difference: bool,
+    /// Values that the script gives it, such as a default.
+    pub examples: Vec<Vec<u8>>,
+    /// What the calls that make it printed when they were tried with values of our own.
+    pub likely_values: Vec<Vec<u8>>,
+    /// It has no other values than its examples.
+    pub is_closed: bool,
+    /// Where the command substitutions that may have made it start.
+    pub makers: Vec<usize>,
+    /// Nothing but those and the examples gives it a value.
+    pub is_only_made: bool,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Cell {
+    pub byte: u8,
+    /// The cell stands for this value, and `byte` is only a digit that holds its place.
+    pub unknown: Option<Rc<Unknown>>,
+    /// Empty for a byte that is not written, such as the newline that `echo` adds.
+    pub span: Span,
+    pub quoting: Quoting,
+}
+
+impl Cell {
+    pub fn new(byte: u8, span: Span, quoting: Quoting) -> Self {
+        Self { byte, unknown: None, span, quoting }
+    }
+
+    pub fn unknown(unknown: Unknown, span: Span, quoting: Quoting) -> Self {
+        Self { byte: b'3', unknown: Some(Rc::new(unknown)), span, quoting }
+    }
+
+    /// A byte that reaches dc though it is not in the file.
+    pub fn added(byte: u8, at: usize) -> Self {
+        Self::new(byte, at..at, Quoting::default().sealed())
+    }
+
+    pub fn is(&self, byte: u8) -> bool {
+        self.known() == Some(byte)
+    }
+
+    pub fn known(&self) -> Option<u8> {
+        self.unknown.is_none().then_some(self.byte)
+    }
+}
+
+/// The bytes, if all are known.
+pub fn known(cells: &[Cell]) -> Option<Vec<u8>> {
+    cells.iter().map(Cell::known).collect()
+}
+
+/// The bytes, with a digit for each unknown value.
+pub fn bytes(cells: &[Cell]) -> Vec<u8> {
+    cells.iter().map(|cell| cell.byte).collect()
+}
+
+/// The edits of the file that make `edit` of the text that these cells hold. `None` if it cannot be
+/// written there.
+pub fn place(cells: &[Cell], edit: &Edit) -> Option<Vec<Edit>> {
+    let mut text = edit.text.clone();
+    let before = edit.span.start.checked_sub(1).map(|index| &cells[index]);
+    // A letter straight after `$name` would lengthen the name.
+    if before.is_some_and(|cell| cell.unknown.is_some())
+        && !text.is_empty()
+        && !text.starts_with(b" ")
+    {
+        text.insert(0, b' ');
+    }
+    // The blank between two words of `echo` is not in either, and may stay.
+    let is_between_words = |cell: &&Cell| cell.span.is_empty() && cell.is(b' ');
+    let removed: Vec<&Cell> =
+        cells[edit.span.clone()].iter().filter(|cell| !is_between_words(cell)).collect();
+    if removed.iter().any(|cell| cell.quoting.is_sealed || cell.unknown.is_some()) {
+        return None;
+    }
+    let Some((first, rest)) = removed.split_first() else {
+        if text.is_empty() {
+            return Some(Vec::new());
+        }
+        let (at, quoting) = insertion_point(cells, edit.span.start)?;
+        return Some(vec![Edit::insertion(at, quoting.quote(&text)?)]);
+    };
+    let mut edits = vec![Edit::new(first.span.clone(), first.quoting.quote(&text)?)];
+    for cell in rest {
+        match edits.last_mut() {
+            Some(last) if last.span.end == cell.span.start => last.span.end = cell.span.end,
+            _ => edits.push(Edit::new(cell.span.clone(), [])),
+        }
+    }
+    Some(edits)
+}
+
+/// Where in the file to write what is to come before the cell at `index`.
+pub fn insertion_point(cells: &[Cell], index: usize) -> Option<(usize, Quoting)> {
+    let is_open = |cell: &&Cell| !cell.quoting.is_sealed;
+    let before = cells[..index].last().filter(is_open).map(|cell| (cell.span.end, cell.quoting));
+    before.or(cells.get(index).filter(is_open).map(|cell| (cell.span.start, cell.quoting)))
+}

@@ -1,0 +1,314 @@
+//! Tells whether a simple command calls dc, and if so with what.
+
+use std::collections::BTreeMap;
+
+use super::assemble::{Found, assemble};
+use super::context::{Context, Input};
+use super::expand::Expander;
+use super::feed::Feeder;
+use super::outline::changes_variables;
+use super::syntax::{self, Form, Kind, Operator, Part, Word};
+use super::walk::Walker;
+use crate::syntax::Span;
+use crate::toolkit::call::Destination;
+use crate::toolkit::call::template::{Command, Template};
+use crate::toolkit::edit::cell::{self, Cell};
+use crate::toolkit::source::language::likely_call;
+
+/// Commands that run the rest of their words as a command.
+const WRAPPERS: [&str; 13] = [
+    "busybox", "toybox", "command", "exec", "env", "nice", "nohup", "time", "timeout", "sudo",
+    "doas", "stdbuf", "xargs",
+];
+/// Commands that run a word as shell code.
+const INTERPRETERS: [&str; 9] =
+    ["eval", "sh", "bash", "dash", "ksh", "zsh", "trap", "alias", "watch"];
+/// Commands whose words are only text.
+const PRINTERS: [&str; 4] = ["echo", "printf", "print", ":"];
+/// A call is read in no more ways than this.
+const MOST_READINGS: usize = 32;
+/// Shell code in strings in shell code is followed this far.
+const DEEPEST_STRING: usize = 3;
+
+/// A word of a command as it is after expansion.
+pub struct Field {
+    pub cells: Vec<Cell>,
+    /// The word that it comes from.
+    pub span: Span,
+    /// No variable gives it, so it can be moved or left out.
+    pub is_written: bool,
+}
+
+impl Field {
+    fn text(&self) -> String {
+        String::from_utf8_lossy(&cell::bytes(&self.cells)).into_owned()
+    }
+
+    fn program(&self) -> String {
+        self.text().rsplit('/').next().unwrap_or_default().to_owned()
+    }
+
+    /// A variable such as `$DC` that the script does not set is taken for dc too.
+    fn is_dc(&self) -> bool {
+        let [Cell { unknown: Some(unknown), .. }] = &self.cells[..] else {
+            return self.program() == "dc";
+        };
+        let name = unknown
+            .name
+            .trim_start_matches(['$', '{', '('])
+            .split([':', '}', ')'])
+            .next()
+            .unwrap_or_default()
+            .to_lowercase();
+        let is_filler =
+            |part: &str| ["dc", "cmd", "bin", "path", "prog", "gnu", "exe"].contains(&part);
+        name.split('_').any(|part| part == "dc") && name.split('_').all(is_filler)
+    }
+}
+
+impl<'a> Walker<'_, '_, 'a> {
+    pub fn simple(&mut self, command: &'a syntax::Command, context: &Context<'a>) {
+        let Some((first, arguments)) = command.arguments().split_first() else {
+            return self.unread_text(command, context);
+        };
+        if first
+            .literal()
+            .is_some_and(|name| self.enter(&name, Some(arguments), command.span.start, context))
+        {
+            return;
+        }
+        let name = command.name();
+        let count = self.calls.len();
+        if name.as_ref().is_some_and(|name| INTERPRETERS.contains(&&**name)) {
+            self.code_in_words(arguments, name.is_some_and(|name| name == "eval"), context);
+        } else if name
+            .as_ref()
+            .is_none_or(|name| name.contains("dc") || WRAPPERS.contains(&&**name))
+        {
+            let mut next = Some(Expander::new(self.outline, self.text));
+            for _ in 0..MOST_READINGS {
+                let Some(mut expander) = next else { break };
+                self.reading(command, context, &mut expander);
+                next = expander.next_reading();
+            }
+            if next.is_some() && self.calls.len() > count {
+                self.unexamined(
+                    first.span.clone(),
+                    "its variables can be put together in too many ways",
+                );
+            }
+        }
+        if self.calls.len() == count {
+            self.unread_text(command, context);
+        }
+    }
+
+    fn reading(
+        &mut self,
+        command: &'a syntax::Command,
+        context: &Context<'a>,
+        expander: &mut Expander<'_, 'a>,
+    ) {
+        let Kind::Simple(words) = &command.kind else { return };
+        let mut variables = BTreeMap::new();
+        let mut wrappers: Vec<String> = Vec::new();
+        let mut name = None;
+        let mut arguments = Vec::new();
+        for word in words {
+            if let (None, Some((variable, value))) = (&name, word.assignment()) {
+                variables.insert(variable, value.map(|parts| expander.text(parts, &context.scope)));
+                continue;
+            }
+            let fields = expander.fields(word, &context.scope);
+            let is_written = fields.len() == 1
+                && fields[0]
+                    .iter()
+                    .all(|cell| cell.span.is_empty() || word.span.contains(&cell.span.start));
+            for field in
+                fields.into_iter().map(|cells| Field { cells, span: word.span.clone(), is_written })
+            {
+                let is_option =
+                    field.text().starts_with(|first: char| first == '-' || first.is_ascii_digit());
+                if name.is_some() {
+                    arguments.push(field);
+                } else if field.is_dc() {
+                    // Whatever else the variable that names it may hold, that would be a dc too.
+                    expander.gap = None;
+                    name = Some(field);
+                } else if WRAPPERS.contains(&&*field.program()) {
+                    wrappers.push(field.program());
+                } else if !is_option
+                    || wrappers.last().is_none_or(|last| last == "command" && field.text() != "-p")
+                {
+                    return;
+                }
+            }
+        }
+        let Some(name) = name else { return };
+        if wrappers.iter().any(|wrapper| wrapper == "xargs") {
+            return self.unexamined(name.span, "xargs gives it its arguments");
+        }
+        let mut feeder =
+            Feeder { expander, flavour: self.flavour, missing: None, commands_read: 0 };
+        let input = feeder.input(&context.input);
+        let missing_input = feeder.missing;
+        for (variable, facts) in self
+            .outline
+            .variables
+            .range("DC_".to_owned()..)
+            .take_while(|(name, _)| name.starts_with("DC_"))
+        {
+            let is_exported = self.outline.exports_all
+                || facts
+                    .export
+                    .is_some_and(|at| at < command.span.start || context.scope.is_some());
+            if is_exported && !variables.contains_key(variable) {
+                variables.insert(
+                    variable.clone(),
+                    expander.exported(variable, command.span.start, &context.scope),
+                );
+            }
+        }
+        let inherits_input = matches!(context.input, Input::Inherited);
+        // A function or a group can be fed by a pipe too, but nothing can be put into that from here.
+        let is_piped = matches!(&context.input, Input::Piped(feeder, _) if self.text.get(feeder.span.end..command.span.start).is_some_and(|between| between.iter().all(|byte| b"|\\ \t\r\n".contains(byte))));
+        let written = Command {
+            span: words[0].span.start..words[words.len() - 1].span.end,
+            name: name.span,
+            words: arguments
+                .iter()
+                .map(|field| field.is_written.then(|| field.span.clone()))
+                .collect(),
+            quoting: words[words.len() - 1].quoting,
+            inherits_input,
+            is_piped,
+            can_be_piped: (inherits_input || is_piped)
+                && command.span.start == words[0].span.start
+                && !wrappers.iter().any(|wrapper| wrapper == "exec")
+                && !words.iter().any(has_side_effect),
+            capture: context.capture,
+            old_operands: None,
+        };
+        let variables = variables
+            .into_iter()
+            .filter_map(|(name, value)| Some((name, cell::known(&value?)?)))
+            .collect();
+        let found = Found {
+            command: written,
+            arguments,
+            variables,
+            input,
+            missing_input,
+            observer: context.observer,
+        };
+        let mut template = assemble(found, self.rules, self.workspace, self.file);
+        template.gap = expander.gap.take().or(template.gap);
+        if template.gap.is_none() {
+            self.taken.extend(&expander.taken);
+        }
+        self.sources.append(&mut expander.sources);
+        self.calls.push(template);
+    }
+
+    pub fn unexamined(&mut self, name: Span, reason: &str) {
+        let command = Command { span: name.clone(), name, ..Command::default() };
+        self.calls.push(Template {
+            gap: Some(reason.to_owned()),
+            command: Some(command),
+            ..Template::default()
+        });
+    }
+
+    /// Code that is handed to a shell as a word can be read, but not rewritten.
+    fn code_in_words(&mut self, words: &'a [Word], is_one_text: bool, context: &Context<'a>) {
+        let mut expander = Expander::new(self.outline, self.text);
+        let mut texts: Vec<Vec<Cell>> = Vec::new();
+        for word in words {
+            // An alias is `NAME=CODE`.
+            let parts = word
+                .assignment()
+                .filter(|_| !is_one_text)
+                .and_then(|(_, value)| value)
+                .unwrap_or(&word.parts);
+            texts.push(expander.text(parts, &context.scope));
+        }
+        if is_one_text {
+            texts = vec![
+                texts.join(&Cell::added(b' ', words.first().map_or(0, |first| first.span.start))),
+            ];
+        }
+        for mut cells in texts.into_iter().filter(|cells| {
+            self.nesting < DEEPEST_STRING && cell::bytes(cells).windows(2).any(|pair| pair == b"dc")
+        }) {
+            cells.iter_mut().for_each(|cell| cell.quoting = cell.quoting.sealed());
+            let reader = super::Reader {
+                file: self.file,
+                rules: self.rules,
+                flavour: self.flavour,
+                nesting: self.nesting + 1,
+            };
+            let read = reader.read(&cells, context.observer, self.workspace);
+            self.calls.extend(
+                read.calls.into_iter().map(|call| Template {
+                    gap: expander.gap.clone().or(call.gap.clone()),
+                    ..call
+                }),
+            );
+        }
+    }
+
+    /// Notes what looks like a call in text that is handed to some other program, such as `ssh` or `awk`.
+    fn unread_text(&mut self, command: &'a syntax::Command, context: &Context<'a>) {
+        const REASON: &str = "it is in text that some other command may run";
+        let name = command.name();
+        let only_prints =
+            name.as_ref().is_some_and(|name| PRINTERS.contains(&&**name) || name == "cat");
+        let is_for_a_person = only_prints && context.observer.output != Destination::Captured;
+        let is_assignment = command.arguments().is_empty()
+            || name.is_some_and(|name| ["local", "export", "readonly"].contains(&&*name));
+        if is_for_a_person {
+            return;
+        }
+        let documents = command
+            .redirections
+            .iter()
+            .filter(|redirection| redirection.operator == Operator::HereDocument);
+        let Kind::Simple(words) = &command.kind else { return };
+        let mut cells: Vec<Cell> = Vec::new();
+        // The last word of a command that is fed by a pipe may be the program that it runs.
+        let is_piped = matches!(context.input, Input::Piped(..))
+            && command
+                .name()
+                .is_some_and(|name| ["ssh", "chroot", "docker", "adb"].contains(&&*name));
+        for word in words.iter().chain(documents.filter_map(|document| document.target.get())) {
+            if is_piped && word.is("dc") {
+                cells.push(Cell::added(b'|', word.span.start));
+            }
+            cells.extend(word.parts.iter().map(|part| match part {
+                Part::Text(cell) => cell.clone(),
+                Part::Expansion(expansion) => Cell::added(b'$', expansion.span.start),
+            }));
+            cells.push(Cell::added(b' ', word.span.end));
+        }
+        let bytes = cell::bytes(&cells);
+        // A variable that holds `dc -e` is read where it is used.
+        let is_followed = |at: &usize| is_assignment && !bytes[..*at].contains(&b'|');
+        if let Some(at) = likely_call(&bytes).filter(|at| !is_followed(at)) {
+            self.unexamined(
+                cells[at].span.start..cells[at + 1].span.end.max(cells[at].span.end),
+                REASON,
+            );
+        }
+    }
+}
+
+/// Whether expanding a word changes a variable, which it would not do for the script from a pipeline.
+fn has_side_effect(word: &Word) -> bool {
+    word.expansions().any(|expansion| match expansion.form {
+        Form::Arithmetic => changes_variables(&expansion.inner[0]),
+        Form::Default | Form::Modified => {
+            !expansion.name.starts_with(|first: char| first.is_ascii_digit())
+        }
+        _ => expansion.inner.iter().any(has_side_effect),
+    })
+}

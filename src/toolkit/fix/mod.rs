@@ -1,0 +1,214 @@
+//! `dckit fix`: one short patch that makes scripts work on their own dialect and on every target.
+
+mod report;
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use crate::toolkit::call::template::Origin;
+use crate::toolkit::edit::{self, Edit, encoding, overlap};
+use crate::toolkit::lint::evidence::Findings;
+use crate::toolkit::lint::examination::{Examination, Examiner};
+use crate::toolkit::lint::file::ExaminedFile;
+use crate::toolkit::report::error::ToolError;
+use crate::toolkit::report::finding::Finding;
+use crate::toolkit::report::silence::Silencer;
+use crate::toolkit::rewrite::mend::mend;
+use crate::toolkit::rewrite::search::Goal;
+use crate::toolkit::source::language::Language;
+use crate::toolkit::source::script::Listing;
+use crate::toolkit::source::workspace::{FileId, Workspace};
+pub use report::State;
+use report::{Line, Report, describe};
+
+pub struct Fixer<'a> {
+    pub examiner: &'a Examiner,
+    pub goal: Goal<'a>,
+    /// The codes of the mistakes whose remedies are to be applied.
+    pub remedies: &'a [String],
+    /// The codes to leave alone, and to be silent about.
+    pub allowed: &'a [String],
+}
+
+#[derive(Default)]
+pub struct Fix {
+    /// The new bytes of each file that changes.
+    pub files: BTreeMap<FileId, Vec<u8>>,
+    pub lines: Vec<Line>,
+    pub problems: Vec<ToolError>,
+    pub calls: usize,
+}
+
+impl Fixer<'_> {
+    pub fn fix(&self, scripts: &[(FileId, Language)], workspace: &mut Workspace) -> Fix {
+        let mut fix = Fix::default();
+        let mut files = self.examine(scripts, workspace, &mut fix.problems);
+        let mut remedied = workspace.clone();
+        if self.apply_remedies(&files, &mut remedied, &mut fix) {
+            files = self.examine(scripts, &mut remedied, &mut Vec::new());
+        }
+        let workspace = &remedied;
+        let listings: Vec<Listing> = files.iter().map(|file| file.listing(workspace)).collect();
+        let silencers: Vec<Silencer> =
+            listings.iter().map(|listing| Silencer::new(listing, self.allowed)).collect();
+        let findings = files.iter().map(|file| file.all_findings(self.goal.route)).collect();
+        let is_allowed = |index: usize, call: &Examination, findings: &[Findings]| {
+            let mut placed: Vec<Finding> = findings
+                .iter()
+                .flat_map(|own| files[index].placed(call, own.clone(), workspace))
+                .collect();
+            let count = placed.len();
+            silencers[index].silence(&mut placed);
+            placed.len() < count && !placed.iter().any(Finding::is_error)
+        };
+        let mending =
+            mend(&files.iter().collect::<Vec<_>>(), findings, workspace, self.goal, &is_allowed);
+        for (index, (file, calls)) in files.iter().zip(&mending.calls).enumerate() {
+            let mut report = Report {
+                fixer: self,
+                file,
+                listing: &listings[index],
+                silencer: &silencers[index],
+                workspace,
+                lines: &mut fix.lines,
+                has_told_of_zero: false,
+            };
+            file.calls.iter().zip(calls).for_each(|(call, mended)| report.call(call, mended));
+            report.file();
+            fix.calls += file
+                .calls
+                .iter()
+                .map(|call| call.template.command.as_ref().map(|command| command.name.start))
+                .collect::<BTreeSet<_>>()
+                .len();
+        }
+        for (&id, edits) in &mending.edits {
+            match edited(&files, id, edits, workspace) {
+                Ok(bytes) => drop(fix.files.insert(id, bytes)),
+                Err(problem) => fix.problems.push(problem),
+            }
+        }
+        fix.lines.retain(|line| line.state != State::Fixed || fix.files.contains_key(&line.file));
+        fix.lines.sort_by_key(|line| (line.file, line.offset, line.state));
+        fix.lines.dedup_by_key(|line| (line.file, line.offset, line.state));
+        fix
+    }
+
+    /// A dc file that a call names is mended with its callers, and not by itself.
+    fn examine(
+        &self,
+        scripts: &[(FileId, Language)],
+        workspace: &mut Workspace,
+        problems: &mut Vec<ToolError>,
+    ) -> Vec<ExaminedFile<'_>> {
+        let mut files = Vec::new();
+        let mut done = BTreeSet::new();
+        let (alone, callers): (Vec<_>, Vec<_>) =
+            scripts.iter().partition(|(_, language)| *language == Language::Dc);
+        for (file, language) in callers.into_iter().chain(alone) {
+            if !done.insert(file) {
+                continue;
+            }
+            match self.examiner.examine_file(workspace, file, language) {
+                Ok(examined) => {
+                    let parts = examined.calls.iter().flat_map(|call| &call.template.parts);
+                    done.extend(parts.filter_map(|part| {
+                        if let Origin::File(named, _) = part.origin { Some(named) } else { None }
+                    }));
+                    files.push(examined);
+                }
+                Err(problem) => problems.push(problem),
+            }
+        }
+        files
+    }
+
+    /// Returns whether any file has changed.
+    fn apply_remedies(
+        &self,
+        files: &[ExaminedFile],
+        workspace: &mut Workspace,
+        fix: &mut Fix,
+    ) -> bool {
+        let mut edits: BTreeMap<FileId, Vec<Edit>> = BTreeMap::new();
+        for file in files.iter().filter(|file| file.flaw.is_none() && !self.remedies.is_empty()) {
+            let listing = file.listing(workspace);
+            let mut mistakes = file.mistakes.clone();
+            Silencer::new(&listing, self.allowed).silence(&mut mistakes);
+            for mistake in mistakes.iter().filter(|mistake| {
+                self.remedies.contains(&mistake.code.id()) && !mistake.edits.is_empty()
+            }) {
+                let others = |id: &FileId| edits.get(id).into_iter().flatten();
+                if mistake
+                    .edits
+                    .iter()
+                    .any(|(id, edit)| others(id).any(|other| overlap(&other.span, &edit.span)))
+                {
+                    continue;
+                }
+                for (id, edit) in &mistake.edits {
+                    let own = edits.entry(*id).or_default();
+                    if !own.contains(edit) {
+                        own.push(edit.clone());
+                    }
+                }
+                fix.lines.push(Line::new(
+                    file.file,
+                    &listing,
+                    mistake.span.start,
+                    State::Fixed,
+                    describe(mistake),
+                ));
+            }
+        }
+        for (id, edits) in edits {
+            let Ok(bytes) =
+                edited(files, id, &edits, workspace).map_err(|problem| fix.problems.push(problem))
+            else {
+                continue;
+            };
+            let old = std::mem::replace(&mut workspace.files[id].bytes, bytes.clone().into());
+            let language = files
+                .iter()
+                .find(|file| file.file == id)
+                .map_or(Language::Dc, |file| file.language);
+            if self
+                .examiner
+                .examine_file(workspace, id, language)
+                .is_ok_and(|again| again.flaw.is_none())
+            {
+                fix.files.insert(id, bytes);
+            } else {
+                workspace.files[id].bytes = old;
+                fix.problems.push(ToolError::File(
+                    workspace.files[id].name(),
+                    "with its remedies it would not parse, so it is left as it is".to_owned(),
+                ));
+            }
+        }
+        !fix.files.is_empty()
+    }
+}
+
+/// A file's bytes after some edits. Those of a dc script are edits of its decoded text.
+fn edited(
+    files: &[ExaminedFile],
+    id: FileId,
+    edits: &[Edit],
+    workspace: &Workspace,
+) -> Result<Vec<u8>, ToolError> {
+    let saved = &workspace.files[id].bytes;
+    let bytes =
+        match files.iter().find(|file| file.file == id).and_then(|file| file.script.as_ref()) {
+            Some(script) => {
+                edit::apply(&script.clean.text, edits).and_then(|text| encoding::like(saved, &text))
+            }
+            None => edit::apply(saved, edits),
+        };
+    bytes.ok_or_else(|| {
+        ToolError::File(
+            workspace.files[id].name(),
+            "its encoding or its mixed line ends could not be kept, so it is left as it is"
+                .to_owned(),
+        )
+    })
+}

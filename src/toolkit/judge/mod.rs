@@ -1,0 +1,116 @@
+//! The one judge. It runs a call under a target, and says whether an observer could tell that run from the
+//! one under the script's own dialect, where the two part, and which defects of the real program were met.
+
+pub mod arguments;
+pub mod defects;
+mod difference;
+pub mod divergence;
+pub mod real;
+
+pub use difference::{Difference, difference, first_message, same_values};
+
+use arguments::ArgumentDifference;
+use defects::DefectHit;
+
+use crate::dialect::Profile;
+use crate::syntax::Span;
+use crate::toolkit::call::Call;
+use crate::toolkit::call::run::{Conditions, Outcome, Stop, Transcript};
+use crate::toolkit::profiles::targets::name;
+
+/// A helper can take many steps for one of the original's.
+const STEP_ALLOWANCE: u64 = 10;
+
+/// What a call does under its own dialect.
+pub struct Reference<'a> {
+    pub call: Call,
+    pub from: &'a Profile,
+    pub conditions: Conditions,
+    pub outcome: Outcome,
+}
+
+pub struct Ruling {
+    /// The gravest that the call's observer can see.
+    pub difference: Option<Difference>,
+    /// How the target takes the arguments otherwise, if that may be why.
+    pub arguments: Option<ArgumentDifference>,
+    pub defects: Vec<(DefectHit, Span)>,
+    pub outcome: Outcome,
+}
+
+impl<'a> Reference<'a> {
+    pub fn run(call: Call, from: &'a Profile, conditions: Conditions) -> Self {
+        Self { outcome: call.run(&from.rules, conditions), call, from, conditions }
+    }
+
+    /// `call` is the reference's own, or a rewrite of it.
+    pub fn judge(&self, call: &Call, to: &Profile) -> Ruling {
+        let arguments = || arguments::difference([&self.call, call], [&self.from.rules, &to.rules]);
+        // Our own dc takes `-e` in every dialect, so only the profile can tell that the real one does not.
+        if arguments::missing_option(&to.rules, &call.arguments).is_some()
+            && let found @ Some(ArgumentDifference::MissingOption(_)) = arguments()
+        {
+            let outcome = Outcome {
+                transcript: Transcript { status: 1, ..Transcript::default() },
+                ..Outcome::default()
+            };
+            return Ruling {
+                difference: Some(Difference::Refused),
+                arguments: found,
+                defects: Vec::new(),
+                outcome,
+            };
+        }
+        let (outcome, defects) = defects::run_watching(call, &to.rules, self.allowance());
+        let difference = difference(&self.outcome, &outcome, self.call.observer, &to.rules);
+        Ruling { arguments: difference.and_then(|_| arguments()), difference, defects, outcome }
+    }
+
+    fn allowance(&self) -> Conditions {
+        let Conditions { shell, max_steps, max_output } = self.conditions;
+        match self.outcome.stopped {
+            None | Some(Stop::NoInput) => Conditions {
+                shell,
+                max_steps: max_steps.saturating_mul(STEP_ALLOWANCE),
+                max_output: max_output.saturating_mul(4),
+            },
+            Some(_) => self.conditions,
+        }
+    }
+
+    /// Where the call's run under `to` parts from this one.
+    pub fn divergence(&self, to: &Profile) -> Option<divergence::Divergence> {
+        divergence::find([&self.from.rules, &to.rules], &self.call, self.conditions)
+    }
+
+    /// The difference, in words.
+    pub fn describe(&self, ruling: &Ruling, to: &Profile) -> String {
+        match (&ruling.arguments, ruling.difference) {
+            (Some(arguments), _) => arguments.describe(&name(to)),
+            (_, Some(difference)) => difference.describe(
+                [&self.outcome, &ruling.outcome],
+                self.call.observer,
+                self.from,
+                to,
+            ),
+            _ => ruling.defects.first().map(|(hit, _)| hit.describe(&name(to))).unwrap_or_default(),
+        }
+    }
+
+    /// The command that prints the byte at `offset` of the values, or else the last.
+    pub fn printing_command(&self, offset: usize) -> Option<Span> {
+        let mut span = None;
+        self.call.watch(
+            &self.from.rules,
+            self.conditions.without_shell(),
+            |stepper, instruction| {
+                if stepper.machine.values().len() > offset {
+                    stepper.stop(Stop::Output(offset));
+                } else {
+                    span = stepper.machine.position(instruction).or(span.take());
+                }
+            },
+        );
+        span
+    }
+}
