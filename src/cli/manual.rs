@@ -41,7 +41,9 @@ pub fn page(program: Program) -> io::Result<Vec<u8>> {
         Program::Dckit => (
             &[
                 include_str!("../../docs/tools.md"),
+                include_str!("../../docs/fixing.md"),
                 include_str!("../../docs/porting.md"),
+                include_str!("../../docs/shell-scripts.md"),
                 include_str!("../../docs/findings.md"),
             ],
             "dc",

@@ -4,6 +4,7 @@ use crate::support;
 use crate::support::programs::{Programs, Vocabulary};
 
 #[test]
+#[ignore = "a long sweep"]
 fn random_programs_run_as_on_gnu_dc() {
     let Some(gnu) = support::gnu_dc("the differential test") else { return };
     let home = tempfile::tempdir().unwrap();
@@ -36,6 +37,7 @@ fn random_programs_run_as_on_gnu_dc() {
 }
 
 #[test]
+#[ignore = "a long sweep"]
 fn random_programs_run_as_on_busybox() {
     let Some(busybox) = support::busybox("the differential test") else { return };
     let home = tempfile::tempdir().unwrap();

@@ -127,8 +127,8 @@ fn links_lead_to_pages_and_headings() {
                 continue;
             }
             let target = if file.is_empty() { page.clone() } else { page.with_file_name(file) };
-            let target = std::fs::read_to_string(target)
-                .unwrap_or_else(|_| panic!("{}: {dest_url}", page.display()));
+            assert!(target.exists(), "{}: {dest_url}", page.display());
+            let target = std::fs::read_to_string(target).unwrap_or_default();
             let has_heading =
                 target.lines().any(|line| line.starts_with('#') && anchor(line) == heading);
             assert!(heading.is_empty() || has_heading, "{}: {dest_url}", page.display());

@@ -65,6 +65,14 @@ fn a_dc_file_that_does_not_run_by_itself_is_left() {
 }
 
 #[test]
+fn comments_after_a_macros_last_call_stay_where_they_are() {
+    let sandbox = Sandbox::new();
+    sandbox.write("loop.dc", "1 2 3 3R\n[p 1+ d 5>L # again\n]dsLx\n");
+    sandbox.shell("dckit fix loop.dc");
+    assert_eq!(contents(&sandbox, "loop.dc"), b"1 2 3 sGrlGr\n[p 1+ d 5>L # again\n]dsLx\n");
+}
+
+#[test]
 fn encoding_line_ends_mode_and_links_are_kept() {
     let sandbox = Sandbox::new();
     let wide = |text: &str| -> Vec<u8> { text.encode_utf16().flat_map(u16::to_le_bytes).collect() };

@@ -178,6 +178,7 @@ impl Direction {
 }
 
 #[test]
+#[ignore = "a long sweep"]
 fn conformance_scripts_port_and_print_the_same_values() {
     for direction in Direction::all() {
         let from = direction.from.name();

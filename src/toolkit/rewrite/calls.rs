@@ -41,7 +41,9 @@ impl Rewriter<'_> {
             comments.into_iter().try_for_each(|item| self.token(item))?;
             self.draft.skip_to = usize::MAX;
         }
+        // A tail call changes how many macros a quit leaves.
         let moves_comments = is_last
+            && (has_quits || !self.choices.keeps_layout)
             && (position != TailPosition::BeforeComments || !self.migration.to.has(Op::Comment));
         if moves_comments {
             for comment in item.rest().filter(|item| item.kind() == Kind::Comment) {

@@ -40,6 +40,8 @@ pub struct Choices {
     pub idle: BTreeSet<usize>,
     /// The script is a piece of some longer line, so its end stays as it is, and the prelude is kept apart.
     pub is_inline: bool,
+    /// Comments and blanks after a macro's last call stay, though the target then makes no tail call of it.
+    pub keeps_layout: bool,
     /// No other code runs before the script or after it.
     pub is_closed: bool,
     /// By offset, the tokens that get a short spelling in place of the general rewrite.

@@ -202,6 +202,7 @@ impl<'s> Search<'s> {
             reserved: goal.reserved.to_vec(),
             idle: idle_commands(call, &migration),
             is_inline: !call.is_script(),
+            keeps_layout: goal.purpose == Purpose::Fix,
             is_closed: !call.is_script()
                 && !names_files
                 && !has_presets
