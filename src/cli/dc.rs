@@ -15,19 +15,17 @@ use crate::dialect::{self, Op, Profile, ProfileError, Rules};
 use crate::invocation::arguments;
 use crate::invocation::{Invocation, Source};
 use crate::machine::{Buffering, Halt, Host, Machine, Settings};
+use crate::system::stand_in::Page;
 use crate::system::stdio::{self, STDIN};
 use crate::system::{files, signals, threads, variable};
 
 /// Runs `dc` on the process's arguments and streams.
 pub fn main(arguments: Vec<OsString>) -> u8 {
-    main_tapped(arguments, &|_, stream| stream)
+    main_noting(arguments, None)
 }
 
-/// Is handed each stream before it is read, with its name unless it is standard input.
-pub(super) type Tap<'t> =
-    &'t dyn for<'s> Fn(Option<&[u8]>, Box<dyn Read + 's>) -> Box<dyn Read + 's>;
-
-pub(super) fn main_tapped(arguments: Vec<OsString>, tap: Tap) -> u8 {
+/// With a page, what dc reads and prints is noted there.
+pub(super) fn main_noting(arguments: Vec<OsString>, page: Option<&Page>) -> u8 {
     let mut arguments = arguments.into_iter();
     let program = &arguments.next().unwrap_or_else(|| "dc".into());
     let words: &[Vec<u8>] = &arguments.map(OsString::into_vec).collect::<Vec<_>>();
@@ -50,7 +48,7 @@ pub(super) fn main_tapped(arguments: Vec<OsString>, tap: Tap) -> u8 {
         return 1;
     }
     match Options::read(&profile.rules, &invocation.for_clap) {
-        Ok(options) => run(&profile, &options, invocation, program, tap),
+        Ok(options) => run(&profile, &options, invocation, program, page),
         Err(error) => u8::from(error.print().is_err() || error.use_stderr()),
     }
 }
@@ -68,7 +66,7 @@ fn run(
     options: &Options,
     invocation: Invocation,
     program: &OsStr,
-    tap: Tap,
+    page: Option<&Page>,
 ) -> u8 {
     let to_terminal = io::stdout().is_terminal();
     let at_terminal = to_terminal && io::stdin().is_terminal();
@@ -88,7 +86,7 @@ fn run(
         seed: if profile.rules.has(Op::Random) { RandomState::new().hash_one(0) } else { 0 },
         ..Settings::default()
     };
-    let system = System { allow_shell: !options.no_shell };
+    let system = System { allow_shell: !options.no_shell, page };
     let conversation = Conversation::default();
     let mut host: Box<dyn Host> = match at_terminal {
         true => Box::new(Screen {
@@ -112,8 +110,8 @@ fn run(
     settings.survive_limits = at_terminal
         && invocation.sources.contains(&Source::Input)
         && (invocation.ends_on_interrupt || signals::catch_interrupts(&settings.signals).is_ok());
-    let mut machine = Machine::new(&profile.rules, settings, tap(None, input), &mut *host);
-    let ending = run_sources(&mut machine, &invocation, &profile.rules, tap);
+    let mut machine = Machine::new(&profile.rules, settings, noted(page, None, input), &mut *host);
+    let ending = run_sources(&mut machine, &invocation, &profile.rules, page);
     stdio::give_back_input(machine.unused_input());
     let status =
         machine.finish(ending).unwrap_or_else(|error| machine.report_write_failure(&error));
@@ -126,11 +124,23 @@ fn run_sources(
     machine: &mut Machine,
     invocation: &Invocation,
     rules: &Rules,
-    tap: Tap,
+    page: Option<&Page>,
 ) -> Result<(), Halt> {
     let name = &rules.invocation.startup_file;
     let home = variable("HOME").filter(|_| !name.is_empty());
     let startup = home.map(|home| files::path(&home).join(name).into_os_string().into_vec());
-    let open = |name: &[u8]| Ok(tap(Some(name), Box::new(files::open(files::path(name))?)));
+    let open = |name: &[u8]| Ok(noted(page, Some(name), Box::new(files::open(files::path(name))?)));
     invocation.run(machine, startup.and_then(|name| open(&name).ok()), &open)
+}
+
+/// `path` is `None` for standard input.
+fn noted<'s>(
+    page: Option<&Page>,
+    path: Option<&[u8]>,
+    stream: Box<dyn Read + 's>,
+) -> Box<dyn Read + 's> {
+    match page {
+        Some(page) => page.copying(path, stream),
+        None => stream,
+    }
 }

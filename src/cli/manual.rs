@@ -44,6 +44,7 @@ pub fn page(program: Program) -> io::Result<Vec<u8>> {
                 include_str!("../../docs/fixing.md"),
                 include_str!("../../docs/porting.md"),
                 include_str!("../../docs/shell-scripts.md"),
+                include_str!("../../docs/projects.md"),
                 include_str!("../../docs/findings.md"),
             ],
             "dc",

@@ -22,7 +22,7 @@ use crate::toolkit::lint::examination::{Examiner, Input};
 use crate::toolkit::lint::migration::Route;
 use crate::toolkit::port::port_script;
 use crate::toolkit::rewrite::search::{Goal, Purpose};
-use crate::toolkit::snap::format::Snapshot;
+use crate::toolkit::snap::format::{Run, Snapshot};
 use crate::toolkit::source::script::Script;
 use crate::toolkit::source::workspace::{NoFiles, Workspace};
 
@@ -124,7 +124,8 @@ pub fn profile(data: &[u8]) {
 /// What the snapshot reader accepts survives being written, and so does any output.
 pub fn snapshot(data: &[u8]) {
     let transcript = Transcript { stdout: data.to_vec(), ..Default::default() };
-    let holding = Snapshot { runs: vec![("gnu".to_owned(), transcript)], ..Snapshot::default() };
+    let holding =
+        Snapshot { runs: vec![Run { transcript, ..Run::default() }], ..Snapshot::default() };
     for snapshot in Snapshot::read(data).into_iter().chain([holding]) {
         assert_eq!(snapshot.write().and_then(|text| Snapshot::read(text.as_bytes())), Ok(snapshot));
     }

@@ -97,6 +97,7 @@ static ROUTE: LazyLock<Route> =
 fn fix_twice(script: &[u8], language: Language) {
     let examiner = Examiner { conditions: BRIEF, ..Examiner::new(&PROFILES[0]) };
     let fixer = Fixer {
+        on_file: &|_| {},
         examiner: &examiner,
         goal: Goal::new(&ROUTE, Purpose::Fix),
         remedies: &[],

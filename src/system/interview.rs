@@ -20,6 +20,7 @@ const THREADS: usize = 8;
 pub fn interview<'q>(
     program: &External,
     questions: &'q [Question],
+    on_question: &(dyn Fn(usize) + Sync),
 ) -> Result<Answers<'q>, ToolError> {
     let deferred = DeferredSignals::begin();
     let next = AtomicUsize::new(0);
@@ -39,6 +40,7 @@ pub fn interview<'q>(
         };
         let mut given = Vec::new();
         while let Ok(index) = next.fetch_update(SeqCst, SeqCst, take) {
+            on_question(index);
             let outcome = program.ask(&questions[index].call, folder.path(), &deferred)?;
             match outcome.stopped {
                 None => given.push((index, outcome.transcript)),

@@ -3,7 +3,7 @@
 //! Without the feature `cli`, all that is left is what the library promises: a profile's file, and `!`.
 
 #[cfg(feature = "cli")]
-pub mod audit;
+pub mod child;
 #[cfg(feature = "cli")]
 pub mod entry;
 #[cfg(feature = "cli")]
@@ -17,6 +17,8 @@ mod replace;
 pub mod shell;
 #[cfg(feature = "cli")]
 pub mod signals;
+#[cfg(feature = "cli")]
+pub mod stand_in;
 #[cfg(feature = "cli")]
 pub mod stdio;
 #[cfg(feature = "cli")]

@@ -1,19 +1,16 @@
 //! `--with COMMAND`: a real dc on this machine.
 
 use std::ffi::OsStr;
-use std::fs::{self, File};
+use std::fs;
 use std::io;
 use std::os::unix::ffi::OsStrExt;
-use std::os::unix::process::{CommandExt, ExitStatusExt};
 use std::path::Path;
-use std::process::{Child, Command};
-use std::time::{Duration, Instant};
+use std::process::Command;
 
-use rustix::process::{Pid, Signal, kill_process_group};
-
+use super::child::{Limits, hide_dc_variables, run};
 use super::signals::DeferredSignals;
 use crate::toolkit::call::Call;
-use crate::toolkit::call::run::{Outcome, Stop, Transcript};
+use crate::toolkit::call::run::Outcome;
 use crate::toolkit::judge::real::RealDc;
 use crate::toolkit::report::error::ToolError;
 use crate::toolkit::source::show;
@@ -44,21 +41,16 @@ impl External {
         let folder = tempfile::tempdir()?;
         let path = |name: &str| folder.path().join(name);
         fs::write(path("script.dc"), script)?;
-        fs::write(path("input"), input)?;
         let mut command = self.isolated(folder.path());
         command.arg(path("script.dc"));
-        self.wait(command, folder.path(), max_output, &deferred)
+        run(command, input, Limits { seconds: self.timeout, max_output }, &deferred)
     }
 
     /// It sees no start-up file and none of the user's `DC_` variables, as the tools do not.
     fn isolated(&self, home: &Path) -> Command {
         let mut command = Command::new(&self.words[0]);
         command.args(&self.words[1..]).env("HOME", home);
-        for (name, _) in
-            std::env::vars_os().filter(|(name, _)| name.as_encoded_bytes().starts_with(b"DC_"))
-        {
-            command.env_remove(name);
-        }
+        hide_dc_variables(&mut command);
         command
     }
 
@@ -90,49 +82,9 @@ impl External {
         let mut command = self.isolated(folder);
         command.args(call.arguments.iter().map(|word| OsStr::from_bytes(word))).current_dir(folder);
         command.envs(call.variables.iter().map(|(name, value)| (name, OsStr::from_bytes(value))));
-        let answer = fs::write(folder.join("input"), &call.input)
-            .and_then(|()| self.wait(command, folder, 1 << 20, deferred));
+        let limits = Limits { seconds: self.timeout, max_output: 1 << 20 };
+        let answer = run(command, &call.input, limits, deferred);
         answer.map_err(|error| ToolError::Launch(self.command.clone(), error))
-    }
-
-    fn wait(
-        &self,
-        mut command: Command,
-        folder: &Path,
-        max_output: usize,
-        deferred: &DeferredSignals,
-    ) -> io::Result<Outcome> {
-        let path = |name: &str| folder.join(name);
-        let stdout = File::create(path("stdout"))?;
-        let stderr = File::create(path("stderr"))?;
-        command
-            .stdin(File::open(path("input"))?)
-            .stdout(stdout.try_clone()?)
-            .stderr(stderr.try_clone()?)
-            .process_group(0);
-        let mut group = ProcessGroup(command.spawn()?);
-        let started = Instant::now();
-        let (status, stopped) = loop {
-            let exit = group.0.try_wait()?;
-            if stdout.metadata()?.len() + stderr.metadata()?.len() > max_output as u64 {
-                break (1, Some(Stop::Output(max_output)));
-            } else if let Some(exit) = exit {
-                break (exit.code().unwrap_or_else(|| 128 + exit.signal().unwrap_or(0)), None);
-            } else if started.elapsed().as_secs() >= self.timeout || deferred.is_pending() {
-                break (1, Some(Stop::Seconds(self.timeout)));
-            }
-            std::thread::sleep(
-                (started.elapsed() / 8)
-                    .clamp(Duration::from_micros(200), Duration::from_millis(20)),
-            );
-        };
-        drop(group);
-        let transcript = Transcript {
-            stdout: fs::read(path("stdout"))?,
-            stderr: fs::read(path("stderr"))?,
-            status,
-        };
-        Ok(Outcome { stopped, ..Outcome::opaque(transcript) })
     }
 }
 
@@ -149,16 +101,5 @@ impl RealDc for External {
     ) -> Result<Outcome, ToolError> {
         self.capture(script, input, max_output)
             .map_err(|error| ToolError::Launch(self.command.clone(), error))
-    }
-}
-
-/// A child that takes its own children with it.
-struct ProcessGroup(Child);
-
-impl Drop for ProcessGroup {
-    fn drop(&mut self) {
-        // These fail only if the processes have gone already.
-        let _ = kill_process_group(Pid::from_child(&self.0), Signal::KILL);
-        let _ = self.0.wait();
     }
 }

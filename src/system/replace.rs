@@ -11,6 +11,7 @@ use std::path::{Path, PathBuf};
 
 use tempfile::NamedTempFile;
 
+use super::files::folder_of;
 use super::signals::DeferredSignals;
 use crate::system::stdio::{STDERR, STDOUT};
 
@@ -23,10 +24,6 @@ enum Destination {
     Stream(PathBuf),
     /// Past every symbolic link. It need not exist.
     File(PathBuf),
-}
-
-fn folder_of(path: &Path) -> &Path {
-    path.parent().filter(|folder| *folder != Path::new("")).unwrap_or(Path::new("."))
 }
 
 fn destination(path: &Path) -> io::Result<Destination> {
@@ -56,7 +53,8 @@ pub fn write(path: &Path, bytes: &[u8]) -> io::Result<()> {
     };
     // Opening it asks for the same permission as `>`.
     let existing = match File::options().write(true).open(&path) {
-        Ok(mut device) if !device.metadata()?.is_file() => return device.write_all(bytes),
+        // The path is asked, not the open file: on the BSDs, /dev/stdout is a device that opens a regular file.
+        Ok(mut device) if !path.metadata()?.is_file() => return device.write_all(bytes),
         Ok(file) => Some(file),
         Err(error) if error.kind() == ErrorKind::NotFound => None,
         Err(error) => return Err(error),
@@ -97,6 +95,7 @@ fn twin(folder: &Path, old: Option<&File>) -> io::Result<Option<NamedTempFile>> 
 }
 
 /// The extended attributes, which hold access lists and security labels too.
+#[cfg(any(target_os = "linux", target_vendor = "apple"))]
 fn attributes(file: &File) -> BTreeMap<Vec<u8>, Vec<u8>> {
     let read = |call: &dyn Fn(&mut [u8]) -> rustix::io::Result<usize>| {
         let mut buffer = vec![0; 1 << 16];
@@ -106,4 +105,10 @@ fn attributes(file: &File) -> BTreeMap<Vec<u8>, Vec<u8>> {
     let names = read(&|buffer| rustix::fs::flistxattr(file, buffer));
     let value = |name: &[u8]| read(&|buffer| rustix::fs::fgetxattr(file, name, buffer));
     names.split(|&byte| byte == 0).map(|name| (name.to_vec(), value(name))).collect()
+}
+
+/// The other systems' attributes are not read, so a rename can lose them.
+#[cfg(not(any(target_os = "linux", target_vendor = "apple")))]
+fn attributes(_: &File) -> BTreeMap<Vec<u8>, Vec<u8>> {
+    BTreeMap::new()
 }

@@ -10,7 +10,9 @@ pub fn command(text: &[u8]) -> std::process::Command {
 
     let text = text.split(|&byte| byte == 0).next().unwrap_or_default();
     let mut shell = std::process::Command::new("/bin/sh");
-    shell.arg0("sh").arg("-c").arg("--").arg(std::ffi::OsStr::from_bytes(text));
+    // A blank keeps the command from being taken for an option. Not every sh takes `--` after `-c`.
+    let blank: &[u8] = if let [b'-' | b'+', ..] = text { b" " } else { b"" };
+    shell.arg0("sh").arg("-c").arg(std::ffi::OsStr::from_bytes(&[blank, text].concat()));
     shell
 }
 

@@ -33,11 +33,11 @@ static HANDLERS: LazyLock<Handlers> = LazyLock::new(|| {
     handlers
 });
 
-/// One bit for each, such as SIGHUP under `nohup`. Only Linux tells.
+/// One bit for each, such as SIGHUP under `nohup`. Only Linux tells; elsewhere SIGHUP is left as it is.
 fn ignored_signals() -> u64 {
     let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
     let mask = status.lines().find_map(|line| line.strip_prefix("SigIgn:"));
-    mask.and_then(|mask| u64::from_str_radix(mask.trim(), 16).ok()).unwrap_or(0)
+    mask.and_then(|mask| u64::from_str_radix(mask.trim(), 16).ok()).unwrap_or(1 << (SIGHUP - 1))
 }
 
 /// Make it before whatever needs cleaning up, so that it is dropped last.

@@ -47,3 +47,9 @@ pub fn input_is_spent() -> bool {
     let is_ready = poll(&mut stream, Some(&Timespec::default())).is_ok_and(|count| count > 0);
     is_ready && !rustix::io::ioctl_fionread(STDIN.0).is_ok_and(|waiting| waiting > 0)
 }
+
+/// The columns of the terminal on standard error. Never 0.
+pub fn terminal_width() -> usize {
+    let columns = rustix::termios::tcgetwinsize(STDERR.0).map_or(0, |size| size.ws_col);
+    if columns == 0 { 80 } else { columns.into() }
+}

@@ -1,4 +1,6 @@
 //! Runs every case in tests/cases through the real binary.
+//!
+//! `DCKIT_OTHER_DC` gives another build's command in its place, such as an emulator and its arguments.
 
 use std::ffi::OsString;
 use std::os::unix::ffi::OsStringExt;
@@ -24,6 +26,11 @@ fn conforms(dialect: &str) {
     let mut defects: std::collections::BTreeMap<String, Defect> = toml::from_str(&listed).unwrap();
     defects.retain(|id, _| id.starts_with(&format!("{dialect}/")));
     let cases = cases::under(dialect);
+    let other = std::env::var("DCKIT_OTHER_DC");
+    let command: Vec<&str> = match &other {
+        Ok(line) => line.split(' ').collect(),
+        Err(_) => vec![env!("CARGO_BIN_EXE_dc")],
+    };
     let mut failures = Vec::new();
     let allowed_share = if ["solaris", "v7"].contains(&dialect) { 3 } else { 1 };
     assert!(defects.len() * 100 <= cases.len() * allowed_share, "too many defects for {dialect}");
@@ -41,8 +48,9 @@ fn conforms(dialect: &str) {
         case.files
             .iter()
             .for_each(|(name, text)| std::fs::write(home.path().join(name), bytes(text)).unwrap());
-        let mut dc = support::isolated(env!("CARGO_BIN_EXE_dc"), home.path());
+        let mut dc = support::isolated(command[0], home.path());
         dc.arg0("dc")
+            .args(&command[1..])
             .arg(format!("--dialect={dialect}"))
             .args(case.args.iter().map(|word| OsString::from_vec(bytes(word))))
             .envs(&case.env);
@@ -61,5 +69,9 @@ fn conforms(dialect: &str) {
 
 #[test]
 fn every_dialect_passes_its_cases() {
-    support::dialects().iter().for_each(|dialect| conforms(dialect));
+    std::thread::scope(|scope| {
+        for dialect in support::dialects() {
+            scope.spawn(move || conforms(&dialect));
+        }
+    });
 }

@@ -181,3 +181,9 @@ fn saved_files_give_the_clean_files_result_everywhere() {
         assert_eq!(ran, expected, "{variant:?}");
     }
 }
+
+#[test]
+fn a_shell_command_is_never_an_option_of_the_shell() {
+    let ran = Sandbox::new().shell("dc -e '!-x 2>/dev/null; echo $?'");
+    assert_eq!((&*ran.stdout, &*ran.stderr), ("127\n", ""));
+}

@@ -8,7 +8,9 @@ mod docs;
 mod files;
 mod fix;
 mod layers;
+mod pinned_commands;
 mod probe;
+mod project;
 mod shell;
 mod streams;
 #[path = "../support/mod.rs"]

@@ -250,3 +250,13 @@ fn a_line_for_another_calculator_draws_a_hint() {
     }
     assert_eq!(terminal.end(), 0);
 }
+
+#[test]
+fn progress_is_shown_only_at_a_terminal() {
+    let sandbox = Sandbox::new();
+    sandbox.write("b.dc", "1p");
+    sandbox.shell("dckit snap record b.dc; dckit snap record a.snap -- sh -c 'dc -e 1p; sleep 1'");
+    let mut terminal = Terminal::start(&sandbox, "dckit snap test --allow-shell .");
+    terminal.see("\r\x1b[Kdckit: 2 of 2: ./b.dc\r\x1b[K");
+    assert_eq!(sandbox.shell("dckit snap test --allow-shell .").stderr, "");
+}

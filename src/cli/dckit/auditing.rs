@@ -1,17 +1,17 @@
 //! `dckit audit`: runs the command with a stand-in for dc, and reports on the replays.
 
 use std::ffi::OsString;
-use std::io::{self, IsTerminal};
 use std::os::unix::process::ExitStatusExt;
 use std::path::Path;
-use std::time::Instant;
 
 use super::common::{Done, profile, profiles, report_aside, trouble};
 use super::options;
+use super::progress::Progress;
+use super::project::Project;
 use crate::cli::{dc, streams};
 use crate::dialect::Profile;
-use crate::system::audit::{Page, observe};
 use crate::system::files;
+use crate::system::stand_in::{Page, observe};
 use crate::toolkit::audit::Audit;
 use crate::toolkit::report::error::ToolError;
 use crate::toolkit::source::show;
@@ -31,35 +31,30 @@ pub fn stand_in(words: &[OsString]) -> u8 {
         .into_iter()
         .chain(arguments.iter().cloned())
         .collect();
-    let status = dc::main_tapped(line, &|path, stream| match &page {
-        Some(page) => page.copying(path, stream),
-        None => stream,
-    });
-    page.iter().for_each(Page::finish);
+    let status = dc::main_noting(line, page.as_ref());
+    page.iter().for_each(|page| page.finish(status));
     status
 }
 
 pub fn audit(options: &options::Audit) -> Done {
-    let from = profile(&options.from)?;
+    let project = Project::find()?;
+    let from_name = project.source(&options.from);
+    let from = profile(&from_name)?;
     // The command gets the real program's behaviour, since that is what it was written for.
-    let dialect = from.program().map_or(options.from.clone(), |program| program.name().into());
+    let dialect = from.program().map_or(from_name, |program| program.name().into());
     let from = from.real();
-    let targets: Vec<Profile> = profiles(&options.to)?.iter().map(Profile::real).collect();
+    let targets: Vec<Profile> =
+        profiles(project.required_targets(&options.to)?)?.iter().map(Profile::real).collect();
     let name = show::escape(options.command[0].as_encoded_bytes());
     let (status, calls) = observe(&options.command, &dialect)
         .map_err(|error| ToolError::Launch(name.clone(), error))?;
     let mut audit = Audit::new(&from, &targets, options.timeout);
-    let mut shown = Instant::now();
-    for (index, (call, count)) in calls.iter().enumerate() {
-        if shown.elapsed().as_secs() >= if io::stderr().is_terminal() { 1 } else { 3 } {
-            streams::complain(format_args!(
-                "dckit: replayed {index} of {} distinct calls",
-                calls.len()
-            ));
-            shown = Instant::now();
-        }
-        audit.replay(call, *count);
+    let progress = Progress::new();
+    for (index, seen) in calls.iter().enumerate() {
+        progress.show(format_args!("replayed {index} of {} distinct calls", calls.len()));
+        audit.replay(&seen.call, seen.count);
     }
+    drop(progress);
     audit.problems.extend(match status.code() {
         Some(0) => None,
         Some(code) => Some(format!(

@@ -4,155 +4,92 @@ use std::io::Write;
 
 use serde_json::{Value, json};
 
-use super::common::{Done, profile, profiles_or_main, trouble, write_json};
-use super::finding_files::{Found, scripts_at};
-use super::options;
+use super::common::{Done, profile, profiles_or, trouble, write_json};
+use super::finding_files::{Finder, Found};
+use super::options::{self, Format};
+use super::progress::Progress;
+use super::project::{self, Project};
 use crate::cli::streams;
 use crate::dialect::Profile;
 use crate::system::files::{self, Disk};
-use crate::toolkit::check::{Checker, Portability, Style};
+use crate::toolkit::check::annotations::{Annotation, Remark, annotations};
+use crate::toolkit::check::{Check, Checker, Portability, Style, github, sarif};
 use crate::toolkit::lint::examination::Examiner;
 use crate::toolkit::lint::file::ExaminedFile;
 use crate::toolkit::lint::migration::Route;
 use crate::toolkit::report::error::ToolError;
 use crate::toolkit::report::verdict::Verdict;
 use crate::toolkit::source::language::Language;
+use crate::toolkit::source::show;
 use crate::toolkit::source::workspace::Workspace;
 
-struct Run<'a> {
-    options: &'a options::Check,
+/// What holds for every file.
+struct Setup<'a> {
+    format: Format,
+    /// No targets were named, so it only says where each script is safe.
+    is_survey: bool,
+    allowed: &'a [String],
     examiner: Examiner,
     route: Route,
     /// For a survey in words, the systems that are in use today.
     current: Option<Route>,
-    style: Style,
-    verdict: Verdict,
-    reports: Vec<Value>,
-    problems: Vec<ToolError>,
-    not_read: Vec<Value>,
+    /// For the edits in SARIF.
+    fix_route: Option<Route>,
+}
+
+struct Run<'a> {
+    setup: &'a Setup<'a>,
+    progress: &'a Progress,
     out: &'a mut dyn Write,
+    verdict: Verdict,
+    /// These wait for the end, in the formats that are one document.
+    reports: Vec<Value>,
+    annotations: Vec<Annotation>,
+    remarks: Vec<Remark>,
 }
 
-pub fn check(options: &options::Check, out: &mut impl Write) -> Done {
-    let from = profile(&options.from)?;
-    let mut targets = profiles_or_main(&options.to)?;
-    let style = match options.to.is_empty() {
-        _ if options.short => Style::Short,
-        true => Style::Survey,
-        false => Style::Full,
-    };
-    if options.to.is_empty() && !targets.iter().any(|target| target.name() == from.name()) {
-        targets.insert(0, from.clone());
-    }
-    let route = |targets: &[Profile]| Route::new(&from, targets, options.extended_names);
-    let mut run = Run {
-        options,
-        examiner: Examiner { extended_names: options.extended_names, ..Examiner::new(&from) },
-        route: route(&targets),
-        current: (style == Style::Survey && !options.json).then(|| route(&Profile::current())),
-        style,
-        verdict: Verdict::Clean,
-        reports: Vec::new(),
-        problems: Vec::new(),
-        not_read: Vec::new(),
-        out,
-    };
-    if let Some(text) = &options.expression {
-        let language = options.language.map_or(Language::Dc, Into::into);
-        run.found(
-            Ok(Found::Script {
-                path: b"-e".to_vec(),
-                bytes: text.as_encoded_bytes().to_vec(),
-                language,
-            }),
-            false,
-        )?;
-    }
-    if options.together {
-        run.together()?;
-    }
-    for path in options.scripts.iter().filter(|_| !options.together) {
-        let mut count = 0;
-        for found in scripts_at(path, options.language) {
-            count += usize::from(run.found(found, path.is_dir())?);
-        }
-        if count == 0 {
-            streams::complain(format_args!(
-                "dckit: {}: no dc script, and no shell script that calls dc",
-                files::name(path)
-            ));
-        }
-    }
-    if options.json {
-        write_json(
-            &json!({ "scripts": run.reports, "problems": run.problems, "not_read": run.not_read }),
-        )?;
-    }
-    Ok(run.verdict)
-}
-
-impl Run<'_> {
-    fn together(&mut self) -> Result<(), ToolError> {
-        match files::read_script(&self.options.scripts) {
-            Ok(script) => {
-                let mut workspace = Workspace::new(&Disk);
-                let file = workspace.add(b"-", Vec::new());
-                let report = self.report(&self.examiner.examine_script(script, file), &workspace);
-                self.add(Ok(report))
-            }
-            Err(problem) => self.add(Err(problem)),
-        }
-    }
-
-    /// Returns whether there was anything to say. In a folder, a script that has no call is passed over.
-    fn found(
-        &mut self,
-        found: Result<Found, ToolError>,
-        is_in_folder: bool,
-    ) -> Result<bool, ToolError> {
-        let report = match found {
-            Ok(Found::Script { path, bytes, language }) => {
-                let mut workspace = Workspace::new(&Disk);
-                let file = workspace.add(&path, bytes);
-                match self.examiner.examine_file(&mut workspace, file, language) {
-                    Ok(file)
-                        if is_in_folder
-                            && file.calls.is_empty()
-                            && !file.flaw.as_ref().is_some_and(|flaw| flaw.is_error()) =>
-                    {
-                        return Ok(false);
-                    }
-                    examined => examined.map(|file| self.report(&file, &workspace)),
-                }
-            }
-            Ok(Found::Foreign(name, reason)) => {
-                self.not_read.push(json!({ "file": name, "reason": reason }));
-                if !self.options.json {
-                    writeln!(
-                        self.out,
-                        "{name}: not examined, though it seems to call dc: {reason}"
-                    )?;
-                }
-                return Ok(true);
-            }
-            Err(problem) => Err(problem),
+impl<'a> Setup<'a> {
+    fn new(options: &'a options::Check, project: &'a Project) -> Result<Self, ToolError> {
+        let format = match options.format {
+            Some(format) => format,
+            None if options.json => Format::Json,
+            None if options.short => Format::Short,
+            None => Format::Text,
         };
-        self.add(report).map(|()| true)
+        let from = profile(&project.source(&options.from))?;
+        let names = project.targets(&options.to);
+        let needs_targets = options.hook || matches!(format, Format::Sarif | Format::Github);
+        let is_survey = names.is_empty() && !needs_targets;
+        let mut targets = profiles_or(
+            names,
+            if is_survey { Profile::compared_by_default } else { Profile::current },
+        )?;
+        if is_survey && !targets.iter().any(|target| target.name() == from.name()) {
+            targets.insert(0, from.clone());
+        }
+        let route = |targets: &[Profile]| Route::new(&from, targets, options.extended_names);
+        Ok(Self {
+            format,
+            is_survey,
+            allowed: project.allowed(&options.allow),
+            examiner: Examiner { extended_names: options.extended_names, ..Examiner::new(&from) },
+            route: route(&targets),
+            current: (is_survey && format == Format::Text).then(|| route(&Profile::current())),
+            fix_route: (format == Format::Sarif).then(|| Route::including_source(&from, &targets)),
+        })
     }
 
-    /// A file's verdict, and its report as JSON or as text.
-    fn report(&self, file: &ExaminedFile, workspace: &Workspace) -> (Verdict, Value) {
-        let finds_edits = self.options.json || self.style == Style::Full;
-        let checker =
-            Checker { routes: self.route.singles(), allowed: &self.options.allow, finds_edits };
-        let check = checker.check(file, workspace);
-        let verdict = check.verdict(self.options.to.is_empty());
-        if self.options.json {
-            return (verdict, check.json());
-        }
-        let mut text = check.text(self.style);
+    fn checker(&self) -> Checker<'_> {
+        let finds_edits =
+            self.format == Format::Json || self.format == Format::Text && !self.is_survey;
+        Checker { routes: self.route.singles(), allowed: self.allowed, finds_edits }
+    }
+
+    fn text(&self, check: &Check, file: &ExaminedFile, workspace: &Workspace) -> String {
+        let mut text = check.text(if self.is_survey { Style::Survey } else { Style::Full });
         if let Some(current) = &self.current {
-            let current = Checker { routes: current.singles(), ..checker }.check(file, workspace);
+            let current =
+                Checker { routes: current.singles(), ..self.checker() }.check(file, workspace);
             let broken = current.with(Portability::Breaks);
             if !broken.is_empty() {
                 text += &format!(
@@ -161,22 +98,172 @@ impl Run<'_> {
                 );
             }
         }
-        if self.style != Style::Short {
-            text += &check.assumptions();
+        text + &check.assumptions()
+    }
+}
+
+pub fn check(options: &options::Check, out: &mut impl Write) -> Done {
+    let project = Project::find()?;
+    let mut paths = options.scripts.clone();
+    if paths.is_empty() && options.expression.is_none() {
+        paths.push(project.folder.clone().ok_or_else(|| {
+            let file = project::FILE_NAME;
+            ToolError::Usage(format!(
+                "name a script or a folder, or use -e; there is no {file} to stand for them"
+            ))
+        })?);
+    }
+    let setup = Setup::new(options, &project)?;
+    let progress = Progress::new();
+    let finder = Finder {
+        language: options.language,
+        is_hook: options.hook,
+        project: &project,
+        progress: &progress,
+    };
+    let mut run = Run {
+        setup: &setup,
+        progress: &progress,
+        out,
+        verdict: Verdict::Clean,
+        reports: Vec::new(),
+        annotations: Vec::new(),
+        remarks: Vec::new(),
+    };
+    if let Some(text) = &options.expression {
+        let language = options.language.map_or(Language::Dc, Into::into);
+        let bytes = text.as_encoded_bytes().to_vec();
+        run.found(Ok(Found::Script { path: b"-e".to_vec(), bytes, language }), false)?;
+    }
+    if options.together {
+        run.together(&paths)?;
+    }
+    for path in paths.iter().filter(|_| !options.together) {
+        let mut count = 0;
+        for found in finder.scripts_at(path) {
+            count += usize::from(run.found(found, finder.searches(path))?);
         }
-        (verdict, text.into())
+        if count == 0 && !options.hook && setup.format != Format::Github {
+            progress.erase();
+            streams::complain(format_args!(
+                "dckit: {}: no dc script, and no shell script that calls dc",
+                files::name(path)
+            ));
+        }
+    }
+    run.finish()
+}
+
+impl Run<'_> {
+    fn together(&mut self, paths: &[std::path::PathBuf]) -> Result<(), ToolError> {
+        match files::read_script(paths) {
+            Ok(script) => {
+                let mut workspace = Workspace::new(&Disk);
+                let file =
+                    self.setup.examiner.examine_script(script, workspace.add(b"-", Vec::new()));
+                let paths: Vec<Vec<u8>> =
+                    paths.iter().map(|path| files::bytes(path).to_vec()).collect();
+                self.report(&file, &workspace, &paths)
+            }
+            Err(problem) => self.trouble(&problem),
+        }
     }
 
-    fn add(&mut self, report: Result<(Verdict, Value), ToolError>) -> Result<(), ToolError> {
-        self.verdict =
-            self.verdict.max(report.as_ref().map_or_else(trouble, |(verdict, _)| *verdict));
-        match report {
-            Ok((_, Value::String(text))) => {
-                self.out.write_all(text.as_bytes()).and_then(|()| self.out.flush())?
+    /// Returns whether there was anything to say. In a search, a script that has no call is passed over.
+    fn found(
+        &mut self,
+        found: Result<Found, ToolError>,
+        is_search: bool,
+    ) -> Result<bool, ToolError> {
+        match found {
+            Ok(Found::Script { path, bytes, language }) => {
+                self.progress.show(show::escape(&path));
+                let mut workspace = Workspace::new(&Disk);
+                let file = workspace.add(&path, bytes);
+                match self.setup.examiner.examine_file(&mut workspace, file, language) {
+                    Ok(file) if is_search && has_nothing_to_check(&file) => return Ok(false),
+                    Ok(file) => self.report(&file, &workspace, &[path])?,
+                    Err(problem) => self.trouble(&problem)?,
+                }
             }
-            Ok((_, json)) => self.reports.push(json),
-            Err(problem) => self.problems.push(problem),
+            Ok(Found::Foreign { path, reason }) => {
+                if matches!(self.setup.format, Format::Text | Format::Short) {
+                    let name = show::escape(&path);
+                    self.print(&format!(
+                        "{name}: not examined, though it seems to call dc: {reason}\n"
+                    ))?;
+                }
+                self.remark(Remark { path: Some(path), message: reason, is_trouble: false })?;
+            }
+            Err(problem) => self.trouble(&problem)?,
+        }
+        Ok(true)
+    }
+
+    /// `paths` are those of the files that make the script.
+    fn report(
+        &mut self,
+        file: &ExaminedFile,
+        workspace: &Workspace,
+        paths: &[Vec<u8>],
+    ) -> Result<(), ToolError> {
+        let setup = self.setup;
+        let check = setup.checker().check(file, workspace);
+        self.verdict = self.verdict.max(check.verdict(setup.is_survey));
+        let annotated = || annotations(&check, file, workspace, paths, setup.fix_route.as_ref());
+        match setup.format {
+            Format::Text => self.print(&setup.text(&check, file, workspace))?,
+            Format::Short => self.print(&check.text(Style::Short))?,
+            Format::Json => self.reports.push(check.json()),
+            Format::Sarif => self.annotations.extend(annotated()),
+            Format::Github => {
+                self.print(&annotated().iter().map(github::annotation).collect::<String>())?
+            }
         }
         Ok(())
     }
+
+    fn trouble(&mut self, problem: &ToolError) -> Result<(), ToolError> {
+        self.verdict = Verdict::Trouble;
+        // GitHub looks for commands on stderr too, and a file's name could pass for one there.
+        if self.setup.format != Format::Github {
+            self.progress.erase();
+            trouble(problem);
+        }
+        self.remark(Remark { path: None, message: problem.to_string(), is_trouble: true })
+    }
+
+    fn remark(&mut self, remark: Remark) -> Result<(), ToolError> {
+        if self.setup.format == Format::Github {
+            self.print(&github::remark(&remark))?;
+        }
+        self.remarks.push(remark);
+        Ok(())
+    }
+
+    fn print(&mut self, text: &str) -> Result<(), ToolError> {
+        self.progress.erase();
+        Ok(self.out.write_all(text.as_bytes()).and_then(|()| self.out.flush())?)
+    }
+
+    fn finish(self) -> Done {
+        self.progress.erase();
+        if self.setup.format == Format::Sarif {
+            write_json(&sarif::log(&self.annotations, &self.remarks))?;
+        } else if self.setup.format == Format::Json {
+            let (problems, not_read): (Vec<_>, Vec<_>) =
+                self.remarks.iter().partition(|remark| remark.is_trouble);
+            let problems: Vec<&str> = problems.iter().map(|remark| &*remark.message).collect();
+            let unread = |remark: &Remark| json!({ "file": remark.path.as_deref().map(show::escape), "reason": remark.message });
+            let not_read: Vec<Value> = not_read.into_iter().map(unread).collect();
+            write_json(
+                &json!({ "scripts": self.reports, "problems": problems, "not_read": not_read }),
+            )?;
+        }
+        Ok(self.verdict)
+    }
+}
+
+fn has_nothing_to_check(file: &ExaminedFile) -> bool {
+    file.calls.is_empty() && !file.flaw.as_ref().is_some_and(|flaw| flaw.is_error())
 }

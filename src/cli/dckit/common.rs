@@ -68,8 +68,11 @@ pub fn profiles(names: &[OsString]) -> Result<Vec<Profile>, ToolError> {
     Ok(profiles)
 }
 
-pub fn profiles_or_main(names: &[OsString]) -> Result<Vec<Profile>, ToolError> {
-    if names.is_empty() { Ok(Profile::compared_by_default()) } else { profiles(names) }
+pub fn profiles_or(
+    names: &[OsString],
+    default: fn() -> Vec<Profile>,
+) -> Result<Vec<Profile>, ToolError> {
+    if names.is_empty() { Ok(default()) } else { profiles(names) }
 }
 
 impl From<Language> for language::Language {

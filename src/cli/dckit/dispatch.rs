@@ -6,14 +6,16 @@ use std::io::{self, BufWriter, Write};
 use anstream::AutoStream;
 use clap::Parser;
 
-use super::common::{Done, colour, profile, profiles_or_main, trouble, write_exactly, write_json};
+use super::common::{Done, colour, profile, profiles_or, trouble, write_exactly, write_json};
 use super::options::{self, Tool, Tools};
-use super::snapshots::{Testing, snap};
+use super::progress::Progress;
+use super::snapshots::{self, Testing, snap};
 use super::{auditing, checking, fixing, porting};
 use crate::cli::manual;
+use crate::dialect::Profile;
 use crate::system::process::External;
 use crate::system::stdio::STDOUT;
-use crate::system::{audit, files, interview, threads};
+use crate::system::{files, interview, stand_in, threads};
 use crate::toolkit::check::explain;
 use crate::toolkit::compare::{self, Contender};
 use crate::toolkit::report::error::ToolError;
@@ -23,7 +25,7 @@ use crate::toolkit::{probe, trace};
 
 /// Runs `dckit` on the process's arguments and streams.
 pub fn main(arguments: Vec<OsString>) -> u8 {
-    if arguments.get(1).is_some_and(|word| word == audit::STAND_IN) {
+    if arguments.get(1).is_some_and(|word| word == stand_in::STAND_IN) {
         return auditing::stand_in(&arguments[2..]);
     }
     let tool = Tools::parse_from(arguments).tool;
@@ -44,10 +46,10 @@ fn run(tool: Tool, out: &mut impl Write) -> Done {
         Tool::Audit(options) => auditing::audit(&options),
         Tool::Probe(options) => probe(&options, out),
         Tool::Explain { code } => write_exactly(explain::explain(code.as_deref()).as_bytes()),
-        Tool::Snap(options::Snap::Record(snapshots)) => snap(snapshots, None, out),
-        Tool::Snap(options::Snap::Test { snapshots, json, values, stand_in }) => {
+        Tool::Snap(options::Snap::Record(options)) => snapshots::record(options, out),
+        Tool::Snap(options::Snap::Test { paths, snapshots, json, values, stand_in }) => {
             let stand_in = stand_in.as_deref().map(profile).transpose()?;
-            snap(snapshots, Some(Testing { json, values, stand_in }), out)
+            snap(&paths, None, &snapshots, Some(Testing { json, values, stand_in }), out)
         }
         Tool::Trace(options) => {
             let call = options.script.call(options.input.as_deref(), &options.running)?;
@@ -56,7 +58,8 @@ fn run(tool: Tool, out: &mut impl Write) -> Done {
         Tool::Dialects { keys: true, .. } => write_exactly(tables::key_reference().as_bytes()),
         Tool::Dialects { list: true, .. } => write_exactly(tables::list().as_bytes()),
         Tool::Dialects { names, .. } => {
-            let (text, has_rows) = tables::dialects(&profiles_or_main(&names)?);
+            let (text, has_rows) =
+                tables::dialects(&profiles_or(&names, Profile::compared_by_default)?);
             write_exactly(if has_rows { text.as_bytes() } else { b"no differences\n" })
         }
         Tool::Man { program, output: None } => write_exactly(&manual::page(program)?),
@@ -71,7 +74,7 @@ fn run(tool: Tool, out: &mut impl Write) -> Done {
 }
 
 fn compare(options: options::Compare, out: &mut impl Write) -> Done {
-    let profiles = profiles_or_main(&options.dialects)?;
+    let profiles = profiles_or(&options.dialects, Profile::compared_by_default)?;
     let programs = options
         .with
         .iter()
@@ -106,16 +109,21 @@ fn compare(options: options::Compare, out: &mut impl Write) -> Done {
 
 fn probe(options: &options::Probe, out: &mut impl Write) -> Done {
     let questions = probe::questions::questions();
+    let progress = Progress::new();
     let answers = match (&options.answers, &options.command[..]) {
         _ if options.script => return write_exactly(probe::script::write(&questions).as_bytes()),
         (Some(path), _) => probe::script::read(&files::read(path)?, &questions)?,
         (None, words) => {
             let quoted = || shlex::try_join(words.iter().map(String::as_str)).unwrap_or_default();
             let line = if let [line] = words { line.clone() } else { quoted() };
-            interview::interview(&External::new(&line, options.timeout)?.anchored(), &questions)?
+            let program = External::new(&line, options.timeout)?.anchored();
+            interview::interview(&program, &questions, &|index| {
+                progress.show(format_args!("asked {index} of {} scripts", questions.len()));
+            })?
         }
     };
     let verdicts = probe::Verdicts::reach(&answers)?;
+    drop(progress);
     if let Some(path) = &options.output {
         files::write(path, verdicts.profile().as_bytes())?;
     }

@@ -4,6 +4,8 @@ use std::path::Path;
 
 use super::common::language_of;
 use super::options;
+use super::progress::Progress;
+use super::project::Project;
 use crate::system::files;
 use crate::toolkit::report::error::ToolError;
 use crate::toolkit::source::language::{self, Detected, Language};
@@ -14,51 +16,75 @@ pub enum Found {
         bytes: Vec<u8>,
         language: Language,
     },
-    /// A file in another language that seems to call dc: its name, and why it is not read.
-    Foreign(String, String),
+    /// A file in another language that seems to call dc. `reason` is why it is not read.
+    Foreign {
+        path: Vec<u8>,
+        reason: String,
+    },
 }
 
 /// A file in another language is not searched for calls if it is larger than this.
 const LARGEST_FOREIGN: u64 = 1 << 20;
 
-/// In a folder, only the scripts that could call dc are given, and `chosen` keeps those of one language.
-pub fn scripts_at(
-    path: &Path,
-    chosen: Option<options::Language>,
-) -> Box<dyn Iterator<Item = Result<Found, ToolError>> + '_> {
-    let script = |path: &Path, bytes, language| Found::Script {
-        path: files::bytes(path).to_vec(),
-        bytes,
-        language,
-    };
-    if !path.is_dir() {
-        return Box::new(std::iter::once(files::read(path).and_then(|bytes| {
-            let language = language_of(chosen, path, &bytes)?;
-            Ok(script(path, bytes, language))
-        })));
+pub struct Finder<'a> {
+    /// In a folder, only the scripts of this language are given. A named file is taken to be in it.
+    pub language: Option<options::Language>,
+    /// A named file is treated as if it had been found in a folder.
+    pub is_hook: bool,
+    pub project: &'a Project,
+    pub progress: &'a Progress,
+}
+
+impl Finder<'_> {
+    /// Whether only the files that could call dc are given for this path.
+    pub fn searches(&self, path: &Path) -> bool {
+        path.is_dir() || self.is_hook && path.exists()
     }
-    let found = move |file: &Path| {
+
+    pub fn scripts_at<'s>(
+        &'s self,
+        path: &'s Path,
+    ) -> Box<dyn Iterator<Item = Result<Found, ToolError>> + 's> {
+        if !self.searches(path) {
+            return Box::new(std::iter::once(files::read(path).and_then(|bytes| {
+                let language = language_of(self.language, path, &bytes)?;
+                Ok(Found::Script { path: files::bytes(path).to_vec(), bytes, language })
+            })));
+        }
+        // A folder that the user names is searched, even if the project excludes it.
+        let heeds_project = self.is_hook || !self.project.excludes(path);
+        Box::new(files::under(path, true).filter_map(move |file| {
+            let file = match file {
+                Ok(file) => file,
+                Err(problem) => return Some(Err(problem)),
+            };
+            self.progress.show(files::name(&file));
+            self.identify(&file).filter(|_| !(heeds_project && self.project.excludes(&file)))
+        }))
+    }
+
+    fn identify(&self, file: &Path) -> Option<Result<Found, ToolError>> {
         let size = file.metadata().ok().filter(|metadata| metadata.is_file())?.len();
-        match language::detect(files::bytes(file), &files::start_of(file)) {
-            Detected::Known(language) if chosen.is_none_or(|chosen| language == chosen.into()) => {
+        let path = files::bytes(file).to_vec();
+        match language::detect(&path, &files::start_of(file)) {
+            Detected::Known(language)
+                if self.language.is_none_or(|chosen| language == chosen.into()) =>
+            {
                 let has_dc = |bytes: &Vec<u8>| {
                     language == Language::Dc
                         || language::mentions_of_dc(&crate::text::decode(bytes)).next().is_some()
                 };
                 files::read(file)
-                    .map(|bytes| has_dc(&bytes).then(|| script(file, bytes, language)))
+                    .map(|bytes| has_dc(&bytes).then_some(Found::Script { path, bytes, language }))
                     .transpose()
             }
             Detected::Foreign(language)
                 if size <= LARGEST_FOREIGN && language != language::DOCUMENT =>
             {
                 let calls = files::read(file).is_ok_and(|bytes| language::seems_to_call_dc(&bytes));
-                calls.then(|| Ok(Found::Foreign(files::name(file), language::not_read(&language))))
+                calls.then(|| Ok(Found::Foreign { path, reason: language::not_read(&language) }))
             }
             _ => None,
         }
-    };
-    Box::new(files::under(path, true).filter_map(move |file| {
-        file.map_or_else(|problem| Some(Err(problem)), |file| found(&file))
-    }))
+    }
 }

@@ -3,19 +3,41 @@
 use std::io::Write;
 use std::path::Path;
 
-use super::common::{Done, profile, profiles, report_aside, trouble, write_exactly};
-use super::finding_files::{Found, scripts_at};
+use super::common::{Done, profile, profiles_or, report_aside, trouble, write_exactly};
+use super::finding_files::{Finder, Found};
 use super::options;
+use super::progress::Progress;
+use super::project::{self, Project};
+use crate::dialect::Profile;
 use crate::system::files::{self, Disk};
 use crate::toolkit::edit::patch::patch;
 use crate::toolkit::fix::{Fixer, State};
 use crate::toolkit::lint::examination::Examiner;
 use crate::toolkit::lint::migration::Route;
-use crate::toolkit::profiles::targets::is_same_program;
 use crate::toolkit::report::error::ToolError;
 use crate::toolkit::report::verdict::Verdict;
 use crate::toolkit::rewrite::search::{Goal, Purpose};
-use crate::toolkit::source::workspace::Workspace;
+use crate::toolkit::source::show;
+use crate::toolkit::source::workspace::{FileSystem, Workspace};
+
+/// The disk, less what the project excludes: a call that names such a file must not lead to its being changed.
+struct ProjectFiles<'a> {
+    project: &'a Project,
+    is_heeded: bool,
+}
+
+impl FileSystem for ProjectFiles<'_> {
+    fn identity(&self, path: &[u8]) -> Option<Vec<u8>> {
+        Disk.identity(path)
+    }
+
+    fn read(&self, path: &[u8]) -> Result<Vec<u8>, String> {
+        if self.is_heeded && self.project.excludes(files::path(path)) {
+            return Err(format!("{} excludes {}", project::FILE_NAME, show::escape(path)));
+        }
+        Disk.read(path)
+    }
+}
 
 pub fn fix(options: &options::Fix, out: &mut impl Write) -> Done {
     if options.paths.iter().any(|path| path == Path::new("-")) {
@@ -23,17 +45,29 @@ pub fn fix(options: &options::Fix, out: &mut impl Write) -> Done {
             "`fix` changes files, so it cannot take standard input; `port` can".to_owned(),
         ));
     }
-    let from = profile(&options.from)?;
-    let mut targets = profiles(&options.to)?;
-    targets.retain(|to| !is_same_program(&from, to));
-    targets.insert(0, from.clone());
-    let route = Route::new(&from, &targets, false);
+    let project = Project::find()?;
+    let from = profile(&project.source(&options.from))?;
+    let route = Route::including_source(
+        &from,
+        &profiles_or(project.targets(&options.to), Profile::current)?,
+    );
+    let whole_project = [project.folder.clone().unwrap_or_else(|| ".".into())];
+    let paths = if options.paths.is_empty() { &whole_project[..] } else { &options.paths };
 
-    let mut workspace = Workspace::new(&Disk);
+    let progress = Progress::new();
+    let finder = Finder {
+        language: options.language,
+        is_hook: options.hook,
+        project: &project,
+        progress: &progress,
+    };
+    let is_heeded = options.hook || !paths.iter().any(|path| project.excludes(path));
+    let disk = ProjectFiles { project: &project, is_heeded };
+    let mut workspace = Workspace::new(&disk);
     let mut scripts = Vec::new();
     let mut problems = Vec::new();
     let mut report = String::new();
-    for found in options.paths.iter().flat_map(|path| scripts_at(path, options.language)) {
+    for found in paths.iter().flat_map(|path| finder.scripts_at(path)) {
         match found {
             Ok(Found::Script { path, bytes, language }) => {
                 scripts.push((
@@ -41,7 +75,8 @@ pub fn fix(options: &options::Fix, out: &mut impl Write) -> Done {
                     language,
                 ));
             }
-            Ok(Found::Foreign(name, reason)) => {
+            Ok(Found::Foreign { path, reason }) => {
+                let name = show::escape(&path);
                 report += &format!("{name}: not examined, though it seems to call dc: {reason}\n")
             }
             Err(problem) => problems.push(problem),
@@ -56,18 +91,21 @@ pub fn fix(options: &options::Fix, out: &mut impl Write) -> Done {
         examiner: &Examiner::new(&from),
         goal,
         remedies: &options.apply,
-        allowed: &options.allow,
+        allowed: project.allowed(&options.allow),
+        on_file: &|name| progress.show(name),
     };
     let mut fix = fixer.fix(&scripts, &mut workspace);
+    progress.erase();
     fix.problems.splice(..0, problems);
 
+    let top = if options.paths.is_empty() { &whole_project[0] } else { Path::new(".") };
     let mut unwritten = Vec::new();
     for (&id, new) in &fix.files {
         let file = &workspace.files[id];
         let path = files::path(&file.path);
         if options.diff {
             // A patch changes no file through a link, or by a name that goes up and down again.
-            let real = files::relative(path, Path::new(".")).filter(|real| !real.starts_with(".."));
+            let real = files::relative(path, top).filter(|real| !real.starts_with(".."));
             write_exactly(&patch(
                 files::bytes(real.as_deref().unwrap_or(path)),
                 ["a/", "b/"],

@@ -8,6 +8,8 @@ mod finding_files;
 mod fixing;
 pub(super) mod options;
 mod porting;
+mod progress;
+mod project;
 mod snapshots;
 
 pub use dispatch::main;

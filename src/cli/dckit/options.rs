@@ -42,7 +42,7 @@ pub enum Tool {
     Port(Port),
     /// Run a command, and replay its calls of dc under other dialects
     Audit(Audit),
-    /// Pin scripts' output in snapshot files, and test against them
+    /// Pin the output of scripts and commands in snapshot files, and test against them
     #[command(subcommand)]
     Snap(Snap),
     /// Show each command with its position, macro depth and the stack after it
@@ -118,11 +118,11 @@ pub struct Probe {
 
 #[derive(Debug, Args)]
 pub struct Audit {
-    /// The dialect that the command's dc behaves as
-    #[arg(long, value_name = "NAME", value_parser = DialectName, hide_possible_values = true, default_value = DEFAULT_DIALECT)]
-    pub from: OsString,
-    /// The dialects to replay its calls under
-    #[arg(long, required = true, value_name = "NAMES", value_parser = DialectName, hide_possible_values = true, value_delimiter = ',')]
+    /// The dialect that the command's dc behaves as [default: that of dckit.toml, or gnu]
+    #[arg(long, value_name = "NAME", value_parser = DialectName, hide_possible_values = true)]
+    pub from: Option<OsString>,
+    /// The dialects to replay its calls under [default: those of dckit.toml]
+    #[arg(long, value_name = "NAMES", value_parser = DialectName, hide_possible_values = true, value_delimiter = ',')]
     pub to: Vec<OsString>,
     /// Also write the report here, as JSON
     #[arg(long, value_name = "FILE")]
@@ -157,7 +157,7 @@ pub struct Running {
     /// Allow long register names, in the dialects that have them
     #[arg(short = 'i')]
     pub extended_names: bool,
-    /// Run the script's ! commands
+    /// Run a script's ! commands, and the command in a snapshot
     #[arg(long)]
     allow_shell: bool,
     /// Stop a run after this many commands; one on long numbers counts as many
@@ -202,23 +202,23 @@ pub struct Compare {
 
 #[derive(Debug, Args)]
 pub struct Check {
-    /// The scripts' files, or folders to search; - is standard input
-    #[arg(value_name = "SCRIPT", required_unless_present = "expression")]
+    /// The scripts' files, or folders to search; - is standard input [default: the folder of dckit.toml]
+    #[arg(value_name = "SCRIPT")]
     pub scripts: Vec<PathBuf>,
     /// A script itself
     #[arg(short, long, value_name = "SCRIPT", allow_hyphen_values = true)]
     pub expression: Option<OsString>,
-    /// The dialect that the scripts are written in
-    #[arg(long, value_name = "NAME", value_parser = DialectName, hide_possible_values = true, default_value = DEFAULT_DIALECT)]
-    pub from: OsString,
-    /// The dialects to check against; without it, list those in which each script is safe
+    /// The dialect that the scripts are written in [default: that of dckit.toml, or gnu]
+    #[arg(long, value_name = "NAME", value_parser = DialectName, hide_possible_values = true)]
+    pub from: Option<OsString>,
+    /// The dialects to check against [default: those of dckit.toml]; with none, list those in which each script is safe
     #[arg(long, value_name = "NAMES", value_parser = DialectName, hide_possible_values = true, value_delimiter = ',')]
     pub to: Vec<OsString>,
     /// Take the scripts for this language [default: by each one's name or first line]
     #[arg(long = "as", value_name = "LANGUAGE", conflicts_with = "together")]
     pub language: Option<Language>,
     /// Take the files as one program, such as a library and its caller
-    #[arg(long, conflicts_with = "expression")]
+    #[arg(long, conflicts_with = "expression", requires = "scripts")]
     pub together: bool,
     /// Be silent about findings with these codes
     #[arg(long, value_name = "CODES", value_delimiter = ',', value_parser = explain::code)]
@@ -232,6 +232,26 @@ pub struct Check {
     /// Report as JSON
     #[arg(long)]
     pub json: bool,
+    /// How to report; with sarif and github, the default for --to is `current`
+    #[arg(long, conflicts_with_all = ["short", "json"])]
+    pub format: Option<Format>,
+    /// For a commit hook: pass over the files that a search of their folder would, and make `current` the default for --to
+    #[arg(long, conflicts_with = "together")]
+    pub hook: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, ValueEnum)]
+pub enum Format {
+    /// Each finding with its line, as a compiler shows them
+    Text,
+    /// The same as --short
+    Short,
+    /// The same as --json
+    Json,
+    /// SARIF 2.1.0, with the edits of `fix`
+    Sarif,
+    /// Annotations for GitHub Actions
+    Github,
 }
 
 #[derive(Debug, Args)]
@@ -239,14 +259,14 @@ pub struct Check {
     after_help = "Exit status: 0 if nothing is left that breaks, 1 if something is or if --diff wrote a patch, 2 for trouble."
 )]
 pub struct Fix {
-    /// Shell scripts, Makefiles and dc scripts, or folders to search
-    #[arg(value_name = "PATH", default_value = ".")]
+    /// Shell scripts, Makefiles and dc scripts, or folders to search [default: the folder of dckit.toml, or this one]
+    #[arg(value_name = "PATH")]
     pub paths: Vec<PathBuf>,
-    /// The dialect that the scripts are written in; they go on working there
-    #[arg(long, value_name = "NAME", value_parser = DialectName, hide_possible_values = true, default_value = DEFAULT_DIALECT)]
-    pub from: OsString,
-    /// The dialects that they must work on too
-    #[arg(long, value_name = "NAMES", value_parser = DialectName, hide_possible_values = true, value_delimiter = ',', default_value = "current")]
+    /// The dialect that the scripts are written in; they go on working there [default: that of dckit.toml, or gnu]
+    #[arg(long, value_name = "NAME", value_parser = DialectName, hide_possible_values = true)]
+    pub from: Option<OsString>,
+    /// The dialects that they must work on too [default: those of dckit.toml, or current]
+    #[arg(long, value_name = "NAMES", value_parser = DialectName, hide_possible_values = true, value_delimiter = ',')]
     pub to: Vec<OsString>,
     /// Change nothing, and write a patch for `git apply` or `patch -p1`
     #[arg(long)]
@@ -266,17 +286,20 @@ pub struct Fix {
     /// Take the scripts for this language [default: by each one's name or first line]
     #[arg(long = "as", value_name = "LANGUAGE")]
     pub language: Option<Language>,
+    /// For a commit hook: pass over the files that a search of their folder would
+    #[arg(long)]
+    pub hook: bool,
 }
 
 #[derive(Debug, Args)]
 pub struct Port {
     #[command(flatten)]
     pub script: OneScript,
-    /// The dialect that the script is written in
+    /// The dialect that the script is written in [default: that of dckit.toml]
     #[arg(long, value_name = "NAME", value_parser = DialectName, hide_possible_values = true)]
-    pub from: OsString,
-    /// The dialects to rewrite it for
-    #[arg(long, required = true, value_name = "NAMES", value_parser = DialectName, hide_possible_values = true, value_delimiter = ',')]
+    pub from: Option<OsString>,
+    /// The dialects to rewrite it for [default: those of dckit.toml]
+    #[arg(long, value_name = "NAMES", value_parser = DialectName, hide_possible_values = true, value_delimiter = ',')]
     pub to: Vec<OsString>,
     /// Write the result here, not to standard output; into a folder, each file under its own name
     #[arg(short, long, value_name = "FILE")]
@@ -308,10 +331,13 @@ pub struct Port {
 
 #[derive(Debug, Subcommand)]
 pub enum Snap {
-    /// Write NAME.dc.snap beside each script, showing what changes
-    Record(Snapshots),
-    /// Run each script against its snapshot
+    /// Write NAME.dc.snap beside each script, or NAME.snap for a command, showing what changes
+    Record(Record),
+    /// Run each script or command against its snapshot
     Test {
+        /// Scripts, snapshots of commands, or folders to search for both
+        #[arg(value_name = "PATH", required = true)]
+        paths: Vec<PathBuf>,
         #[command(flatten)]
         snapshots: Snapshots,
         /// Count only differences of value, not of layout, wording or status
@@ -327,19 +353,31 @@ pub enum Snap {
 }
 
 #[derive(Debug, Args)]
-pub struct Snapshots {
-    /// Scripts, or folders to search for .dc files; ? reads NAME.in or NAME.dc.in beside NAME.dc
-    #[arg(value_name = "PATH", required = true)]
+pub struct Record {
+    /// Scripts, snapshots of commands, or folders to search for both; ? reads NAME.in or NAME.dc.in beside NAME.dc
+    #[arg(value_name = "PATH", required_unless_present = "command")]
     pub paths: Vec<PathBuf>,
+    /// A command to pin in the one PATH, NAME.snap; it runs in that file's folder
+    #[arg(last = true, value_name = "COMMAND")]
+    pub command: Vec<OsString>,
+    /// The command's standard input, which is kept in the snapshot; - is this program's own
+    #[arg(long, value_name = "FILE", requires = "command")]
+    pub input: Option<PathBuf>,
+    #[command(flatten)]
+    pub snapshots: Snapshots,
+}
+
+#[derive(Debug, Args)]
+pub struct Snapshots {
     /// Dialects to run under [default: those in the snapshot, or gnu]
     #[arg(short, long, alias = "dialect", value_name = "NAMES", value_parser = DialectName, hide_possible_values = true, value_delimiter = ',')]
     pub dialects: Vec<OsString>,
     /// Run a real dc, as COMMAND FILE, in place of the dialect
     #[arg(long, value_name = "COMMAND")]
     pub with: Option<String>,
-    /// Stop a real dc after this many seconds
-    #[arg(long, value_name = "SECONDS", default_value_t = 5)]
-    pub timeout: u64,
+    /// Stop a real dc or a command after this many seconds [default: 5 for a dc, 30 for a command]
+    #[arg(long, value_name = "SECONDS")]
+    pub timeout: Option<u64>,
     #[command(flatten)]
     pub running: Running,
 }

@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 
 use super::common::{Done, language_of, profile, profiles, report_aside, write_exactly};
 use super::options;
+use super::project::{self, Project};
 use crate::system::files::{self, Disk};
 use crate::system::process::External;
 use crate::toolkit::edit::patch::patch;
@@ -66,8 +67,15 @@ fn read(options: &options::Port) -> Result<Vec<(File, Language)>, ToolError> {
 
 pub fn port(options: &options::Port) -> Done {
     let outputs = outputs(options)?;
-    let from = profile(&options.from)?;
-    let route = Route::new(&from, &profiles(&options.to)?, false);
+    let project = Project::find()?;
+    if options.from.is_none() && project.folder.is_none() {
+        return Err(ToolError::Usage(format!(
+            "--from is required, unless there is a {}",
+            project::FILE_NAME
+        )));
+    }
+    let from = profile(&project.source(&options.from))?;
+    let route = Route::new(&from, &profiles(project.required_targets(&options.to)?)?, false);
     let input = |path: &PathBuf| {
         Ok(Input { name: files::name(path), bytes: options.script.read_input(path)? })
     };

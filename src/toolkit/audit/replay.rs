@@ -219,18 +219,5 @@ impl<'a> Audit<'a> {
 }
 
 fn command_line(call: &Call) -> String {
-    let word = |bytes: &[u8]| {
-        if bytes.iter().all(|byte| byte.is_ascii_alphanumeric() || b"-./".contains(byte)) {
-            show::escape(bytes)
-        } else {
-            format!("'{}'", show::excerpt(bytes, 60))
-        }
-    };
-    let line: String =
-        call.arguments.iter().map(|argument| format!(" {}", word(argument))).collect();
-    if call.input.is_empty() {
-        format!("dc{line}")
-    } else {
-        format!("echo {} | dc{line}", word(call.input.trim_ascii_end()))
-    }
+    call.command_line(|word| show::excerpt(word, 60))
 }

@@ -27,6 +27,15 @@ pub struct Call {
     pub observer: Observer,
 }
 
+/// A call that a command was seen to make.
+pub struct Seen {
+    pub call: Call,
+    /// How often it was made.
+    pub count: usize,
+    /// What it got the first time.
+    pub answer: run::Transcript,
+}
+
 /// Where a stream of dc's goes.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Destination {
@@ -63,6 +72,24 @@ pub struct Plan<'a> {
 impl Call {
     pub fn of_script(script: impl Into<Arc<Script>>) -> Self {
         Self { script: Some(script.into()), ..Self::default() }
+    }
+
+    /// As it could be typed, and safe to print. `word` shortens an argument or the input.
+    pub fn command_line(&self, word: impl Fn(&[u8]) -> String) -> String {
+        let quoted = |bytes: &[u8]| {
+            if bytes.iter().all(|byte| byte.is_ascii_alphanumeric() || b"-./".contains(byte)) {
+                word(bytes)
+            } else {
+                format!("'{}'", word(bytes))
+            }
+        };
+        let line: String =
+            self.arguments.iter().map(|argument| format!(" {}", quoted(argument))).collect();
+        if self.input.is_empty() {
+            format!("dc{line}")
+        } else {
+            format!("echo {} | dc{line}", quoted(self.input.trim_ascii_end()))
+        }
     }
 
     pub fn plan<'a>(&'a self, rules: &'a Rules) -> Plan<'a> {

@@ -69,7 +69,7 @@ impl fmt::Display for Stop {
 }
 
 /// What a user of the script sees.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Transcript {
     pub stdout: Vec<u8>,
     pub stderr: Vec<u8>,
@@ -82,6 +82,7 @@ pub struct Outcome {
     /// The printed values without layout or messages.
     pub values: Vec<u8>,
     pub stopped: Option<Stop>,
+    pub steps: u64,
     /// The first error. Warnings do not count.
     pub fault: Option<Fault>,
     /// Where that was, if it was in the script.
@@ -304,6 +305,7 @@ impl<'a> Stepper<'a> {
         outcome.stopped =
             self.stopped.or(status.is_err().then_some(Stop::Output(self.conditions.max_output)));
         outcome.transcript.status = status.unwrap_or(1).into();
+        outcome.steps = self.steps;
         outcome.values = self.machine.values().to_vec();
         outcome.fault = self.fault.or(self.machine.take_fault());
         outcome

@@ -17,6 +17,12 @@ pub fn code(text: &str) -> Result<String, String> {
         .ok_or_else(|| "expected a code such as DC002; `dckit explain` lists them".to_owned())
 }
 
+/// What a code's heading says after the code.
+pub fn title(code: &str) -> &'static str {
+    let heading = sections().find_map(|section| section.lines().next()?.strip_prefix(code));
+    heading.unwrap_or_default().trim_start_matches([':', ' '])
+}
+
 /// With no code, a line for each.
 pub fn explain(code: Option<&str>) -> String {
     let Some(code) = code else {

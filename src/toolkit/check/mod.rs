@@ -1,7 +1,10 @@
 //! `dckit check`: what will not carry over from one dialect to another.
 
+pub mod annotations;
 pub mod explain;
+pub mod github;
 mod report;
+pub mod sarif;
 #[cfg(all(test, feature = "cli"))]
 mod tests;
 

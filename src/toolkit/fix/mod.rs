@@ -27,6 +27,8 @@ pub struct Fixer<'a> {
     pub remedies: &'a [String],
     /// The codes to leave alone, and to be silent about.
     pub allowed: &'a [String],
+    /// Is told the name of each file as work on it goes on.
+    pub on_file: &'a dyn Fn(&str),
 }
 
 #[derive(Default)]
@@ -50,8 +52,11 @@ impl Fixer<'_> {
         let listings: Vec<Listing> = files.iter().map(|file| file.listing(workspace)).collect();
         let silencers: Vec<Silencer> =
             listings.iter().map(|listing| Silencer::new(listing, self.allowed)).collect();
-        let findings = files.iter().map(|file| file.all_findings(self.goal.route)).collect();
+        let announce = |file: &ExaminedFile| (self.on_file)(&workspace.files[file.file].name());
+        let findings = files.iter().inspect(|file| announce(file));
+        let findings = findings.map(|file| file.all_findings(self.goal.route)).collect();
         let is_allowed = |index: usize, call: &Examination, findings: &[Findings]| {
+            announce(&files[index]);
             let mut placed: Vec<Finding> = findings
                 .iter()
                 .flat_map(|own| files[index].placed(call, own.clone(), workspace))
@@ -108,6 +113,7 @@ impl Fixer<'_> {
             if !done.insert(file) {
                 continue;
             }
+            (self.on_file)(&workspace.files[file].name());
             match self.examiner.examine_file(workspace, file, language) {
                 Ok(examined) => {
                     let parts = examined.calls.iter().flat_map(|call| &call.template.parts);

@@ -20,6 +20,8 @@ use crate::toolkit::profiles::targets::name;
 
 /// A helper can take many steps for one of the original's.
 const STEP_ALLOWANCE: u64 = 10;
+const GUESS_ALLOWANCE: u64 = 200;
+const FEWEST_GUESS_STEPS: u64 = 1_000_000;
 
 /// What a call does under its own dialect.
 pub struct Reference<'a> {
@@ -45,6 +47,21 @@ impl<'a> Reference<'a> {
 
     /// `call` is the reference's own, or a rewrite of it.
     pub fn judge(&self, call: &Call, to: &Profile) -> Ruling {
+        self.judge_within(call, to, self.allowance())
+    }
+
+    /// For one guess among many. A wrong one may never end, so it gets steps in proportion to this run's.
+    pub fn judge_guess(&self, call: &Call, to: &Profile) -> Ruling {
+        let allowance = self.allowance();
+        let steps = self.outcome.steps.saturating_mul(GUESS_ALLOWANCE).max(FEWEST_GUESS_STEPS);
+        self.judge_within(
+            call,
+            to,
+            Conditions { max_steps: allowance.max_steps.min(steps), ..allowance },
+        )
+    }
+
+    fn judge_within(&self, call: &Call, to: &Profile, conditions: Conditions) -> Ruling {
         let arguments = || arguments::difference([&self.call, call], [&self.from.rules, &to.rules]);
         // Our own dc takes `-e` in every dialect, so only the profile can tell that the real one does not.
         if arguments::missing_option(&to.rules, &call.arguments).is_some()
@@ -61,7 +78,7 @@ impl<'a> Reference<'a> {
                 outcome,
             };
         }
-        let (outcome, defects) = defects::run_watching(call, &to.rules, self.allowance());
+        let (outcome, defects) = defects::run_watching(call, &to.rules, conditions);
         let difference = difference(&self.outcome, &outcome, self.call.observer, &to.rules);
         Ruling { arguments: difference.and_then(|_| arguments()), difference, defects, outcome }
     }

@@ -270,7 +270,9 @@ impl Examination<'_> {
     pub fn starts_with_operands(&self) -> bool {
         let mut top_level = self.analysis.code[&None].items();
         let first = top_level.find(|item| !item.kind().is_blank_or_comment());
-        let seen = first.filter(|item| item.op().is_some()).and_then(|item| self.observed.sightings.get(&item.offset()));
+        let seen = first
+            .filter(|item| item.op().is_some())
+            .and_then(|item| self.observed.sightings.get(&item.offset()));
         self.is_script() && seen.is_some_and(|seen| !seen.had_operands)
     }
 

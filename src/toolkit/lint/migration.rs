@@ -6,7 +6,7 @@ use crate::syntax::{Kind, Lexer, Setting, Token};
 use crate::toolkit::analysis::{Analysis, Item};
 use crate::toolkit::judge::defects::DefectHit;
 use crate::toolkit::profiles::keys::{Key, KeyTable};
-use crate::toolkit::profiles::targets::{Targets, name};
+use crate::toolkit::profiles::targets::{Targets, is_same_program, name};
 use crate::toolkit::source::show;
 
 /// A source dialect and a set of targets, with all that does not depend on the script.
@@ -63,6 +63,13 @@ impl Route {
             from: from.clone(),
             targets,
         }
+    }
+
+    /// For a change after which a script must still work where it was written.
+    pub fn including_source(from: &Profile, targets: &[Profile]) -> Self {
+        let others = targets.iter().filter(|to| !is_same_program(from, to));
+        let all: Vec<Profile> = [from].into_iter().chain(others).cloned().collect();
+        Self::new(from, &all, false)
     }
 
     /// A route for each target. Findings are made for one target at a time.

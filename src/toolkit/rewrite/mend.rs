@@ -82,8 +82,16 @@ pub struct Mended {
 pub struct Mending {
     /// For each file, each of its calls.
     pub calls: Vec<Vec<Mended>>,
-    /// All the edits of each file. They do not overlap.
+    /// All the edits of each file. They do not overlap, and any definitions of helpers come first.
     pub edits: BTreeMap<FileId, Vec<Edit>>,
+}
+
+impl Mending {
+    /// The edits that mend one call of this file by themselves: its own, and the definitions of any helpers.
+    pub fn edits_for(&self, file: FileId, call: &Mended) -> Vec<FileEdit> {
+        let definitions = call.variable.as_ref().and_then(|_| self.edits.get(&file)?.first());
+        definitions.map(|edit| (file, edit.clone())).into_iter().chain(call.edits.clone()).collect()
+    }
 }
 
 /// A call, by its file's index and its own.
@@ -391,7 +399,7 @@ impl Mender<'_> {
         let names = |template: &Template| {
             template.unknowns.iter().map(|unknown| unknown.name.clone()).collect::<Vec<_>>()
         };
-        let verifier = Verifier { call, goal: self.goal };
+        let verifier = Verifier { call, goal: self.goal, is_guess: false };
         result.gap.is_none()
             && names(result) == names(template)
             && verifier

@@ -14,7 +14,7 @@ use crate::syntax::Kind;
 use crate::toolkit::analysis::Item;
 use crate::toolkit::call::template::{Delivery, Origin, Template};
 use crate::toolkit::edit::Edit;
-use crate::toolkit::judge::{Difference, Ruling};
+use crate::toolkit::judge::{Difference, Reference, Ruling};
 use crate::toolkit::lint::examination::{Examination, Trial, with_input};
 use crate::toolkit::lint::migration::{Migration, Route};
 use crate::toolkit::lint::samples::Likelihood;
@@ -75,6 +75,8 @@ pub struct Solution {
 pub struct Verifier<'s> {
     pub call: &'s Examination<'s>,
     pub goal: Goal<'s>,
+    /// The rewrite is one of many guesses, and is refused if it takes long.
+    pub is_guess: bool,
 }
 
 impl Verifier<'_> {
@@ -115,7 +117,9 @@ impl Verifier<'_> {
                         trial.likelihood <= self.goal.reach() || self.is_source(to)
                     })
                     .filter_map(move |(member, to)| {
-                        let ruling = call.as_ref().map(|call| trial.reference.judge(call, to));
+                        let judge =
+                            if self.is_guess { Reference::judge_guess } else { Reference::judge };
+                        let ruling = call.as_ref().map(|call| judge(&trial.reference, call, to));
                         ruling
                             .as_ref()
                             .is_none_or(|ruling| self.goes_wrong(trial, to, ruling))
@@ -217,12 +221,18 @@ impl<'s> Search<'s> {
             .flat_map(|script| script.clean.files.iter().skip(1))
             .map(|(_, start)| *start)
             .collect();
-        Self { verifier: Verifier { call, goal }, migration, delivery, choices, starts }
+        Self {
+            verifier: Verifier { call, goal, is_guess: false },
+            migration,
+            delivery,
+            choices,
+            starts,
+        }
     }
 
     /// `may_stay` is whether reading has found nothing that must change. The error says what is in the way.
     pub fn solve(&self, may_stay: bool, may_emulate: bool) -> Result<Solution, Vec<Finding>> {
-        let Verifier { call, goal } = self.verifier;
+        let Verifier { call, goal, .. } = self.verifier;
         if may_stay && !goal.exact && self.passes(&Translation::default(), &Failures::new()) {
             return Ok(Solution::default());
         }
@@ -303,8 +313,7 @@ impl<'s> Search<'s> {
     fn passes(&self, translation: &Translation, allowed: &Failures) -> bool {
         let edits = self.edits(translation);
         translation.is_whole()
-            && self
-                .verifier
+            && Verifier { is_guess: true, ..self.verifier }
                 .failures(&self.verifier.call.template, &edits, self.delivery)
                 .all(|(id, ..)| allowed.contains(&id))
     }

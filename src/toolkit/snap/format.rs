@@ -5,15 +5,41 @@ use serde::{Deserialize, Serialize};
 use crate::toolkit::call::run::Transcript;
 use crate::toolkit::source::show;
 
-const VERSION: i64 = 1;
+const SCRIPT_VERSION: i64 = 1;
+const COMMAND_VERSION: i64 = 2;
+const HEADER: &str = "# Written by `dckit snap record`.";
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Snapshot {
     pub extended_names: bool,
     /// The real dc that it came from. A note for the reader: it is never run.
     pub recorded_from: Option<String>,
-    /// A dialect is a built-in name, or a profile's path from the snapshot's folder.
-    pub runs: Vec<(String, Transcript)>,
+    /// What is pinned, unless that is the script beside the file.
+    pub command: Option<Command>,
+    pub runs: Vec<Run>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Command {
+    /// The program and its arguments. Never empty.
+    pub words: Vec<String>,
+    pub input: Vec<u8>,
+}
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Run {
+    /// A built-in name, or a profile's path from the snapshot's folder.
+    pub dialect: String,
+    pub transcript: Transcript,
+    /// A command's calls of dc. They explain a change, and never make one.
+    pub calls: Vec<Answered>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Answered {
+    /// As it could be typed.
+    pub call: String,
+    pub answer: Transcript,
 }
 
 #[derive(Deserialize, Serialize)]
@@ -25,6 +51,9 @@ struct File {
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     extended_names: bool,
     recorded_from: Option<String>,
+    command: Option<Vec<String>>,
+    #[serde(default, skip_serializing_if = "String::is_empty")]
+    input: String,
     run: Vec<RecordedRun>,
 }
 
@@ -34,6 +63,18 @@ struct RecordedRun {
     dialect: String,
     status: i32,
     stdout: String,
+    stderr: String,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    call: Vec<RecordedCall>,
+}
+
+#[derive(Deserialize, Serialize)]
+#[serde(deny_unknown_fields)]
+struct RecordedCall {
+    line: String,
+    status: i32,
+    stdout: String,
+    #[serde(default, skip_serializing_if = "String::is_empty")]
     stderr: String,
 }
 
@@ -45,6 +86,8 @@ pub enum Damage {
     Toml(String),
     Version(Option<i64>),
     RunsMissing,
+    /// It has a command and a script's version, or the reverse.
+    WrongKind,
     BadEscape,
 }
 
@@ -57,34 +100,69 @@ impl std::fmt::Display for Damage {
             Self::Version(Some(other)) => {
                 write!(
                     formatter,
-                    "it has version {other}, and this release reads version {VERSION}"
+                    "it has version {other}, and this release reads versions {SCRIPT_VERSION} and {COMMAND_VERSION}"
                 )
             }
             Self::RunsMissing => {
                 formatter.write_str("its runs are not those that `dialects` lists")
             }
+            Self::WrongKind => write!(
+                formatter,
+                "version {COMMAND_VERSION} needs a `command` of one word or more, and version {SCRIPT_VERSION} can have none"
+            ),
             Self::BadEscape => formatter.write_str("`\\x` needs two hex digits"),
         }
     }
 }
 
+/// Whether a file is meant as a command's snapshot, even a damaged one. Other programs write `.snap` files too.
+pub fn is_of_command(bytes: &[u8]) -> bool {
+    let text = String::from_utf8_lossy(&crate::text::decode(bytes)).into_owned();
+    let head = text.split("\n[[run]]").next().unwrap_or_default();
+    let value = |key: &str| {
+        head.lines()
+            .find_map(|line| Some(line.strip_prefix(key)?.trim_start().strip_prefix('=')?.trim()))
+    };
+    let is_ours = head.starts_with(HEADER) || value("dialects").is_some();
+    is_ours
+        && (value("command").is_some() || value("version") == Some(&COMMAND_VERSION.to_string()))
+}
+
+fn unescape(text: &str) -> Result<Vec<u8>, Damage> {
+    show::unescape(text).ok_or(Damage::BadEscape)
+}
+
+fn transcript(status: i32, stdout: &str, stderr: &str) -> Result<Transcript, Damage> {
+    Ok(Transcript { stdout: unescape(stdout)?, stderr: unescape(stderr)?, status })
+}
+
 impl Snapshot {
     pub fn write(&self) -> Result<String, Damage> {
-        let run = |(dialect, transcript): &(String, Transcript)| RecordedRun {
-            dialect: dialect.clone(),
-            status: transcript.status,
-            stdout: show::escape_lines(&transcript.stdout),
-            stderr: show::escape_lines(&transcript.stderr),
+        let call = |Answered { call, answer }: &Answered| RecordedCall {
+            line: call.clone(),
+            status: answer.status,
+            stdout: show::escape_lines(&answer.stdout),
+            stderr: show::escape_lines(&answer.stderr),
         };
+        let run = |run: &Run| RecordedRun {
+            dialect: run.dialect.clone(),
+            status: run.transcript.status,
+            stdout: show::escape_lines(&run.transcript.stdout),
+            stderr: show::escape_lines(&run.transcript.stderr),
+            call: run.calls.iter().map(call).collect(),
+        };
+        let command = self.command.as_ref();
         let file = File {
-            version: VERSION,
-            dialects: self.runs.iter().map(|(dialect, _)| dialect.clone()).collect(),
+            version: if command.is_some() { COMMAND_VERSION } else { SCRIPT_VERSION },
+            dialects: self.runs.iter().map(|run| run.dialect.clone()).collect(),
             extended_names: self.extended_names,
             recorded_from: self.recorded_from.clone(),
+            command: command.map(|command| command.words.clone()),
+            input: command.map(|command| show::escape_lines(&command.input)).unwrap_or_default(),
             run: self.runs.iter().map(run).collect(),
         };
         let body = toml::to_string(&file).map_err(|error| Damage::Toml(error.to_string()))?;
-        Ok(format!("# Written by `dckit snap record`. In output, \\xNN stands for a byte.\n{body}"))
+        Ok(format!("{HEADER} In output, \\xNN stands for a byte.\n{body}"))
     }
 
     pub fn read(bytes: &[u8]) -> Result<Self, Damage> {
@@ -104,22 +182,40 @@ impl Snapshot {
             .get("version")
             .and_then(toml::Value::as_integer)
         {
-            Some(VERSION) => {}
+            Some(SCRIPT_VERSION | COMMAND_VERSION) => {}
             other => return Err(Damage::Version(other)),
         }
         let file: File = toml::from_str(&text).map_err(explain)?;
         if file.run.is_empty() || !file.run.iter().map(|run| &run.dialect).eq(&file.dialects) {
             return Err(Damage::RunsMissing);
         }
+        let has_calls = file.run.iter().any(|run| !run.call.is_empty());
+        let command = match (file.version, file.command) {
+            (SCRIPT_VERSION, None) if file.input.is_empty() && !has_calls => None,
+            (COMMAND_VERSION, Some(words)) if !words.is_empty() => {
+                Some(Command { words, input: unescape(&file.input)? })
+            }
+            _ => return Err(Damage::WrongKind),
+        };
+        let call = |call: RecordedCall| {
+            Ok(Answered {
+                answer: transcript(call.status, &call.stdout, &call.stderr)?,
+                call: call.line,
+            })
+        };
         let run = |run: RecordedRun| {
-            let transcript = Transcript {
-                stdout: show::unescape(&run.stdout).ok_or(Damage::BadEscape)?,
-                stderr: show::unescape(&run.stderr).ok_or(Damage::BadEscape)?,
-                status: run.status,
-            };
-            Ok((run.dialect, transcript))
+            Ok(Run {
+                transcript: transcript(run.status, &run.stdout, &run.stderr)?,
+                calls: run.call.into_iter().map(call).collect::<Result<_, Damage>>()?,
+                dialect: run.dialect,
+            })
         };
         let runs = file.run.into_iter().map(run).collect::<Result<_, Damage>>()?;
-        Ok(Self { extended_names: file.extended_names, recorded_from: file.recorded_from, runs })
+        Ok(Self {
+            extended_names: file.extended_names,
+            recorded_from: file.recorded_from,
+            command,
+            runs,
+        })
     }
 }

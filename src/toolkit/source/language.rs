@@ -98,9 +98,10 @@ pub fn detect(path: &[u8], bytes: &[u8]) -> Detected {
         }
         Some("make" | "gmake") => Detected::Known(Language::Make),
         _ if has_ending(&["dc"]) => Detected::Known(Language::Dc),
-        Some(program) => {
-            Detected::Foreign(format!("a script for `{}`", super::show::excerpt(program.as_bytes(), 20)))
-        }
+        Some(program) => Detected::Foreign(format!(
+            "a script for `{}`",
+            super::show::excerpt(program.as_bytes(), 20)
+        )),
         None if has_ending(&SHELLS) || SHELL_FILES.contains(&name) => {
             Detected::Known(Language::Shell)
         }

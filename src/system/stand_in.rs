@@ -12,14 +12,19 @@ use std::time::Duration;
 
 use rustix::process::{Pid, Signal, kill_process};
 
+use super::child::{self, Limits};
 use super::signals::DeferredSignals;
 use super::stdio;
-use crate::dialect::built_in_names;
-use crate::toolkit::call::{Call, Observer};
+use crate::dialect::{Stream, built_in_names};
+use crate::toolkit::call::run::{Outcome, Transcript};
+use crate::toolkit::call::{Call, Observer, Seen};
 use crate::toolkit::edit::quoting::single_quoted;
 
 /// The argument by which `dckit` knows that it stands in for dc.
 pub const STAND_IN: &str = "--stand-in-for-dc";
+
+/// No more of what one call prints on a stream is noted.
+const LONGEST_ANSWER: u64 = 1 << 20;
 
 struct Notebook(tempfile::TempDir);
 
@@ -34,8 +39,13 @@ fn split_at_nuls(bytes: &[u8]) -> impl Iterator<Item = Vec<u8>> {
 
 impl Notebook {
     fn new(dialect: &OsStr) -> io::Result<Self> {
+        let dialect = &if built_in_names().any(|name| dialect == name) {
+            dialect.to_owned()
+        } else {
+            Path::new(dialect).canonicalize()?.into()
+        };
         let folder = tempfile::Builder::new()
-            .prefix("dckit-audit-")
+            .prefix("dckit-calls-")
             .permissions(fs::Permissions::from_mode(0o700))
             .tempdir()?;
         let notebook = Self(folder);
@@ -59,8 +69,19 @@ impl Notebook {
         self.0.path().join("bin")
     }
 
-    /// Each distinct call and how often it was made, in the order of their first times.
-    fn calls(&self) -> io::Result<Vec<(Call, usize)>> {
+    /// A command, not yet started, whose `dc` is the stand-in.
+    fn command(&self, words: &[impl AsRef<OsStr>]) -> io::Result<Command> {
+        let (program, arguments) = words.split_first().ok_or(io::ErrorKind::InvalidInput)?;
+        let path = std::env::var_os("PATH").unwrap_or_default();
+        let folders = [self.programs()].into_iter().chain(std::env::split_paths(&path));
+        let mut command = Command::new(program);
+        command.args(arguments);
+        command.env("PATH", std::env::join_paths(folders).map_err(io::Error::other)?);
+        Ok(command)
+    }
+
+    /// The distinct calls, in the order of their first times.
+    fn calls(&self) -> io::Result<Vec<Seen>> {
         let mut pages: Vec<PathBuf> = self
             .0
             .path()
@@ -69,8 +90,9 @@ impl Notebook {
             .map(|entry| Ok(entry?.path()))
             .collect::<io::Result<_>>()?;
         pages.sort();
-        let mut counts = BTreeMap::new();
-        for (order, page) in pages.iter().enumerate() {
+        let mut calls: Vec<Seen> = Vec::new();
+        let mut indexes = BTreeMap::new();
+        for page in &pages {
             let read = |name: &str| fs::read(page.join(name)).unwrap_or_default();
             let variables = split_at_nuls(&read("variables")).collect::<Vec<_>>();
             let call = Call {
@@ -93,32 +115,41 @@ impl Notebook {
                     .collect(),
                 ..Call::default()
             };
-            counts.entry(call).or_insert((order, 0)).1 += 1;
+            let index = *indexes.entry(call.clone()).or_insert(calls.len());
+            if index == calls.len() {
+                // A call that was killed has no status.
+                let status = read("status").first().map_or(-1, |&status| status.into());
+                let answer = Transcript { stdout: read("stdout"), stderr: read("stderr"), status };
+                calls.push(Seen { call, count: 0, answer });
+            }
+            calls[index].count += 1;
         }
-        let mut calls: Vec<_> = counts.into_iter().collect();
-        calls.sort_by_key(|(_, (order, _))| *order);
-        Ok(calls.into_iter().map(|(call, (_, count))| (call, count)).collect())
+        Ok(calls)
     }
 }
 
-/// Runs a command with a dc of this dialect, and gives its calls with how often each was made.
-/// The notes are gone when this returns, even if a signal has come.
-pub fn observe(
-    command: &[OsString],
+/// Runs a command in `folder` with a dc of this dialect, and gives what it printed and its calls.
+pub fn capture(
+    command: &[String],
+    input: &[u8],
+    folder: &Path,
     dialect: &OsStr,
-) -> io::Result<(ExitStatus, Vec<(Call, usize)>)> {
+    limits: Limits,
+) -> io::Result<(Outcome, Vec<Seen>)> {
     let deferred = DeferredSignals::begin();
-    let is_built_in = built_in_names().any(|name| dialect == name);
-    let notebook = Notebook::new(&if is_built_in {
-        dialect.to_owned()
-    } else {
-        Path::new(dialect).canonicalize()?.into()
-    })?;
-    let path = std::env::var_os("PATH").unwrap_or_default();
-    let path =
-        std::env::join_paths([notebook.programs()].into_iter().chain(std::env::split_paths(&path)))
-            .map_err(io::Error::other)?;
-    let mut child = Command::new(&command[0]).args(&command[1..]).env("PATH", path).spawn()?;
+    let notebook = Notebook::new(dialect)?;
+    let mut command = notebook.command(command)?;
+    command.current_dir(folder).env("PWD", folder.canonicalize()?);
+    child::hide_dc_variables(&mut command);
+    Ok((child::run(command, input, limits, &deferred)?, notebook.calls()?))
+}
+
+/// Runs a command on this process's own streams with a dc of this dialect, and gives its calls.
+/// The notes are gone when this returns, even if a signal has come.
+pub fn observe(command: &[OsString], dialect: &OsStr) -> io::Result<(ExitStatus, Vec<Seen>)> {
+    let deferred = DeferredSignals::begin();
+    let notebook = Notebook::new(dialect)?;
+    let mut child = notebook.command(command)?.spawn()?;
     loop {
         if let Some(status) = child.try_wait()? {
             return Ok((status, notebook.calls()?));
@@ -151,12 +182,23 @@ impl Page {
         Ok(Self { folder, files: 0.into() })
     }
 
-    /// Notes whether there was input that dc did not read, and that another dc might have.
-    pub fn finish(&self) {
+    /// Notes the status, and whether there was input that dc did not read, and that another dc might have.
+    pub fn finish(&self, status: u8) {
+        // If these fail, the call has outlived the command.
+        let _ = fs::write(self.folder.join("status"), [status]);
         if !stdio::input_is_spent() {
-            // If this fails, the audit is over.
             let _ = fs::write(self.folder.join("open"), "");
         }
+    }
+
+    pub fn note_output(&self, stream: Stream, bytes: &[u8]) {
+        let name = if stream == Stream::Stdout { "stdout" } else { "stderr" };
+        let Ok(mut file) = File::options().create(true).append(true).open(self.folder.join(name))
+        else {
+            return;
+        };
+        let room = file.metadata().map_or(0, |file| LONGEST_ANSWER.saturating_sub(file.len()));
+        let _ = file.write_all(&bytes[..bytes.len().min(room as usize)]);
     }
 
     /// Copies what is read from a file, or from standard input.
@@ -172,7 +214,7 @@ impl Page {
         });
         match name.and_then(|name| File::create(self.folder.join(name))) {
             Ok(copy) => Box::new(Tee { stream, copy }),
-            // The audit is over, and this call outlived it.
+            // This call has outlived the command.
             Err(_) => stream,
         }
     }
