@@ -8,7 +8,7 @@ mod message;
 mod profile;
 mod rules;
 mod signature;
-#[cfg(test)]
+#[cfg(all(test, feature = "cli"))]
 mod tests;
 
 pub use choices::*;

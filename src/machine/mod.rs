@@ -11,7 +11,7 @@ mod run;
 mod settings;
 mod signals;
 mod state;
-#[cfg(test)]
+#[cfg(all(test, feature = "cli"))]
 mod tests;
 mod trap;
 
