@@ -15,7 +15,7 @@ use crate::dialect::{self, Op, Profile, ProfileError, Rules};
 use crate::invocation::arguments;
 use crate::invocation::{Invocation, Source};
 use crate::machine::{Buffering, Halt, Host, Machine, Settings};
-use crate::system::stand_in::Page;
+use crate::system::stand_in::{BUG_FOR_BUG, Page};
 use crate::system::stdio::{self, STDIN};
 use crate::system::{files, signals, threads, variable};
 
@@ -48,7 +48,11 @@ pub(super) fn main_noting(arguments: Vec<OsString>, page: Option<&Page>) -> u8 {
         return 1;
     }
     match Options::read(&profile.rules, &invocation.for_clap) {
-        Ok(options) => run(&profile, &options, invocation, program, page),
+        Ok(options) => {
+            let is_on = |value: Vec<u8>| !matches!(&value[..], b"" | b"0");
+            let bug_for_bug = options.bug_for_bug || variable(BUG_FOR_BUG).is_some_and(is_on);
+            run(&profile.reproducing(bug_for_bug), &options, invocation, program, page)
+        }
         Err(error) => u8::from(error.print().is_err() || error.use_stderr()),
     }
 }

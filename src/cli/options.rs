@@ -6,10 +6,9 @@ use std::os::unix::ffi::OsStrExt;
 use clap::builder::RangedU64ValueParser;
 use clap::{Arg, ArgAction, Command, CommandFactory, FromArgMatches, Parser, ValueHint};
 
-use crate::dialect::{DEFAULT_DIALECT, Rules, Switch, Variable, built_in_names};
+use crate::dialect::{DEFAULT_DIALECT, Rules, Switch, Variable, built_in_names, choice_doc};
 use crate::invocation::arguments;
 use crate::machine::Safety;
-use crate::toolkit::profiles::keys;
 
 /// An arbitrary-precision reverse-Polish calculator that behaves as any real dc
 #[derive(Debug, Default, Parser)]
@@ -34,6 +33,10 @@ pub struct Options {
     /// Lift the dialect's historical limits
     #[arg(long)]
     pub no_limits: bool,
+
+    /// Give the original's wrong arithmetic too, and give out where it did [env: DC_BUG_FOR_BUG=1]
+    #[arg(long)]
+    pub bug_for_bug: bool,
 
     /// Take input byte for byte: do not decode UTF-16, byte-order marks or line ends
     #[arg(long)]
@@ -110,9 +113,8 @@ impl Options {
             if known[..index].iter().any(|(_, earlier)| *earlier == switch) {
                 continue;
             }
-            let mut arg = Arg::new(format!("{switch:?}"))
-                .help(keys::choice_doc("Switch", switch))
-                .display_order(0);
+            let mut arg =
+                Arg::new(format!("{switch:?}")).help(choice_doc("Switch", switch)).display_order(0);
             for (name, _) in known.iter().filter(|(_, same)| *same == switch) {
                 arg = match (name.strip_prefix("--").map(str::to_owned), name.chars().nth(1)) {
                     (Some(long), _) if arg.get_long().is_some() => arg.visible_alias(long),
@@ -131,7 +133,7 @@ impl Options {
             });
         }
         let variable = |(name, kind): (&String, &Variable)| {
-            format!("  {name:16} {}\n", keys::choice_doc("Variable", kind))
+            format!("  {name:16} {}\n", choice_doc("Variable", kind))
         };
         let variables: String = rules.variables.iter().map(variable).collect();
         if variables.is_empty() {

@@ -96,6 +96,8 @@ choices! {
         BetweenFields,
         /// Anywhere, but only a number's last character may take the last column.
         BeforeLastColumn,
+        /// Anywhere, one column sooner. A line length of 0 is ignored.
+        ShortOfLastColumn,
         /// As soon as a line is full, even at the end; decimal digits go in pairs.
         WhenFull,
         /// The same, but in base ten as `"anywhere"`, two columns sooner.
@@ -239,6 +241,9 @@ pub enum BaseStyle {
         OneAhead,
         /// Only the error. A file operand is checked whole.
         ByLine,
+        /// The same, but standard input is cut at each line end where the brackets outside comments
+        /// balance, even if a bracket or `#` names a register.
+        ByBalancedLine,
     }
 
     pub enum NulInStrings {
@@ -266,6 +271,8 @@ pub enum BaseStyle {
         Nul,
         /// An error: all are refused but printable ASCII, tab, CR and NUL.
         NonText,
+        /// An error, except in `-e`: all are refused but printable ASCII and white space.
+        NonAscii,
     }
 
     pub enum ZeroOperands {
@@ -273,6 +280,10 @@ pub enum BaseStyle {
         Ordinary,
         /// A sum is the other operand, a product is whole, and a power has the precision's scale: `5 2`.
         Shortcuts,
+        /// The same, but a product is whole only if the other operand is a whole number from 1 to 999999999.
+        ShortcutsByWord,
+        /// The same, but a product has its ordinary scale.
+        ShortcutsButProducts,
         /// A dividend of zero is the result: `5.0 0`.
         DividendIsKept,
     }
@@ -284,6 +295,8 @@ pub enum BaseStyle {
         Whole,
         /// Numbers with no scale: an error.
         Unscaled,
+        /// The same, but a negative exponent is complained of first.
+        UnscaledAfterSign,
     }
 
     pub enum Length {
@@ -362,37 +375,57 @@ Closes,
         LinesInStrings,
         /// a number at the very end of a macro gains digits
         NumberAtEnd,
-        /// `Z` of a negative number can be too large
+        /// `Z` of a negative number can be one too large or too small
         NegativeLength,
+        /// `Z` of a negative number counts its sign as two digits
+        SignInLength,
+        /// `Z` of a number of 10,000 digits or more is rubbish
+        LongLength,
         /// `~` with a negative operand can be wrong
         SignedDivision,
-        /// with a precision set, a quotient by five or more digits can lose its point
+        /// with a precision set, a quotient can lose its point, and a remainder be too large
         LostPoint,
         /// a quotient by five or more digits can be one too small
         LowQuotient,
+        /// a quotient by a number that starts with 99 can be too small
+        DroppedCarry,
+        /// a square root that starts with 99 can be too small
+        LowRoot,
         /// `v` of a fraction longer than the precision is wrong
         LongRoot,
         /// with a precision set, the remainder of a fraction is wrong
         FractionRemainder,
         /// a negative product or power that is cut can be rounded down
         NegativeProduct,
-        /// a quotient or remainder of a negative fraction can be wrong
+        /// a quotient or remainder of a negative or very small fraction can be wrong
         NegativeQuotient,
         /// a negative power of a fraction is wrong
         Reciprocal,
         /// a fraction to the power 0 is rubbish
         ZerothPower,
+        /// a zero can keep stray digits, which are printed
+        StrayZeros,
+        /// an element that was never set is a zero with stray digits
+        StrayElements,
+        /// a number cannot have more than 99 decimals
+        LongScale,
+        /// a product or negative power is wrong if its exact value has more than 127 decimals
+        ProductScale,
+        /// a string that is used as a number is raw memory
+        StringOperand,
         /// a register that has both a value and an array is raw memory
         SharedArray,
         /// an element on the stack changes when it is stored to
         LateElement,
         /// a typed number on the stack changes with the input base
         LateNumber,
+        /// a number in a macro is wrong when it is run again in another base
+        ReusedNumber,
         /// what `P` or `f` has just printed is lost when a quit ends the run
         LostOutput,
         /// a fraction typed in another base can be wrong, or hang the program
         TypedFraction,
-        /// a fraction is printed wrongly in a base above 127
+        /// a fraction is printed wrongly in a base above 100
         WideFraction,
         /// the rest of a macro is lost after a shell command
         ShellEndsMacro,
@@ -456,5 +489,23 @@ Closes,
         PromptText,
         /// Unless 0, prompt at a terminal
         PromptSwitch,
+        /// Not read
+        None,
+    }
+}
+
+/// The doc comment of one of the choices of the type `kind`.
+pub fn choice_doc(kind: &str, choice: impl std::fmt::Debug) -> &'static str {
+    let name = format!("{choice:?}");
+    CHOICE_DOCS
+        .iter()
+        .find(|entry| entry[0] == kind && entry[1] == name)
+        .map_or("", |entry| entry[2].trim())
+}
+
+impl ZeroOperands {
+    /// Whether a sum with zero is the other operand, and a power of zero has the precision's scale.
+    pub fn takes_shortcuts(self) -> bool {
+        matches!(self, Self::Shortcuts | Self::ShortcutsByWord | Self::ShortcutsButProducts)
     }
 }

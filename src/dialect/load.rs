@@ -7,6 +7,7 @@ use std::{fmt, io};
 
 use toml::{Table, Value};
 
+use super::choices::Variable;
 use super::message::{Fault, Template};
 use super::rules::{KEY_DEFAULTS, KEY_DOCS, Rules};
 
@@ -167,7 +168,7 @@ fn resolve(
             Table::from_iter([(key.clone(), text.clone())]).try_into::<BTreeMap<Fault, Template>>();
         one.map_err(|error| at(&format!("messages.{key}"), &error.message()))?;
     }
-    let rules: Rules = serde_path_to_error::deserialize(table.clone()).map_err(|error| {
+    let mut rules: Rules = serde_path_to_error::deserialize(table.clone()).map_err(|error| {
         let path = error.path().to_string();
         let problem = error.inner().message();
         let Some(name) = problem.strip_prefix("missing field ") else { return at(&path, &problem) };
@@ -177,6 +178,7 @@ fn resolve(
             &"missing: give every key, or start from a dialect with `extends`",
         )
     })?;
+    rules.variables.retain(|_, meaning| *meaning != Variable::None);
     validate(&rules).map_err(|(key, problem)| at(key, &problem))?;
     Ok((table, rules))
 }

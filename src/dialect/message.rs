@@ -74,6 +74,12 @@ pub enum Fault {
     UnwantedOptionValue,
     BadOptionValue,
     TooManyOperands,
+    UndefinedFunction,
+    PushRefused,
+    CallRefused,
+    RegistersFull,
+    WrappedScale,
+    NotReproduced,
 }
 
 impl Fault {
@@ -116,6 +122,7 @@ impl Fault {
     pub fn is_fatal(self) -> bool {
         use Fault::{MarkNotFound, NestingTooDeep, OutOfSpace, StackFull, TooManyValues};
         self.is_safety_limit()
+            || matches!(self, Self::RegistersFull | Self::NotReproduced)
             || matches!(
                 self,
                 StackFull | NestingTooDeep | TooManyValues | OutOfSpace | MarkNotFound
@@ -198,6 +205,14 @@ impl Fault {
             Self::ReadFailed => "error reading input: {reason}",
             Self::WriteFailed => "error writing to stdout: {reason}",
             Self::ShellRefused => "shell commands are turned off, so this one was not run",
+            Self::UndefinedFunction
+            | Self::PushRefused
+            | Self::CallRefused
+            | Self::RegistersFull
+            | Self::WrappedScale => "",
+            Self::NotReproduced => {
+                "the original crashes, hangs or prints rubbish here, and that is not reproduced: {reason}"
+            }
             Self::ShellFailed => "cannot run the shell: {reason}",
         }
     }
@@ -222,13 +237,15 @@ pub enum Placeholder {
     Reason,
     Limit,
     Hex,
+    Letter,
     Rest,
     Where,
+    Macro,
     /// The rest of the message goes to standard error.
     Stderr,
 }
 
-const PLACEHOLDERS: [(&str, Placeholder); 12] = [
+const PLACEHOLDERS: [(&str, Placeholder); 14] = [
     ("program", Placeholder::Program),
     ("command", Placeholder::Command),
     ("name", Placeholder::Name),
@@ -238,8 +255,10 @@ const PLACEHOLDERS: [(&str, Placeholder); 12] = [
     ("reason", Placeholder::Reason),
     ("limit", Placeholder::Limit),
     ("hex", Placeholder::Hex),
+    ("letter", Placeholder::Letter),
     ("rest", Placeholder::Rest),
     ("where", Placeholder::Where),
+    ("macro", Placeholder::Macro),
     ("stderr", Placeholder::Stderr),
 ];
 

@@ -50,6 +50,12 @@ impl Profile {
         Self { name: "text".to_owned(), rules }
     }
 
+    /// The same dialect, made bug for bug if that is asked for.
+    pub(crate) fn reproducing(mut self, bug_for_bug: bool) -> Self {
+        self.rules.defects.reproduced |= bug_for_bug;
+        self
+    }
+
     pub(crate) fn built_in() -> Vec<Self> {
         built_in_names().filter_map(|name| Self::find(name.as_ref(), Files::NONE).ok()).collect()
     }

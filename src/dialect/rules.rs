@@ -104,6 +104,8 @@ sections! {
         /// A digit that is too large for the base counts as the largest, unless it stands alone.
         /// `1Ap`: `19` if true, `20` if false.
         pub clamps_digits: bool = "false",
+        /// Where digits are clamped, `0`-`9` keep their worth. `2i 12p`: `4` if true, `3` if false.
+        pub clamps_only_letters: bool = "false",
         /// A backslash in a number. `1\<newline> 2f`:
         pub continuation: Continuation = "'none'",
         /// A second register, for when a comparison does not hold. `[1p]sa [2p]sb 1 2=a eb`:
@@ -246,8 +248,8 @@ sections! {
         pub have_floor: bool = "false",
         /// `lap`: an error if true, `0` if false.
         pub loading_unset_fails: bool = "false",
-        /// An array is part of its register's value, which `s` replaces. `1 0:a lap 5sa 0;ap`:
-        /// `<array> 0` if true.
+        /// An array is part of its register's value, which `l` copies and `s` replaces.
+        /// `1 0:a lap 5sa 0;ap`: `<array> 0` if true.
         pub array_is_value: bool = "false",
         /// `[a]Sa zp`: `1` if true, `0` if false.
         pub push_keeps_string: bool = "false",
@@ -323,15 +325,17 @@ sections! {
         pub quit_count: Limit = "'none'",
     }
 
-    /// What goes wrong in the real program. `dc` does none of this; `check` and `port` steer clear of it.
+    /// What goes wrong in the real program. The tools steer clear of it.
     pub struct Defects {
+        /// As `--bug-for-bug`. With `negative-product` known, `_1.25 .07*p`: `-.09` if true, `-.08` if false.
+        pub reproduced: bool = "false",
         /// Its known defects:
         pub known: Vec<Defect> = "[]",
         /// The most values that its stack really holds.
         pub stack: Limit = "'none'",
         /// The most macros that it can really nest.
         pub nesting: Limit = "'none'",
-        /// The most values that its registers' stacks really hold in all.
+        /// The most values that its registers really hold in all.
         pub pushed: Limit = "'none'",
         /// The most values and running macros that it really holds in all.
         pub live_values: Limit = "'none'",
@@ -473,12 +477,18 @@ impl Rules {
         spellings.min_by_key(|spelling| spelling.first.is_ascii_uppercase())
     }
 
+    /// Whether this digit counts as the largest, in a base that it is too large for.
+    pub fn clamps(&self, digit: u8) -> bool {
+        self.syntax.clamps_digits && !(self.syntax.clamps_only_letters && digit.is_ascii_digit())
+    }
+
     /// Whether no line of a script may hold this byte.
     pub fn refuses_byte(&self, byte: u8) -> bool {
         match self.syntax.illegal_bytes {
             IllegalBytes::None => false,
             IllegalBytes::Nul => byte == 0,
             IllegalBytes::NonText => !matches!(byte, b' '..=b'~' | b'\t' | b'\r' | b'\n' | 0),
+            IllegalBytes::NonAscii => !matches!(byte, b' '..=b'~' | b'\t'..=b'\r'),
         }
     }
 
@@ -501,6 +511,14 @@ impl Rules {
             .iter()
             .map(|(&spelling, &op)| (spelling, op))
             .filter(|&(_, op)| op != Op::None)
+    }
+}
+
+impl Defects {
+    pub fn is_empty(&self) -> bool {
+        let sizes =
+            [self.stack, self.nesting, self.pushed, self.live_values, self.live_bytes, self.digits];
+        self.known.is_empty() && sizes == [Limit::NONE; 6]
     }
 }
 

@@ -3,9 +3,10 @@
 use crate::dialect::{Fault, Rules, Switch};
 
 /// Our own long options, and whether each takes a value.
-const OWN: [(&str, bool); 9] = [
+const OWN: [(&str, bool); 10] = [
     ("dialect", true),
     ("no-limits", false),
+    ("bug-for-bug", false),
     ("raw-input", false),
     ("no-shell", false),
     ("extended-names", false),

@@ -201,7 +201,11 @@ fn width(rules: &Rules, value: &str) -> Option<u32> {
         Some(hex) => i32::from_str_radix(hex, 16),
         None => i32::from_str_radix(text, if text.starts_with('0') { 8 } else { 10 }),
     };
-    let least = if rules.output.wrap == Wrap::BeforeLastColumn { 3 } else { 2 };
     let length = length.ok()?;
-    (length == 0 || length >= least).then(|| (length as u32).saturating_sub(1))
+    let is_taken = match rules.output.wrap {
+        Wrap::ShortOfLastColumn => length >= 3,
+        Wrap::BeforeLastColumn => length == 0 || length >= 3,
+        _ => length == 0 || length >= 2,
+    };
+    is_taken.then(|| (length as u32).saturating_sub(1))
 }

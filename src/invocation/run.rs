@@ -71,19 +71,18 @@ impl Source {
                     let mut bytes = Vec::new();
                     if let Self::Expression(expression) = part {
                         bytes.extend(expression);
-                    } else if let Self::File(name) = part
-                        && let Err(error) =
-                            open(name).and_then(|mut file| file.read_to_end(&mut bytes))
-                    {
-                        machine.report_unreadable(name, &error)?;
+                    } else if let Self::File(name) = part {
+                        match open(name).and_then(|mut file| file.read_to_end(&mut bytes)) {
+                            Ok(_) => machine.vet_file(name, &machine.decoded(&bytes))?,
+                            Err(error) => machine.report_unreadable(name, &error)?,
+                        }
                     }
                     text.extend(machine.decoded(&bytes));
                     if part.needs_newline_after(&text) {
                         text.push(b'\n');
                     }
                 }
-                machine.begin_decoded(io::Cursor::new(text));
-                machine.name_source(b"<exprs>", false);
+                machine.begin_joined(text);
             }
         }
         Ok(true)

@@ -31,4 +31,16 @@ impl Profile {
     pub fn from_toml(text: &str) -> Result<Self, ProfileError> {
         Self::parse(text, PROFILE_FILES)
     }
+
+    /// The same dialect with its real program's repeatable wrong arithmetic, as `dc --bug-for-bug` has.
+    ///
+    /// ```
+    /// let v7 = dckit::Profile::load("v7")?.bug_for_bug();
+    /// assert_eq!(dckit::Session::new(&v7).run("1083221002471 999927/p").stdout, b"1083200\n");
+    /// # Ok::<(), dckit::ProfileError>(())
+    /// ```
+    #[must_use]
+    pub fn bug_for_bug(self) -> Self {
+        self.reproducing(true)
+    }
 }

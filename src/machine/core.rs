@@ -5,6 +5,7 @@ use std::rc::Rc;
 
 use super::compile::instruction::{Action, Instruction};
 use super::compile::program::CodeTable;
+use super::defects::Reproduction;
 use super::io::host::Host;
 use super::io::output::Output;
 use super::io::reader::Reader;
@@ -50,6 +51,8 @@ pub struct Machine<'a> {
     pub(super) warned: Vec<Op>,
     /// By byte, the strings that `a` has made.
     pub(super) characters: Vec<Option<Rc<Text>>>,
+    /// `None` unless the run is bug for bug.
+    pub(super) defects: Option<Box<Reproduction>>,
     pub(super) had_error: bool,
     pub(super) last_fault: Option<Fault>,
 }
@@ -83,6 +86,7 @@ impl<'a> Machine<'a> {
             seed: settings.seed,
             warned: Vec::new(),
             characters: Vec::new(),
+            defects: Reproduction::new(rules, &settings),
             had_error: false,
             last_fault: None,
             settings,

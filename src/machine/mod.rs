@@ -6,6 +6,7 @@
 
 mod compile;
 mod core;
+mod defects;
 mod io;
 mod run;
 mod settings;
@@ -18,6 +19,7 @@ mod trap;
 pub use self::core::Machine;
 pub use compile::instruction::{Action, Instruction};
 pub use compile::literal::typed_number;
+pub use defects::DefectHit;
 pub use io::host::Host;
 pub use io::print::with_escapes;
 pub use settings::{Buffering, Safety, Settings};

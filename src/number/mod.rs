@@ -4,6 +4,7 @@
 mod arithmetic;
 mod budget;
 mod digits;
+pub mod historic;
 mod large;
 mod limbs;
 pub mod memory;

@@ -15,13 +15,16 @@ use rustix::process::{Pid, Signal, kill_process};
 use super::child::{self, Limits};
 use super::signals::DeferredSignals;
 use super::stdio;
-use crate::dialect::{Stream, built_in_names};
+use crate::dialect::{Profile, Stream, built_in_names};
 use crate::toolkit::call::run::{Outcome, Transcript};
 use crate::toolkit::call::{Call, Observer, Seen};
 use crate::toolkit::edit::quoting::single_quoted;
 
 /// The argument by which `dckit` knows that it stands in for dc.
 pub const STAND_IN: &str = "--stand-in-for-dc";
+
+/// The variable by which a script's dc is told to be bug for bug.
+pub const BUG_FOR_BUG: &str = "DC_BUG_FOR_BUG";
 
 /// No more of what one call prints on a stream is noted.
 const LONGEST_ANSWER: u64 = 1 << 20;
@@ -133,14 +136,17 @@ pub fn capture(
     command: &[String],
     input: &[u8],
     folder: &Path,
-    dialect: &OsStr,
+    profile: &Profile,
     limits: Limits,
 ) -> io::Result<(Outcome, Vec<Seen>)> {
     let deferred = DeferredSignals::begin();
-    let notebook = Notebook::new(dialect)?;
+    let notebook = Notebook::new(profile.name().as_ref())?;
     let mut command = notebook.command(command)?;
     command.current_dir(folder).env("PWD", folder.canonicalize()?);
     child::hide_dc_variables(&mut command);
+    if profile.rules.defects.reproduced {
+        command.env(BUG_FOR_BUG, "1");
+    }
     Ok((child::run(command, input, limits, &deferred)?, notebook.calls()?))
 }
 

@@ -18,6 +18,9 @@ struct Defect {
     stderr: String,
     #[serde(default)]
     status: i32,
+    /// With `--bug-for-bug`, dc prints what was recorded.
+    #[serde(default)]
+    is_reproduced: bool,
 }
 
 fn conforms(dialect: &str) {
@@ -34,8 +37,22 @@ fn conforms(dialect: &str) {
     let mut failures = Vec::new();
     let allowed_share = if ["solaris", "v7"].contains(&dialect) { 3 } else { 1 };
     assert!(defects.len() * 100 <= cases.len() * allowed_share, "too many defects for {dialect}");
+    let has_defects =
+        std::fs::read_to_string(support::repository().join(format!("dialects/{dialect}.toml")))
+            .unwrap()
+            .contains("defects");
+    let mut runs = Vec::new();
     for mut case in cases {
-        if let Some(right) = defects.remove(&case.id) {
+        let right = defects.remove(&case.id);
+        if has_defects
+            && case.authority == "recorded"
+            && right.as_ref().is_none_or(|right| right.is_reproduced)
+        {
+            let mut recorded = case.clone();
+            recorded.env.insert("DC_BUG_FOR_BUG".into(), "1".into());
+            runs.push(recorded);
+        }
+        if let Some(right) = right {
             assert!(
                 !right.reason.is_empty()
                     && (&right.stdout, &right.stderr) != (&case.stdout, &case.stderr)
@@ -44,6 +61,9 @@ fn conforms(dialect: &str) {
             case.stderr = right.stderr;
             case.status = right.status;
         }
+        runs.push(case);
+    }
+    for case in runs {
         let home = tempfile::tempdir().unwrap();
         case.files
             .iter()
@@ -58,8 +78,8 @@ fn conforms(dialect: &str) {
         let wanted = Ran { stdout: case.stdout, stderr: case.stderr, status: case.status };
         if got != wanted {
             failures.push(format!(
-                "{} ({}): {:?}\n  wanted {wanted:?}\n  got    {got:?}",
-                case.id, case.authority, case.stdin
+                "{} ({}) {:?}: {:?}\n  wanted {wanted:?}\n  got    {got:?}",
+                case.id, case.authority, case.env, case.stdin
             ));
         }
     }

@@ -162,7 +162,7 @@ fn files_of_every_format_version_still_open() {
         Sandbox::new().command("dckit").args(["snap", "test", "--allow-shell"]).arg(formats),
         b"",
     );
-    assert!(ran.stdout.ends_with("2 passed, 0 changed, 0 missing, 0 trouble\n"), "{ran:?}");
+    assert!(ran.stdout.ends_with("3 passed, 0 changed, 0 missing, 0 trouble\n"), "{ran:?}");
 }
 
 #[test]

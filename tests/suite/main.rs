@@ -1,5 +1,6 @@
 //! The two programs, run as a user would. It is one test program, since each costs a long build.
 
+mod bug_for_bug;
 mod conformance;
 mod dc;
 mod dckit;

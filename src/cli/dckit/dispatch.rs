@@ -53,7 +53,8 @@ fn run(tool: Tool, out: &mut impl Write) -> Done {
         }
         Tool::Trace(options) => {
             let call = options.script.call(options.input.as_deref(), &options.running)?;
-            Ok(trace::trace(&profile(&options.dialect)?, &call, options.running.conditions(), out)?)
+            let profile = profile(&options.dialect)?.reproducing(options.bug_for_bug);
+            Ok(trace::trace(&profile, &call, options.running.conditions(), out)?)
         }
         Tool::Dialects { keys: true, .. } => write_exactly(tables::key_reference().as_bytes()),
         Tool::Dialects { list: true, .. } => write_exactly(tables::list().as_bytes()),
@@ -75,6 +76,8 @@ fn run(tool: Tool, out: &mut impl Write) -> Done {
 
 fn compare(options: options::Compare, out: &mut impl Write) -> Done {
     let profiles = profiles_or(&options.dialects, Profile::compared_by_default)?;
+    let profiles: Vec<Profile> =
+        profiles.into_iter().map(|profile| profile.reproducing(options.bug_for_bug)).collect();
     let programs = options
         .with
         .iter()

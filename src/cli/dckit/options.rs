@@ -187,6 +187,9 @@ pub struct Compare {
     /// Count only differences of value, not of layout, wording or status
     #[arg(long)]
     pub values: bool,
+    /// Give each original's wrong arithmetic too, as dc does with this flag
+    #[arg(long)]
+    pub bug_for_bug: bool,
     /// Also run a real dc, as COMMAND FILE
     #[arg(long, value_name = "COMMAND")]
     pub with: Vec<String>,
@@ -375,6 +378,9 @@ pub struct Snapshots {
     /// Run a real dc, as COMMAND FILE, in place of the dialect
     #[arg(long, value_name = "COMMAND")]
     pub with: Option<String>,
+    /// Give each original's wrong arithmetic too, as dc does with this flag; the snapshot remembers it
+    #[arg(long)]
+    pub bug_for_bug: bool,
     /// Stop a real dc or a command after this many seconds [default: 5 for a dc, 30 for a command]
     #[arg(long, value_name = "SECONDS")]
     pub timeout: Option<u64>,
@@ -389,6 +395,9 @@ pub struct Trace {
     /// The dialect to run under
     #[arg(short, long, value_name = "NAME", value_parser = DialectName, hide_possible_values = true, default_value = DEFAULT_DIALECT)]
     pub dialect: OsString,
+    /// Give the original's wrong arithmetic too, as dc does with this flag
+    #[arg(long)]
+    pub bug_for_bug: bool,
     /// What ? reads; - is standard input
     #[arg(long, value_name = "FILE")]
     pub input: Option<PathBuf>,

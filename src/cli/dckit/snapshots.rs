@@ -153,13 +153,7 @@ impl Runner<'_> {
         let launch = |command: &Command, profile: &Profile| {
             let seconds = self.options.timeout.unwrap_or(SECONDS_FOR_A_COMMAND);
             let limits = Limits { seconds, max_output: self.snap.conditions.max_output };
-            let ran = stand_in::capture(
-                &command.words,
-                &command.input,
-                folder,
-                profile.name().as_ref(),
-                limits,
-            );
+            let ran = stand_in::capture(&command.words, &command.input, folder, profile, limits);
             ran.map_err(|error| {
                 let program = show::escape(command.words[0].as_bytes());
                 let cause = crate::text::reason(&error);
@@ -199,7 +193,10 @@ impl Runner<'_> {
                 .map_err(|error| files::unfit(snapshot_path, ToolError::Profile(error)))
         };
         let chosen = self.chosen.iter().map(|profile| label(profile, folder)).collect();
-        let case = Case { name: files::name(path), subject, snapshot, chosen, load: &load };
+        let bug_for_bug = self.options.bug_for_bug
+            || snapshot.as_ref().is_some_and(|snapshot| snapshot.bug_for_bug);
+        let name = files::name(path);
+        let case = Case { name, subject, snapshot, chosen, bug_for_bug, load: &load };
         if !self.records {
             return self.snap.test(&case);
         }

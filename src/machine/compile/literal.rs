@@ -1,6 +1,6 @@
 //! The value of a typed number.
 
-use crate::dialect::{Rules, TypedFractions, ZeroOperands};
+use crate::dialect::{Rules, TypedFractions};
 use crate::number::{self, Budget, Number};
 use crate::syntax::Numeral;
 
@@ -20,7 +20,7 @@ pub fn typed_number(
     if number.is_zero() {
         // Where zero takes shortcuts, so does its conversion from another base.
         let is_converted =
-            arithmetic.zero_operands == ZeroOperands::Shortcuts && !matches!(base, Number::Int(10));
+            arithmetic.zero_operands.takes_shortcuts() && !matches!(base, Number::Int(10));
         if is_converted
             || !arithmetic.zero_keeps_scale
             || arithmetic.typed_fractions == TypedFractions::ZeroIsWhole
@@ -41,8 +41,7 @@ pub fn typed_number(
 fn read(rules: &Rules, digits: &[u8], base: &Number, budget: &Budget) -> number::Result<Number> {
     let clamped;
     let digits = if rules.syntax.clamps_digits {
-        clamped =
-            clamp(digits, base, rules.arithmetic.typed_fractions == TypedFractions::ZeroIsWhole);
+        clamped = clamp(rules, digits, base);
         &clamped
     } else {
         digits
@@ -80,13 +79,17 @@ pub fn at_precision(
     Ok(number)
 }
 
-/// A dialect that `trims` idle zeros and points sees a lone digit in `0A` and `A.` too.
-fn clamp(digits: &[u8], base: &Number, trims: bool) -> Vec<u8> {
+fn clamp(rules: &Rules, digits: &[u8], base: &Number) -> Vec<u8> {
+    // A dialect that trims idle zeros and points sees a lone digit in `0A` and `A.` too.
+    let trims = rules.arithmetic.typed_fractions == TypedFractions::ZeroIsWhole;
     let significant = &digits[digits.iter().take_while(|&&digit| digit == b'0').count()..];
     let trimmed = significant.strip_suffix(b".").unwrap_or(significant);
     if digits.len() == 1 || trims && trimmed.len() == 1 {
         return digits.to_vec();
     }
     let largest = b"0123456789ABCDEF"[base.saturating_i64().clamp(1, 16) as usize - 1];
-    digits.iter().map(|digit| digit.to_ascii_uppercase().min(largest)).collect()
+    let clamped = |&digit: &u8| {
+        if rules.clamps(digit) { digit.to_ascii_uppercase().min(largest) } else { digit }
+    };
+    digits.iter().map(clamped).collect()
 }

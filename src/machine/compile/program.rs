@@ -31,7 +31,7 @@ pub struct CodeTable {
     keys: HashMap<i64, BaseKey>,
     last_key: BaseKey,
     weight: usize,
-    /// Registers that only the full command may store to.
+    /// Registers that only the full command may load or store.
     guarded: Vec<Slot>,
 }
 
@@ -134,7 +134,7 @@ impl CodeTable {
         address
     }
 
-    /// Keeps the fast loop from storing to a register.
+    /// Keeps the fast loop from loading or storing a register.
     pub fn guard(&mut self, slot: Slot) {
         if !self.guarded.contains(&slot) {
             self.guarded.push(slot);
@@ -148,11 +148,15 @@ impl CodeTable {
     }
 
     fn apply_guards(&mut self, first_step: usize) {
+        if self.guarded.is_empty() {
+            return;
+        }
         for step in &mut self.fast[first_step..] {
-            if let Action::Register(Op::Store, slot) =
-                self.instructions[step.end as usize - 1].action
-                && self.guarded.contains(&slot)
-            {
+            let own = self.instructions[step.end as usize - 1].step;
+            let parts = self.instructions[..step.end as usize].iter().rev();
+            if parts.take_while(|part| part.step == own).any(|part| {
+                matches!(part.action, Action::Register(Op::Load | Op::Store, slot) if self.guarded.contains(&slot))
+            }) {
                 step.kind = StepKind::InFull;
             }
         }

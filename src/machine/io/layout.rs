@@ -95,6 +95,29 @@ impl Figures {
         })
     }
 
+    /// Zeros alone: `whole` digits of them before the point, and after it as many as `scale` calls for.
+    pub fn zeros(
+        whole: usize,
+        scale: u32,
+        base: &Number,
+        layout: &Layout,
+        budget: &Budget,
+    ) -> number::Result<Self> {
+        let mut least = Number::ONE;
+        least.place_point(scale);
+        let mut figures = Self::new(&least, base, layout, budget)?;
+        figures.digits.whole = vec![b'0'; whole * figures.digits.width];
+        figures.digits.fraction.fill(b'0');
+        Ok(figures)
+    }
+
+    /// The largest digit after the point, in a base above 16.
+    pub fn largest_fraction_digit(&self) -> u64 {
+        let fields = self.digits.fraction.chunks(self.digits.width);
+        let values = fields.filter_map(|field| str::from_utf8(field).ok()?.parse().ok());
+        values.max().unwrap_or(0)
+    }
+
     fn has_leading_zero(&self, rule: LeadingZero) -> bool {
         let Digits { whole, fraction, .. } = &self.digits;
         whole.is_empty()
@@ -113,7 +136,9 @@ impl Figures {
         let field = if self.digits.width > 1 { self.digits.width + 1 } else { 1 };
         match layout.wrap {
             _ if line.width == usize::MAX => {}
-            Wrap::BeforeLastColumn => line.width = (line.width - 1).max(1),
+            Wrap::BeforeLastColumn | Wrap::ShortOfLastColumn => {
+                line.width = (line.width - 1).max(1)
+            }
             Wrap::WhenFullUnlessDecimal if self.is_decimal => line.width = line.width.max(3) - 2,
             Wrap::WhenFull | Wrap::WhenFullUnlessDecimal => {
                 line.width = (line.width / field * field).max(1);

@@ -29,7 +29,7 @@ pub fn with_escapes(text: &[u8]) -> Cow<'_, [u8]> {
 }
 
 impl Machine<'_> {
-    fn print_figures(&mut self, figures: &Figures, ends_line: bool) -> Attempt {
+    pub fn print_figures(&mut self, figures: &Figures, ends_line: bool) -> Attempt {
         let layout = &self.rules.output;
         let output = &mut self.output;
         let is_running = layout.column != Column::PerValue;
@@ -49,6 +49,9 @@ impl Machine<'_> {
 
     #[inline]
     fn print_number(&mut self, number: &Number, ends_line: bool) -> Attempt {
+        if self.defects.is_some() && self.print_bug_for_bug(number, ends_line)? {
+            return Ok(());
+        }
         let budget = self.settings.safety.own_budget();
         self.print_figures(
             &Figures::new(number, &self.output_base, &self.rules.output, &budget)?,
@@ -57,7 +60,7 @@ impl Machine<'_> {
     }
 
     #[inline]
-    fn print_text(&mut self, text: &[u8]) -> Attempt {
+    pub fn print_text(&mut self, text: &[u8]) -> Attempt {
         if self.rules.output.column != Column::PerValue {
             self.output.count_columns(text);
         }

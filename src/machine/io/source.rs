@@ -81,6 +81,13 @@ impl<'a> Machine<'a> {
         self.begin(Some(Reader::new(Box::new(script), true)));
     }
 
+    /// Begins the decoded text of several expressions and files, each of which has been vetted.
+    pub fn begin_joined(&mut self, text: Vec<u8>) {
+        self.begin_decoded(std::io::Cursor::new(text));
+        self.name_source(b"<exprs>", false);
+        self.source.is_vetted = true;
+    }
+
     /// A whole text as the machine would read it.
     pub fn decoded(&self, bytes: &[u8]) -> Vec<u8> {
         if self.settings.raw_input { bytes.to_vec() } else { crate::text::decode(bytes) }
@@ -289,6 +296,9 @@ impl<'a> Machine<'a> {
         self.input.position += line.len();
         if mid_line {
             self.source.checked_to += line.len();
+        }
+        if self.refuses_whole_sources() && line.iter().any(|&byte| self.rules.refuses_byte(byte)) {
+            return Err(Fault::IllegalByte.into());
         }
         if rules.read_line_is_strict && (line.len() < 2 || !line.ends_with(b"\n")) {
             return Err(Fault::BadLine.into());

@@ -16,6 +16,8 @@ pub struct TopLevel<'a> {
     pub name: Vec<u8>,
     /// Where syntax is checked by the line, all of this source is checked at once.
     pub is_checked_whole: bool,
+    /// It need not be searched for illegal bytes.
+    pub is_vetted: bool,
     /// How far into the stream syntax has been checked.
     pub checked_to: usize,
     /// The call in progress was made by a conditional.

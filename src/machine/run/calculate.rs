@@ -190,14 +190,17 @@ impl Machine<'_> {
         }
         let rule = self.rules.arithmetic.modular_power;
         let operands = [&base, &exponent, &modulus];
-        if rule == ModularPower::Unscaled && operands.iter().any(|operand| operand.scale() > 0) {
+        let is_scaled = operands.iter().any(|operand| operand.scale() > 0);
+        if rule == ModularPower::Unscaled && is_scaled {
             return Err(self.fail(op, Fault::NotAnInteger));
         }
         if exponent.is_negative() {
             return Err(self.fail(op, Fault::BadExponent));
         }
         if rule != ModularPower::Decimal {
-            if operands.iter().any(|operand| operand.has_fraction()) {
+            if rule == ModularPower::UnscaledAfterSign && is_scaled
+                || operands.iter().any(|operand| operand.has_fraction())
+            {
                 return Err(self.fail(op, Fault::NotAnInteger));
             }
             let power = base.whole().modular_power(

@@ -36,7 +36,7 @@ impl Machine<'_> {
         }
     }
 
-    fn leave(&mut self, count: usize) {
+    pub fn leave(&mut self, count: usize) {
         let depth = self.depth() - count;
         let caller = self.frames.callers[depth];
         self.frames.callers.truncate(depth);
@@ -238,11 +238,23 @@ impl Machine<'_> {
         let depth = self.depth();
         while self.depth() == depth && (depth > 0 || !self.source.is_finished()) {
             let next = if depth > 0 { self.next_in_macro()? } else { self.next_in_source()? };
-            if next.is_some_and(|next| next.op() == Some(Op::Mark)) {
-                return Ok(());
+            match next.map(|next| (next, next.op())) {
+                Some((_, Some(Op::Mark))) => return Ok(()),
+                // It is passed over as the shell command that it once was.
+                Some((next, Some(Op::Withdrawn))) => self.skip_line_of(next),
+                _ => {}
             }
         }
         Err(Fault::MarkNotFound.into())
+    }
+
+    fn skip_line_of(&mut self, command: Instruction) {
+        let line = self.text_from(&command).iter().take_while(|&&byte| byte != b'\n');
+        let end = command.start + line.count();
+        match command.text {
+            Some(_) => self.resume(command, end),
+            None => self.script_reader_mut().position = end,
+        }
     }
 
     /// The running macros, from the innermost.

@@ -4,7 +4,7 @@ use crate::dialect::LateValues;
 use std::io;
 use std::sync::atomic::Ordering::{Relaxed, SeqCst};
 
-use crate::machine::compile::instruction::Instruction;
+use crate::machine::compile::instruction::{Action, Instruction};
 use crate::machine::core::Machine;
 use crate::machine::trap::{Attempt, Halt, Trap};
 
@@ -12,7 +12,9 @@ impl Machine<'_> {
     /// Runs the source last begun to its end.
     pub fn run(&mut self) -> Result<(), Halt> {
         loop {
-            if self.in_macro() {
+            if self.defects.is_some() || !self.stack.carried.is_empty() {
+                // The fast loops know only plain values and the right arithmetic.
+            } else if self.in_macro() {
                 self.run_fast();
             } else {
                 self.run_typed();
@@ -53,13 +55,22 @@ impl Machine<'_> {
     #[inline]
     pub fn perform(&mut self, instruction: Instruction) -> Result<(), Halt> {
         self.current = instruction;
-        if let Err(trap) = self.attend().and_then(|()| match self.rules.registers.late_values {
-            LateValues::None => self.dispatch(instruction.action),
-            _ => self.dispatch_keeping_late_values(instruction.action),
+        if let Err(trap) = self.attend().and_then(|()| match self.defects {
+            None => self.dispatch_rightly(instruction.action),
+            Some(_) => self.dispatch_bug_for_bug(instruction.action),
         }) {
             self.handle(trap)?;
         }
         self.check_limits().or_else(|trap| self.handle(trap))
+    }
+
+    #[inline]
+    pub fn dispatch_rightly(&mut self, action: Action) -> Attempt {
+        match self.rules.registers.late_values {
+            _ if self.rules.registers.array_is_value => self.dispatch_carrying_arrays(action),
+            LateValues::None => self.dispatch(action),
+            _ => self.dispatch_keeping_late_values(action),
+        }
     }
 
     #[inline]

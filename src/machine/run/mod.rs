@@ -2,7 +2,8 @@
 
 pub mod arguments;
 pub mod calculate;
-pub mod commands;
+pub mod carried;
+mod commands;
 pub mod control;
 pub mod drive;
 pub mod extras;

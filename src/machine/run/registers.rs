@@ -6,11 +6,20 @@ use crate::machine::state::registers::Slot;
 use crate::machine::state::value::Value;
 use crate::machine::trap::{Attempt, Trap};
 
+/// The registers in which the old `bc` kept its functions `a` to `v`. It overlooked the rest.
+const FUNCTIONS: std::ops::RangeInclusive<Slot> = 1..=22;
+
 impl Machine<'_> {
     #[inline]
-    pub fn register_value(&self, slot: Slot) -> Attempt<Value> {
+    pub fn register_value(&mut self, slot: Slot) -> Attempt<Value> {
         match self.registers.get(slot) {
             Some(value) => Ok(value.clone()),
+            None if FUNCTIONS.contains(&slot)
+                && self.rules.messages.contains_key(&Fault::UndefinedFunction) =>
+            {
+                self.report(Fault::UndefinedFunction)?;
+                Ok(Value::text(b"c0 1Q".to_vec()))
+            }
             None if self.rules.errors.array_hides_register
                 && self.registers.array(slot).is_some() =>
             {

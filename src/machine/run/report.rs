@@ -94,13 +94,27 @@ impl Machine<'_> {
         }
     }
 
+    /// Whether it is a source that is refused for an illegal byte, and not the byte itself.
+    pub fn refuses_whole_sources(&self) -> bool {
+        matches!(self.rules.syntax.illegal_bytes, IllegalBytes::Nul | IllegalBytes::NonAscii)
+    }
+
+    /// Ends the run if a file that has been read whole holds an illegal byte.
+    pub fn vet_file(&mut self, name: &[u8], bytes: &[u8]) -> Result<(), Halt> {
+        if !bytes.iter().any(|&byte| self.rules.refuses_byte(byte)) {
+            return Ok(());
+        }
+        self.source.has_begun = true;
+        self.say(Fault::IllegalByte, name, "").or_else(|trap| self.handle(trap))?;
+        Err(Halt::Exit(self.status_for(Fault::IllegalByte)))
+    }
+
     /// Gives the message for a fault of the current command.
     #[cold]
     pub fn report(&mut self, fault: Fault) -> Attempt {
         let name = match self.current.action {
-            _ if fault == Fault::IllegalByte
-                && self.rules.syntax.illegal_bytes == IllegalBytes::Nul =>
-            {
+            Action::Command(Op::ReadLine) if fault == Fault::IllegalByte => STDIN_NAME.to_vec(),
+            _ if fault == Fault::IllegalByte && self.refuses_whole_sources() => {
                 self.source_name().to_vec()
             }
             Action::Register(_, slot) => self.registers.name(slot),
@@ -157,8 +171,8 @@ impl Machine<'_> {
         self.status_for(Fault::WriteFailed)
     }
 
-    /// For bad syntax its file and line, and for the rest the running macros.
-    fn whereabouts(&self, fault: Fault, out: &mut Vec<u8>) {
+    /// For bad syntax its file and line, and for the rest the running macros, or only the innermost.
+    fn whereabouts(&self, fault: Fault, lists_all: bool, out: &mut Vec<u8>) {
         if !self.source.has_begun {
             return;
         }
@@ -171,8 +185,10 @@ impl Machine<'_> {
         }
         let texts =
             self.running_texts().map(|text| if text.is_line() { b"(read)" } else { text.bytes() });
-        for (depth, text) in texts.chain([&b"(main)"[..]]).enumerate() {
-            out.extend([format!("    {depth}: ").as_bytes(), text, b"\n"].concat());
+        let count = if lists_all { usize::MAX } else { 1 };
+        for (depth, text) in texts.chain([&b"(main)"[..]]).take(count).enumerate() {
+            let label = if lists_all { depth.to_string() } else { "Function".to_owned() };
+            out.extend([format!("    {label}: ").as_bytes(), text, b"\n"].concat());
         }
     }
 
@@ -198,7 +214,7 @@ impl Machine<'_> {
         most(limit) as u64
     }
 
-    fn say(&mut self, fault: Fault, name: &[u8], reason: &str) -> Attempt {
+    pub fn say(&mut self, fault: Fault, name: &[u8], reason: &str) -> Attempt {
         if !fault.is_warning() {
             self.had_error = true;
             self.last_fault = Some(fault);
@@ -213,11 +229,13 @@ impl Machine<'_> {
             Placeholder::Octal => out.extend(format!("{first:o}").bytes()),
             Placeholder::SignedOctal => out.extend(format!("{:o}", i32::from(first as i8)).bytes()),
             Placeholder::Hex => out.extend(format!("{first:02x}").bytes()),
+            Placeholder::Letter => out.push(first.wrapping_add(b'a' - 1)),
             Placeholder::Rest => {
                 out.extend(self.current_text().iter().take_while(|&&byte| byte != b'\n'))
             }
             Placeholder::Stderr => {}
-            Placeholder::Where => self.whereabouts(fault, out),
+            Placeholder::Where => self.whereabouts(fault, true, out),
+            Placeholder::Macro => self.whereabouts(fault, false, out),
             Placeholder::Described => out.extend(describe(first).bytes()),
         };
         match self.rules.compose(fault, self.current.op(), &fill) {

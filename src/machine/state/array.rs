@@ -51,6 +51,21 @@ impl Array {
         sparse.or_else(words).or_else(values).map_or(0, |highest| highest + 1)
     }
 
+    pub fn copy(&self, memory_cap: usize) -> Result<Self, OutOfMemory> {
+        let dense = (0..self.dense_length() as u32).filter(|&index| self.has(index));
+        let mut copy = Self::default();
+        for index in dense.chain(self.sparse.keys().copied()) {
+            let mut element = self.word(index).map_or_else(Value::clone, Value::int);
+            copy.set(index, &mut element, memory_cap)?;
+        }
+        Ok(copy)
+    }
+
+    pub fn has(&self, index: u32) -> bool {
+        let word = self.words.get(index as usize);
+        word.map_or_else(|| self.other(index).is_some(), |&word| word != UNSET)
+    }
+
     /// The element if it is a word, which one never set is; or else the value that it is.
     #[inline(always)]
     pub fn word(&self, index: u32) -> Result<i64, &Value> {

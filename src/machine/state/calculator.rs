@@ -116,7 +116,7 @@ impl Calculator {
                 _ => Ok(Number::ZERO),
             };
         }
-        if rules.zero_operands == ZeroOperands::Shortcuts
+        if rules.zero_operands.takes_shortcuts()
             && base.is_zero()
             && !exponent.is_zero()
             && !(is_reciprocal && rules.zero_reciprocal_fails)
@@ -161,18 +161,25 @@ impl Calculator {
 
     /// Gives the result, if an operand of zero decides it.
     fn takes_shortcut(&self, op: Op, left: &mut Number, right: &Number) -> bool {
+        let has_shortcuts = self.zero_operands.takes_shortcuts();
+        let is_word = |number: &Number| matches!(number, Number::Int(1..1_000_000_000));
         match (self.zero_operands, op) {
             (ZeroOperands::DividendIsKept, Op::Divide | Op::Remainder) => {
                 return left.is_zero() && !right.is_zero();
             }
-            (ZeroOperands::Shortcuts, Op::Add | Op::Subtract) if right.is_zero() => {}
-            (ZeroOperands::Shortcuts, Op::Add | Op::Subtract) if left.is_zero() => {
+            (_, Op::Add | Op::Subtract) if has_shortcuts && right.is_zero() => {}
+            (_, Op::Add | Op::Subtract) if has_shortcuts && left.is_zero() => {
                 *left = right.clone();
                 if op == Op::Subtract {
                     left.negate();
                 }
             }
             (ZeroOperands::Shortcuts, Op::Multiply) if left.is_zero() || right.is_zero() => {
+                *left = Number::ZERO
+            }
+            (ZeroOperands::ShortcutsByWord, Op::Multiply)
+                if left.is_zero() && is_word(right) || right.is_zero() && is_word(left) =>
+            {
                 *left = Number::ZERO
             }
             _ => return false,

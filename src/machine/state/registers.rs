@@ -119,6 +119,15 @@ impl Registers {
         self.used.iter().filter_map(|&slot| Some((slot, self.get(slot)?)))
     }
 
+    /// How many values the registers hold, with those that are covered. An array counts as one.
+    pub fn value_count(&self) -> usize {
+        let count = |slot: usize, depths: &Depths| {
+            depths.covered.len() + usize::from(depths.array.is_some() && self.slots[slot].is_none())
+        };
+        let others = self.depths.iter().enumerate().map(|(slot, depths)| count(slot, depths));
+        self.iter().count() + others.sum::<usize>()
+    }
+
     pub fn hold_same_as(&self, other: &Self) -> bool {
         let same_depths =
             |(a, b): (&Depths, &Depths)| a.array == b.array && *a.covered == *b.covered;
@@ -171,6 +180,12 @@ impl Registers {
     pub fn drop_array(&mut self, slot: Slot) {
         let array = self.depths.get_mut(slot as usize).and_then(|depths| depths.array.take());
         self.stored -= array.map_or(0, |array| array.len());
+    }
+
+    pub fn set_array(&mut self, slot: Slot, array: Array) {
+        self.drop_array(slot);
+        self.stored += array.len();
+        self.depths(slot).array = Some(Box::new(array));
     }
 
     pub fn array(&self, slot: Slot) -> Option<&Array> {

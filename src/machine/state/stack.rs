@@ -1,5 +1,6 @@
 //! The main stack.
 
+use super::array::Array;
 use super::value::Value;
 use crate::number::memory::{MeteredVec, OutOfMemory};
 
@@ -12,6 +13,8 @@ pub struct Stack {
     /// By place, in order.
     pub late: Vec<(usize, Late)>,
     pub has_late_elements: bool,
+    /// The arrays that values brought from their registers. By place, in order.
+    pub carried: Vec<(usize, Array)>,
 }
 
 /// Where a value that may still change comes from.
@@ -67,6 +70,7 @@ impl Stack {
 
     pub fn clear(&mut self) {
         self.discard(self.len);
+        self.carried.clear();
         if self.cells.len() > 1 << 16 {
             self.cells = MeteredVec::default();
         }

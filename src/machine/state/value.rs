@@ -197,7 +197,8 @@ pub fn scaled_number_from_pairs(bytes: &[u8], budget: &Budget) -> number::Result
 pub fn scaled_pairs_of_number(number: &Number, budget: &Budget) -> number::Result<Vec<u8>> {
     let mut digits = number.clone();
     digits.place_point(0);
-    Ok([pairs_of_number(&digits, budget)?, vec![number.scale() as u8]].concat())
+    let zeros = vec![0; number.zero_pairs().into()];
+    Ok([zeros, pairs_of_number(&digits, budget)?, vec![number.scale() as u8]].concat())
 }
 
 /// The inverse of [`number_from_pairs`].

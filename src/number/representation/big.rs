@@ -22,6 +22,8 @@ pub struct Big {
     deferred: Cell<Option<Box<Product>>>,
     pub(in crate::number) negative: bool,
     pub(in crate::number) scale: u32,
+    /// See [`Number::padded_zero`](super::number::Number::padded_zero).
+    pub(in crate::number) zero_pairs: u16,
     /// Multiplications by a word since any other change. Deferring pays only in a run of them.
     word_products: u8,
     charge: Charge,
@@ -38,7 +40,16 @@ impl Big {
     #[inline(always)]
     pub(in crate::number) fn vacant() -> Self {
         let (words, magnitude, deferred, charge) = Default::default();
-        Self { words, magnitude, deferred, negative: false, scale: 0, word_products: 0, charge }
+        Self {
+            words,
+            magnitude,
+            deferred,
+            negative: false,
+            scale: 0,
+            zero_pairs: 0,
+            word_products: 0,
+            charge,
+        }
     }
 
     #[inline(always)]

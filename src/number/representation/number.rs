@@ -22,7 +22,7 @@ pub enum Number {
     Int(i64),
     /// Up to 127 bits. The halves are apart because an `i128` would pad every value to 32 bytes.
     Wide { scale: u32, low: u64, high: i64 },
-    /// Shared, and updated in place when unshared. Negative zero also takes this form.
+    /// Shared, and updated in place when unshared. A negative or padded zero also takes this form.
     Big(Rc<Big>),
 }
 
@@ -52,6 +52,22 @@ impl Number {
     /// A zero that prints with a sign and compares below zero.
     pub fn negative_zero(scale: u32) -> Self {
         Self::boxed(true, BigUint::ZERO, scale)
+    }
+
+    /// A zero that remembers being stored as so many base-100 digits. Only [`historic`](crate::number::historic)
+    /// arithmetic tells it from another zero.
+    pub fn padded_zero(pairs: u16, scale: u32) -> Self {
+        let mut big = Big::vacant();
+        big.put(false, BigUint::ZERO, scale);
+        big.zero_pairs = pairs;
+        Self::Big(Rc::new(big))
+    }
+
+    pub fn zero_pairs(&self) -> u16 {
+        match self {
+            Self::Big(big) if big.is_zero() => big.zero_pairs,
+            _ => 0,
+        }
     }
 
     #[inline(always)]

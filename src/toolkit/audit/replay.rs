@@ -113,7 +113,7 @@ impl<'a> Audit<'a> {
                 .iter()
                 .find(|(hit, _)| hit.is_sure() && !is_same_program(self.from, to))?;
             place = Some(span.clone());
-            hit.describe(&name)
+            ruling.describe_defect(*hit, to)
         } else if let Some(found) =
             (is_in_text && ruling.arguments.is_none()).then(|| home.divergence(to)).flatten()
         {

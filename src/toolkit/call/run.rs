@@ -9,7 +9,9 @@ use std::{fmt, io};
 use super::{Call, Plan, STANDARD_INPUT, flattened};
 use crate::dialect::{Fault, Op, Rules, Stream};
 use crate::invocation::Source;
-use crate::machine::{Buffering, Halt, Host, Instruction, Machine, Safety, Settings, Value};
+use crate::machine::{
+    Buffering, DefectHit, Halt, Host, Instruction, Machine, Safety, Settings, Value,
+};
 use crate::number::words_transformed;
 use crate::syntax::Span;
 
@@ -95,6 +97,8 @@ pub struct Outcome {
     pub runs_open_input: bool,
     /// A `q` or a `Q` ended it.
     pub has_quit: bool,
+    /// In a run that is bug for bug, those that changed a result.
+    pub defects: Vec<DefectHit>,
     /// A real dc printed this, so `values` is only a copy of its output.
     pub is_opaque: bool,
 }
@@ -306,6 +310,7 @@ impl<'a> Stepper<'a> {
             self.stopped.or(status.is_err().then_some(Stop::Output(self.conditions.max_output)));
         outcome.transcript.status = status.unwrap_or(1).into();
         outcome.steps = self.steps;
+        outcome.defects = self.machine.defects_met().to_vec();
         outcome.values = self.machine.values().to_vec();
         outcome.fault = self.fault.or(self.machine.take_fault());
         outcome

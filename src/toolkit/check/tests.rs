@@ -32,7 +32,7 @@ const EXEMPT: [(&str, &str); 9] = [
         "input macros.read_line_can_be_tail_call",
         "every `?` draws a note, and the way a file is saved is judged apart",
     ),
-    ("defects", "changes no run of the engine; see `defects_are_known`"),
+    ("defects", "changes no ordinary run; see `defects_are_known`"),
     (
         "limits.number_length limits.string_length limits.command_length limits.stack limits.nesting limits.live_values limits.live_bytes arguments.max_output_base",
         "see the snapshots of `check`",
@@ -57,13 +57,16 @@ fn every_key_draws_a_finding_or_has_a_reason() {
     let tables: Vec<KeyTable> =
         profiles.iter().map(|profile| KeyTable::of(&profile.rules)).collect();
     let mut silent = Vec::new();
+    let is_source = |profile: &Profile| {
+        ["gnu", "sbase", "macos-13", "macos", "openbsd", "solaris"].contains(&profile.name())
+    };
     for key in keys::all(&[]) {
         let is_exempt = EXEMPT
             .iter()
             .flat_map(|(names, _)| names.split(' '))
             .any(|name| name == key.section || name == key.to_string());
         let mut shown = 0;
-        for (from, table) in profiles.iter().zip(&tables).step_by(3) {
+        for (from, table) in profiles.iter().zip(&tables).filter(|(from, _)| is_source(from)) {
             for value in
                 values(&key, &tables).into_iter().filter(|value| Some(value) != table.get(&key))
             {
@@ -139,6 +142,9 @@ fn defects_are_known() {
         ("sbase", "1.4444vp"),
         ("v4", "[d1-d1<f*]sf 25lfxp"),
         ("v4", "456051 13413/p"),
+        ("v4", "99000000vp"),
+        ("v7", "1083221002471 999927/p"),
+        ("macos-13", "[10p]dsm x 2i lmx"),
         ("macos", "_5309 _27~p"),
         ("macos", "[hi]P q"),
         ("macos", "1 2 f q"),

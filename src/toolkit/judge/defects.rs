@@ -1,53 +1,36 @@
 //! Watches a run for what would go wrong on the real program. See the profile's `[defects]`.
+//!
+//! Wrong arithmetic and the fixed sizes are found by running bug for bug. The rest, which the engine does
+//! not reproduce, are looked for before each command.
 
 use std::collections::BTreeSet;
 
 use crate::dialect::{Defect, Limit, Op, Rules};
-use crate::machine::{Action, Instruction, Machine, Value};
-use crate::number::{Budget, Number};
+use crate::machine::{Action, DefectHit, Instruction, Machine, Value};
+use crate::number::Number;
 use crate::syntax::{Kind, Lexer, Setting, Span};
 use crate::toolkit::call::Call;
 use crate::toolkit::call::run::{Conditions, Outcome};
-use crate::toolkit::profiles::keys;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum DefectHit {
-    Defect(Defect),
-    /// What is counted, and the most that fit.
-    Capacity(&'static str, u64),
-}
 
 impl DefectHit {
     /// Whether the real program is sure to go wrong, where it could also get away with it.
     pub fn is_sure(self) -> bool {
-        use Defect::*;
-        matches!(
-            self,
-            Self::Capacity(..)
-                | Self::Defect(
-                    LinesInStrings
-                        | NumberAtEnd
-                        | LateElement
-                        | LateNumber
-                        | LostOutput
-                        | ZerothPower
-                        | SharedArray
-                        | CopiedElement
-                        | DroppedSigns
-                )
-        )
+        !matches!(self, Self::Defect(Defect::StringTable | Defect::ShellEndsMacro))
     }
 
     pub fn describe(self, dialect: &str) -> String {
-        match self {
-            Self::Defect(defect) => {
-                format!("in the real {dialect}, {}", keys::choice_doc("Defect", defect))
-            }
-            Self::Capacity(what, most) => {
-                format!("the real {dialect} has room for only about {most} {what}")
-            }
-        }
+        format!("in the real {dialect}, {self}")
     }
+}
+
+/// A run, and what would have gone wrong in it on the real program.
+pub struct Watched {
+    /// With right answers.
+    pub outcome: Outcome,
+    /// Bug for bug, if that changed any result. Its defects come first in `hits`.
+    pub real: Option<Outcome>,
+    /// The first place of each kind.
+    pub hits: Vec<(DefectHit, Span)>,
 }
 
 /// A value on the stack that the real program has yet to work out.
@@ -64,7 +47,8 @@ struct Watcher<'a> {
     place: Span,
     /// By place on the stack, in order.
     late: Vec<(usize, Late)>,
-    pushed: u64,
+    /// How many of the machine's own hits have been given a place.
+    placed: usize,
     /// `P` or `f` has printed since the real program last flushed its output.
     has_bytes_waiting: bool,
     /// The strings that have been read, and the macros whose strings are among them.
@@ -72,26 +56,40 @@ struct Watcher<'a> {
     macros: BTreeSet<usize>,
 }
 
-/// Runs a call, and gives the first place at which it meets each defect.
-pub fn run_watching(
-    call: &Call,
-    rules: &Rules,
-    conditions: Conditions,
-) -> (Outcome, Vec<(DefectHit, Span)>) {
+pub fn run_watching(call: &Call, rules: &Rules, conditions: Conditions) -> Watched {
+    if rules.defects.is_empty() {
+        return Watched { outcome: call.run(rules, conditions), real: None, hits: Vec::new() };
+    }
+    let mut faulty = rules.clone();
+    faulty.defects.reproduced = true;
+    let (real, mut hits) = watch(call, &faulty, conditions);
+    if real.defects.is_empty() {
+        return Watched { outcome: real, real: None, hits };
+    }
+    hits.retain(|(hit, _)| real.defects.contains(hit));
+    let (outcome, mut others) = watch(call, rules, conditions);
+    others.retain(|(hit, _)| !real.defects.contains(hit));
+    hits.extend(others);
+    Watched { outcome, real: Some(real), hits }
+}
+
+fn watch(call: &Call, rules: &Rules, conditions: Conditions) -> (Outcome, Vec<(DefectHit, Span)>) {
     let mut watcher = Watcher {
         rules,
         met: Vec::new(),
         place: 0..0,
         late: Vec::new(),
-        pushed: 0,
+        placed: 0,
         has_bytes_waiting: false,
         strings: 0,
         macros: BTreeSet::new(),
     };
     let outcome = call.watch(rules, conditions, |stepper, instruction| {
+        watcher.place_hits(stepper.machine.defects_met());
         watcher.place = stepper.machine.position(instruction).unwrap_or(watcher.place.clone());
         watcher.before(&stepper.machine, instruction);
     });
+    watcher.place_hits(&outcome.defects);
     watcher.meets(
         Defect::LostOutput,
         outcome.has_quit && watcher.has_bytes_waiting && outcome.fault.is_none(),
@@ -138,36 +136,17 @@ pub fn damaged_strings(rules: &Rules, text: &[u8]) -> Vec<usize> {
     damaged
 }
 
-/// The first three digits that a quotient of this precision leaves out.
-fn next_digits(dividend: &Number, divisor: &Number, precision: u32) -> Option<(u64, bool)> {
-    let mut quotient = dividend.clone();
-    let mut left = dividend.clone();
-    let budget = &Budget::new(100_000, usize::MAX);
-    quotient.divide(divisor, precision.checked_add(3)?, budget).ok()?;
-    quotient.place_point(0);
-    quotient.remainder(&Number::Int(1000), 0, budget).ok()?;
-    left.remainder(divisor, precision, budget).ok()?;
-    Some((quotient.to_u64()?, left.is_zero()))
-}
-
-/// Whether these are whole, the divisor is short, and the quotient or the remainder is negative.
-fn drops_signs(dividend: &Number, divisor: &Number) -> bool {
-    let budget = &Budget::new(100_000, usize::MAX);
-    let mut quotient = dividend.clone();
-    let mut remainder = dividend.clone();
-    dividend.scale() == 0
-        && divisor.scale() == 0
-        && divisor.digit_count() <= 9
-        && quotient.divide(divisor, 0, budget).is_ok()
-        && remainder.remainder(divisor, 0, budget).is_ok()
-        && (quotient.is_negative() || remainder.is_negative())
-}
-
 impl Watcher<'_> {
     fn note(&mut self, hit: DefectHit) {
         if self.met.iter().all(|(known, _)| *known != hit) {
             self.met.push((hit, self.place.clone()));
         }
+    }
+
+    /// Those that are new were met by the last command.
+    fn place_hits(&mut self, hits: &[DefectHit]) {
+        hits[self.placed..].iter().for_each(|hit| self.note(*hit));
+        self.placed = hits.len();
     }
 
     fn meets(&mut self, defect: Defect, holds: bool) {
@@ -178,7 +157,7 @@ impl Watcher<'_> {
 
     fn before(&mut self, machine: &Machine, instruction: &Instruction) {
         let op = instruction.op();
-        self.capacities(machine, op);
+        self.sizes(machine);
         if self.rules.defects.known.is_empty() {
             return;
         }
@@ -192,8 +171,6 @@ impl Watcher<'_> {
         if self.rules.has_defect(Defect::StringTable) {
             self.count_strings(machine, instruction);
         }
-        let (_, input_base, output_base) = machine.parameters();
-        let has_point = |value: &Value| value.as_number().is_some_and(|number| number.scale() > 0);
         let has_array = machine.has_array(instruction);
         let has_value = machine.register(instruction).is_some();
         let rest = machine.text_from(instruction);
@@ -201,27 +178,16 @@ impl Watcher<'_> {
             None if instruction.byte != b'[' && !matches!(instruction.action, Action::Fail(_)) => {
                 let typed = machine.spelling(instruction);
                 self.meets(Defect::NumberAtEnd, machine.depth() > 0 && rest.len() == typed.len());
-                self.meets(
-                    Defect::TypedFraction,
-                    *input_base != Number::Int(10) && typed.contains(&b'.'),
-                );
             }
-            Some(Op::Print | Op::PrintInline | Op::PrintStack) => self.meets(
-                Defect::WideFraction,
-                output_base.saturating_i64() > 127 && machine.stack().iter().any(has_point),
-            ),
             Some(Op::StoreElement | Op::LoadElement) => {
                 self.meets(Defect::SharedArray, has_value && !has_array)
             }
-            Some(Op::Load | Op::PopRegister | Op::Store) => {
-                self.meets(Defect::SharedArray, has_array)
-            }
+            Some(Op::Store) => self.meets(Defect::SharedArray, has_array),
             Some(Op::Shell) => self.meets(
                 Defect::ShellEndsMacro,
                 machine.depth() > 0 && rest.len() > instruction.span().len(),
             ),
-            Some(op) => self.arithmetic(machine, op),
-            None => {}
+            _ => {}
         }
     }
 
@@ -240,31 +206,17 @@ impl Watcher<'_> {
         }
     }
 
-    fn capacities(&mut self, machine: &Machine, op: Option<Op>) {
+    /// These two are known only roughly.
+    fn sizes(&mut self, machine: &Machine) {
         let room = &self.rules.defects;
-        self.pushed = (self.pushed + u64::from(op == Some(Op::PushRegister)))
-            .saturating_sub(u64::from(op == Some(Op::PopRegister)));
-        let census = if room.live_values.min(room.live_bytes) != Limit::NONE {
-            machine.census()
-        } else {
-            Default::default()
-        };
-        let top = machine
-            .stack()
-            .last()
-            .and_then(Value::as_number)
-            .filter(|_| room.digits != Limit::NONE);
-        for (what, count, most) in [
-            ("values on the stack", machine.stack().len() as u64, room.stack),
-            ("nested macros", machine.depth() as u64, room.nesting),
-            ("values on registers' stacks", self.pushed, room.pushed),
-            ("values and running macros", census.count as u64, room.live_values),
-            ("bytes of values", census.bytes as u64, room.live_bytes),
-            ("digits in a number", top.map_or(0, Number::digit_count), room.digits),
-        ] {
-            if count > most.0 {
-                self.note(DefectHit::Capacity(what, most.0));
-            }
+        if room.live_bytes != Limit::NONE && !room.live_bytes.allows(machine.census().bytes) {
+            self.note(DefectHit::Capacity("bytes of values, or so", room.live_bytes.0));
+        }
+        if room.digits != Limit::NONE
+            && let Some(Value::Number(top)) = machine.stack().last()
+            && top.digit_count() > room.digits.0
+        {
+            self.note(DefectHit::Capacity("digits in a number, or so", room.digits.0));
         }
     }
 
@@ -310,56 +262,6 @@ impl Watcher<'_> {
                     Defect::LateNumber,
                     self.late.iter().rev().take(1000).any(|(_, late)| *late == Late::Typed),
                 )
-            }
-            _ => {}
-        }
-    }
-
-    fn arithmetic(&mut self, machine: &Machine, op: Op) {
-        let number = |depth| machine.stack().iter().nth_back(depth).and_then(Value::as_number);
-        let (precision, ..) = machine.parameters();
-        let Some(b) = number(0) else { return };
-        self.meets(Defect::NegativeLength, op == Op::Length && b.is_negative());
-        self.meets(Defect::LongRoot, op == Op::SquareRoot && b.scale() > precision);
-        let Some(a) = number(1) else { return };
-        let has_negative = a.is_negative() || b.is_negative();
-        match op {
-            Op::Multiply => {
-                let is_cut =
-                    a.scale().saturating_add(b.scale()) > precision.max(a.scale()).max(b.scale());
-                self.meets(Defect::NegativeProduct, a.is_negative() != b.is_negative() && is_cut)
-            }
-            Op::Power => {
-                self.meets(Defect::NegativeProduct, a.is_negative() && a.scale() > 0);
-                self.meets(Defect::Reciprocal, b.is_negative() && a.scale() > 0);
-                self.meets(Defect::ZerothPower, b.is_zero() && a.scale() > 0);
-                // The quotient is not at hand, so only a power of ten is known to be safe.
-                self.meets(
-                    Defect::LostPoint,
-                    b.is_negative() && precision > 0 && *a != Number::Int(10),
-                );
-            }
-            Op::Divide | Op::Remainder | Op::DivideWithRemainder => {
-                self.meets(Defect::SignedDivision, op == Op::DivideWithRemainder && has_negative);
-                if op == Op::DivideWithRemainder && has_negative && precision == 0 {
-                    self.meets(Defect::DroppedSigns, drops_signs(a, b));
-                }
-                self.meets(
-                    Defect::FractionRemainder,
-                    op != Op::Divide && precision > 0 && a.scale() > 0,
-                );
-                self.meets(Defect::NegativeQuotient, a.is_negative() && a.scale() > 0);
-                let is_at_risk = self.rules.has_defect(Defect::LostPoint) && precision > 0
-                    || self.rules.has_defect(Defect::LowQuotient);
-                let is_power_of_ten = || b.to_string().trim_matches(['0', '.', '-']) == "1";
-                if is_at_risk
-                    && !is_power_of_ten()
-                    && b.digit_count() + u64::from(b.scale() % 2) > 4
-                    && let Some((next, is_exact)) = next_digits(a, b, precision)
-                {
-                    self.meets(Defect::LostPoint, next >= 900);
-                    self.meets(Defect::LowQuotient, next < 10 && !is_exact);
-                }
             }
             _ => {}
         }

@@ -207,6 +207,18 @@ impl Difference {
     }
 }
 
+/// What the real program does, where it departs from the right run of its dialect.
+pub(super) fn instead([right, real]: [&Outcome; 2], profile: &Profile) -> Option<String> {
+    if real.fault == Some(Fault::NotReproduced) {
+        return None;
+    } else if real.fault != right.fault {
+        return Some(format!("says `{}` here", first_message(real, profile)?));
+    }
+    let agreed = common_length(&right.values, &real.values);
+    let [due, printed] = [right, real].map(|outcome| line_at(&outcome.values, agreed));
+    (due != printed).then(|| format!("prints {printed} here, and not {due}"))
+}
+
 fn around_difference(a: &[u8], b: &[u8]) -> [String; 2] {
     let start = common_length(a, b).saturating_sub(8);
     [a, b].map(|text| show::excerpt(&text[start..], 24))

@@ -7,7 +7,7 @@ use std::collections::HashMap;
 use std::rc::Rc;
 
 use crate::dialect::{Op, Rules};
-use crate::machine::{Action, Instruction, Value};
+use crate::machine::{Action, DefectHit, Instruction, Value};
 use crate::syntax::Span;
 use crate::toolkit::call::Call;
 use crate::toolkit::call::run::{Conditions, Stepper};
@@ -278,7 +278,10 @@ pub fn responsible_rule(
     differing.retain(|key| {
         first.get(key) != second.get(key)
             && key.is_behaviour()
-            && !["messages", "defects", "options", "variables", "invocation", "reporting"]
+            && (key.section != "defects"
+                || rules[0].defects.reproduced
+                || rules[1].defects.reproduced)
+            && !["messages", "options", "variables", "invocation", "reporting"]
                 .contains(&&*key.section)
     });
     // What an error leaves behind matters only because something else made it an error.
@@ -292,9 +295,29 @@ pub fn responsible_rule(
     };
     let counts: Vec<usize> = (1..=differing.len()).collect();
     let key = differing.get(counts.partition_point(|&count| still_parts(count)))?.clone();
+    if key.to_string() == "defects.known" {
+        return Some(responsible_defect(key, rules, call, conditions));
+    }
     Some(Rule {
         settings: [first.show(&key), second.show(&key)],
         explanation: keys::contrast(&key, [&first, &second]),
         key,
     })
+}
+
+/// Of each list of defects, only the one that its run met first is shown.
+fn responsible_defect(key: Key, rules: [&Rules; 2], call: &Call, conditions: Conditions) -> Rule {
+    let met = rules.map(|rules| {
+        let hits = call.run(rules, conditions.without_shell()).defects;
+        hits.into_iter().find(|hit| matches!(hit, DefectHit::Defect(_)))
+    });
+    let setting = |hit| match hit {
+        Some(DefectHit::Defect(defect)) => toml::Value::try_from(defect).ok(),
+        _ => None,
+    };
+    Rule {
+        key,
+        settings: met.map(|hit| setting(hit).map_or("-".to_owned(), |name| name.to_string())),
+        explanation: met[1].or(met[0]).map(|hit| hit.to_string()),
+    }
 }

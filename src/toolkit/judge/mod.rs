@@ -10,9 +10,10 @@ pub mod real;
 pub use difference::{Difference, difference, first_message, same_values};
 
 use arguments::ArgumentDifference;
-use defects::DefectHit;
+use defects::Watched;
 
-use crate::dialect::Profile;
+use crate::dialect::{Fault, Profile};
+use crate::machine::DefectHit;
 use crate::syntax::Span;
 use crate::toolkit::call::Call;
 use crate::toolkit::call::run::{Conditions, Outcome, Stop, Transcript};
@@ -37,7 +38,21 @@ pub struct Ruling {
     /// How the target takes the arguments otherwise, if that may be why.
     pub arguments: Option<ArgumentDifference>,
     pub defects: Vec<(DefectHit, Span)>,
+    /// With right answers.
     pub outcome: Outcome,
+    /// Bug for bug, if the observer can tell that from `outcome`.
+    pub real: Option<Outcome>,
+}
+
+impl Ruling {
+    /// One of its defects in words. The first tells what the real program prints.
+    pub fn describe_defect(&self, hit: DefectHit, to: &Profile) -> String {
+        let real = self.real.as_ref().filter(|real| real.defects.first() == Some(&hit));
+        match real.and_then(|real| difference::instead([&self.outcome, real], to)) {
+            Some(instead) => format!("the real {} {instead}: {hit}", name(to)),
+            None => hit.describe(&name(to)),
+        }
+    }
 }
 
 impl<'a> Reference<'a> {
@@ -76,11 +91,28 @@ impl<'a> Reference<'a> {
                 arguments: found,
                 defects: Vec::new(),
                 outcome,
+                real: None,
             };
         }
-        let (outcome, defects) = defects::run_watching(call, &to.rules, conditions);
-        let difference = difference(&self.outcome, &outcome, self.call.observer, &to.rules);
-        Ruling { arguments: difference.and_then(|_| arguments()), difference, defects, outcome }
+        let Watched { outcome, mut real, hits: mut defects } =
+            defects::run_watching(call, &to.rules, conditions);
+        let observer = self.call.observer;
+        if let Some(unseen) = real.take_if(|real| {
+            let is_whole = !real.faults.contains(&Fault::NotReproduced);
+            is_whole
+                && difference(&outcome, real, observer, &to.rules)
+                    .is_none_or(|found| found == Difference::Messages)
+        }) {
+            defects.retain(|(hit, _)| !unseen.defects.contains(hit));
+        }
+        let difference = difference(&self.outcome, &outcome, observer, &to.rules);
+        Ruling {
+            arguments: difference.and_then(|_| arguments()),
+            difference,
+            defects,
+            outcome,
+            real,
+        }
     }
 
     fn allowance(&self) -> Conditions {
@@ -110,7 +142,10 @@ impl<'a> Reference<'a> {
                 self.from,
                 to,
             ),
-            _ => ruling.defects.first().map(|(hit, _)| hit.describe(&name(to))).unwrap_or_default(),
+            _ => ruling
+                .defects
+                .first()
+                .map_or(String::new(), |(hit, _)| ruling.describe_defect(*hit, to)),
         }
     }
 

@@ -5,12 +5,13 @@ use super::migration::{Migration, Route};
 use super::reading;
 use super::samples::Likelihood;
 use crate::dialect::{Defect, Profile};
+use crate::machine::DefectHit;
 use crate::syntax::Span;
 use crate::toolkit::call::template::{Command, Template};
 use crate::toolkit::call::{Call, Destination};
 use crate::toolkit::edit::overlap;
 use crate::toolkit::judge::arguments::{self, ArgumentDifference};
-use crate::toolkit::judge::defects::{self, DefectHit};
+use crate::toolkit::judge::defects;
 use crate::toolkit::judge::{Difference, Ruling};
 use crate::toolkit::profiles::targets::{is_same_program, name};
 use crate::toolkit::report::finding::{Code, Finding};
@@ -126,7 +127,36 @@ impl<'a> Examination<'a> {
         }));
         let has_reason = !self.is_script() && open.iter().any(Finding::is_error);
         shown.in_text.retain(|finding| !(has_reason && finding.code == Code::DifferentOutput));
-        Findings { in_text: merge(open, shown.in_text), at_command: shown.at_command }
+        let mut findings =
+            Findings { in_text: merge(open, shown.in_text), at_command: shown.at_command };
+        self.note_defect_left_behind(route, &mut findings);
+        findings
+    }
+
+    /// Where the script's own dc printed a wrong answer, a target that gives the right one prints otherwise.
+    fn note_defect_left_behind(&self, route: &Route, findings: &mut Findings) {
+        let home = self.home;
+        let is_left = |hit: &DefectHit| {
+            let DefectHit::Defect(defect) = *hit else { return false };
+            self.members(route).all(|to| !to.rules.has_defect(defect))
+        };
+        if !home.rules.defects.known.iter().any(|&defect| is_left(&DefectHit::Defect(defect))) {
+            return;
+        }
+        for trial in self.trials.iter().filter(|trial| trial.likelihood <= Likelihood::Ordinary) {
+            let ruling = trial.reference.judge(&trial.reference.call, home);
+            let first = ruling.real.as_ref().and_then(|real| real.defects.first().copied());
+            if let Some(hit) = first.filter(is_left) {
+                let hearing = Hearing { trial, to: home, ruling };
+                let mut own = Findings::default();
+                self.tell(&hearing, Symptom::Defect(hit), false, false, &mut own);
+                let help = format!("{} gives the right answer instead", route.targets.name);
+                let explained = |finding| Finding { help: Some(help.clone()), ..finding };
+                findings.in_text.extend(own.in_text.into_iter().map(explained));
+                findings.in_text.sort_by_key(|finding| finding.span.start);
+                return findings.at_command.extend(own.at_command.into_iter().map(explained));
+            }
+        }
     }
 
     /// The findings for a call that was not run.
@@ -232,7 +262,7 @@ impl<'a> Examination<'a> {
             Symptom::Minor(_) => Code::Control,
         };
         let message = match (symptom, &ruling.arguments, command) {
-            (Symptom::Defect(hit), ..) => hit.describe(&name(to)),
+            (Symptom::Defect(hit), ..) => ruling.describe_defect(hit, to),
             (_, Some(difference), Some(command))
                 if !is_rewritten && (is_typical || code == Code::Layout) =>
             {
@@ -303,7 +333,10 @@ fn merge(mut read: Vec<Finding>, mut shown: Vec<Finding>) -> Vec<Finding> {
                 finding.code = reason.code;
             }
             finding.emulation = reason.emulation;
-            finding.help = Some(reason.message).filter(|reason| !finding.message.ends_with(reason));
+            // A defect that a run has shown is described already.
+            let is_told = is_defect(finding) && is_defect(&reason)
+                || finding.message.ends_with(&reason.message);
+            finding.help = (!is_told).then_some(reason.message);
         }
         if finding.code == Code::DifferentOutput {
             finding.help.get_or_insert_with(|| "`dckit compare` shows both runs".to_owned());

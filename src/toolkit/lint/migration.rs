@@ -2,9 +2,9 @@
 
 use super::hazards::{self, Cause, Hazard};
 use crate::dialect::{Op, Profile, Rules};
+use crate::machine::DefectHit;
 use crate::syntax::{Kind, Lexer, Setting, Token};
 use crate::toolkit::analysis::{Analysis, Item};
-use crate::toolkit::judge::defects::DefectHit;
 use crate::toolkit::profiles::keys::{Key, KeyTable};
 use crate::toolkit::profiles::targets::{Targets, is_same_program, name};
 use crate::toolkit::source::show;

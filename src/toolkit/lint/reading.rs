@@ -373,9 +373,9 @@ impl Migration<'_> {
         let is_large = |digit: &u8| {
             char::from(*digit).to_digit(16).is_some_and(|worth| i64::from(worth) >= base)
         };
-        if self.from.syntax.clamps_digits != self.to.syntax.clamps_digits
-            && item.text().len() > 1
-            && item.text().iter().any(is_large)
+        let is_clamped_otherwise = |digit| self.from.clamps(digit) != self.to.clamps(digit);
+        if item.text().len() > 1
+            && item.text().iter().any(|digit| is_large(digit) && is_clamped_otherwise(*digit))
         {
             return error(
                 format!("{to} gives another worth to a digit that is too large for the base"),

@@ -352,7 +352,7 @@ fn ports_steer_round_defects() {
         ("v7", "_1.25 .07*p", ".07*"),
         ("v7", "_.9 9%p", " 9%"),
         ("v7", "1.5 0^p", " 0^"),
-        ("v7", "5k .057757434 _2^p", "_2^"),
+        ("solaris", "5k .057757434 _2^p", "_2^"),
         ("v7", "5sa 1 0:a lap", ":a"),
     ] {
         let direction = Direction::new("gnu", to);

@@ -6,9 +6,11 @@ use super::answers::{Answer, Answers, FULL};
 use super::guesses;
 use super::questions::{CONDITIONS, Purpose, Question};
 use crate::dialect::{Fault, Profile, Rules};
-use crate::toolkit::judge::defects;
+use crate::toolkit::judge::defects::{self, Watched};
 use crate::toolkit::profiles::keys::{Key, KeyTable};
 
+/// Another dialect is tried as the start while more than a tenth of the answers are unexplained.
+const MOST_STARTS: usize = 4;
 const MOST_PASSES: usize = 8;
 /// A change is tried on this many wrong answers before it is tried on all.
 const SAMPLE: usize = 120;
@@ -28,24 +30,19 @@ pub struct Learner<'a> {
     table: KeyTable,
     rules: Rules,
     pub changes: Vec<Change<'a>>,
+    /// At first no change may spoil any answer, so that the true key is found before one that only imitates it.
+    accepts_losses: bool,
 }
 
 /// Whether the real program behind these rules is known to go wrong on this, so that its answer teaches nothing.
 pub fn meets_defect(answer: &Answer, rules: &Rules) -> bool {
     !rules.defects.known.is_empty() && {
-        let (outcome, troubles) = defects::run_watching(&answer.question.call, rules, CONDITIONS);
+        let Watched { outcome, hits, .. } =
+            defects::run_watching(&answer.question.call, rules, CONDITIONS);
         // With no message for a directory, it runs the directory's own bytes.
         let reads_directory = answer.question.call.arguments == [b"."]
             && !rules.messages.contains_key(&Fault::IsDirectory);
-        // Where strings and numbers share a form, mixing them reads raw memory.
-        !troubles.is_empty()
-            || reads_directory
-            || outcome.faults.contains(&Fault::OutOfSpace)
-            || rules.arithmetic.strings_have_scale
-                && outcome
-                    .faults
-                    .iter()
-                    .any(|fault| matches!(fault, Fault::NotANumber | Fault::RootOfString))
+        !hits.is_empty() || reads_directory || outcome.faults.contains(&Fault::OutOfSpace)
     }
 }
 
@@ -69,8 +66,26 @@ impl<'a> Learner<'a> {
             profiles.into_iter().map(|profile| (marked(&profile), profile)).collect();
         ranked
             .sort_by_key(|(lessons, _)| std::cmp::Reverse(lessons.iter().map(weight).sum::<u32>()));
-        let (mut lessons, nearest) = ranked.swap_remove(0);
+        let mut best: Option<Self> = None;
+        // A relative whose messages all differ ranks low, but can be the better start.
+        for (lessons, profile) in ranked.into_iter().take(MOST_STARTS) {
+            let learner = Self::starting_from(answers, profile, lessons, &known);
+            if best.as_ref().is_none_or(|best| learner.wrong().len() < best.wrong().len()) {
+                best = Some(learner);
+            }
+            if best.as_ref().is_some_and(|best| best.wrong().len() * 10 <= best.lessons.len()) {
+                break;
+            }
+        }
+        best.expect("there are built-in dialects")
+    }
 
+    fn starting_from(
+        answers: &'a Answers<'a>,
+        nearest: Profile,
+        mut lessons: Vec<(&'a Answer<'a>, u32)>,
+        known: &[KeyTable],
+    ) -> Self {
         let is_excused = |(answer, marks): &(&Answer, u32)| {
             *marks < FULL && meets_defect(answer, &nearest.rules)
         };
@@ -82,26 +97,28 @@ impl<'a> Learner<'a> {
             rules: nearest.rules.clone(),
             nearest,
             changes: Vec::new(),
+            accepts_losses: true,
         };
         learner.adopt_if_better(guesses::reporting_changes(&learner.wrong()), u32::MAX);
-        for _ in 0..MOST_PASSES {
+        for pass in 0..MOST_PASSES {
             let before = learner.total();
+            learner.accepts_losses = pass > 0;
             learner.try_all(guesses::message_changes(
                 &learner.table,
                 &learner.rules,
                 &learner.wrong(),
             ));
             // A rule comes first, since a changed command could stand in for a part of it.
-            learner.try_all(guesses::rule_changes(&learner.table, &known, &learner.wrong()));
-            learner.try_all(guesses::command_changes(&known, &learner.wrong()));
+            learner.try_all(guesses::rule_changes(&learner.table, known, &learner.wrong()));
+            learner.try_all(guesses::command_changes(known, &learner.wrong()));
             if learner.total() == before {
                 learner.try_with_messages(guesses::rule_changes(
                     &learner.table,
-                    &known,
+                    known,
                     &learner.wrong(),
                 ));
             }
-            if learner.total() == before {
+            if learner.total() == before && pass > 0 {
                 break;
             }
         }
@@ -227,7 +244,7 @@ impl<'a> Learner<'a> {
         changes.iter().for_each(|(key, value)| table.set(key, value.clone()));
         let Some(rules) = table.rules().filter(|_| !changes.is_empty()) else { return };
         let Some(lessons) = self
-            .remarked(&rules, allowance)
+            .remarked(&rules, if self.accepts_losses { allowance } else { 0 })
             .filter(|new| new.iter().map(|(_, marks)| marks).sum::<u32>() > self.total())
         else {
             return;

@@ -58,7 +58,7 @@ impl<'a> Verdicts<'a> {
                 .collect::<Vec<_>>()
         };
         let unexplained = learner.wrong();
-        let by_nearest = missed_by(&learner.nearest.rules);
+        let missed_by_nearest = missed_by(&learner.nearest.rules).len();
         let Learner { nearest, changes, .. } = learner;
         let mut verdicts = Self {
             answers,
@@ -68,14 +68,10 @@ impl<'a> Verdicts<'a> {
             missed: Vec::new(),
             defective: 0,
             tests: tests.len(),
-            nearest_right: tests.len() - by_nearest.len(),
+            nearest_right: tests.len() - missed_by_nearest,
         };
         // It is the profile as written that is measured.
         verdicts.missed = missed_by(&Profile::parse(&verdicts.profile(), Files::NONE)?.rules);
-        if verdicts.missed.len() > by_nearest.len() {
-            verdicts.unexplained.extend(verdicts.changes.drain(..).map(|change| change.witness));
-            verdicts.missed = by_nearest;
-        }
         verdicts.defective = verdicts
             .missed
             .iter()
@@ -88,11 +84,15 @@ impl<'a> Verdicts<'a> {
     }
 
     /// No key differs, nearly every question was answered, and every answer is the dialect's own. Only
-    /// where its program has known defects may one in thirty be otherwise.
+    /// where its program has known defects may two be otherwise, or one in fifty if it can show raw memory.
     pub fn is_exact(&self) -> bool {
         let given = self.answers.given.len();
         let odd = self.unexplained.len() + self.missed.len() - self.defective;
-        let allowed = if self.nearest.rules.defects.known.is_empty() { 0 } else { given / 30 };
+        let allowed = match &self.nearest.rules {
+            rules if rules.defects.known.is_empty() => 0,
+            rules if rules.shows_strings_as_numbers() => given / 50,
+            _ => 2,
+        };
         self.changes.iter().all(|change| change.key.to_string() == "input.raw")
             && odd <= allowed
             && given * 100 >= self.answers.asked * 95

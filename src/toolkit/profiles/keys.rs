@@ -143,14 +143,6 @@ pub fn contrast(key: &Key, profiles: [&KeyTable; 2]) -> Option<String> {
 }
 
 /// What one value of a choice means.
-pub fn choice_doc(kind: &str, choice: impl std::fmt::Debug) -> &'static str {
-    let name = format!("{choice:?}");
-    CHOICE_DOCS
-        .iter()
-        .find(|entry| entry[0] == kind && entry[1] == name)
-        .map_or("", |entry| entry[2].trim())
-}
-
 fn kebab_case(name: &str) -> String {
     let dashed = name.chars().flat_map(|letter| {
         letter.is_uppercase().then_some('-').into_iter().chain([letter.to_ascii_lowercase()])

@@ -1,7 +1,7 @@
 //! Arithmetic.
 
 use super::rewriter::{Rewriter, Rewritten, refuse};
-use crate::dialect::{Defect, NegativeExponent, Op, Power, Precision, ZeroOperands};
+use crate::dialect::{Defect, NegativeExponent, Op, Power, Precision};
 use crate::toolkit::analysis::Item;
 use crate::toolkit::report::finding::{Code, Emulation};
 
@@ -45,7 +45,7 @@ impl Rewriter<'_> {
         let to = self.migration.to;
         let drops_zeros = self.emulates(Emulation::ZeroScale, item);
         let is_sum = matches!(op, Op::Add | Op::Subtract);
-        if drops_zeros && is_sum && from.arithmetic.zero_operands == ZeroOperands::Shortcuts {
+        if drops_zeros && is_sum && from.arithmetic.zero_operands.takes_shortcuts() {
             self.code("s{b}d0={zero}l{b}d0={zero}")?;
         }
         let keeps_scale = self.emulates(Emulation::ExactScale, item);

@@ -49,10 +49,10 @@ impl Rewriter<'_> {
                 .to_digit(16)
                 .is_some_and(|worth| i64::from(worth) >= base.unwrap_or(16))
         };
-        let clamps_otherwise = migration.from.syntax.clamps_digits
-            != migration.to.syntax.clamps_digits
-            && digits.len() > 1
-            && digits.iter().any(is_large);
+        let clamps_otherwise = digits.len() > 1
+            && digits.iter().any(|digit| {
+                is_large(digit) && migration.from.clamps(*digit) != migration.to.clamps(*digit)
+            });
         if !numeral.exponent.is_empty() && migration.to.syntax.exponents {
             self.write(item.text());
             return Ok(());

@@ -18,7 +18,7 @@ use crate::toolkit::judge::{Difference, Reference, Ruling};
 use crate::toolkit::lint::examination::{Examination, Trial, with_input};
 use crate::toolkit::lint::migration::{Migration, Route};
 use crate::toolkit::lint::samples::Likelihood;
-use crate::toolkit::profiles::targets::{is_same_program, name};
+use crate::toolkit::profiles::targets::is_same_program;
 use crate::toolkit::report::finding::{Code, Emulation, Finding};
 
 /// How many mixtures of short spellings are tried, and at how many tokens each is then shortened alone.
@@ -155,8 +155,10 @@ impl Verifier<'_> {
             .difference
             .filter(|difference| difference.is_grave() || ruling.defects.is_empty())
         else {
-            let defect =
-                ruling.defects.first().map(|(hit, _)| hit.describe(&name(to))).unwrap_or_default();
+            let defect = ruling
+                .defects
+                .first()
+                .map_or(String::new(), |(hit, _)| ruling.describe_defect(*hit, to));
             return Finding::new(
                 Code::Defect,
                 0..1,

@@ -5,13 +5,15 @@ use serde::{Deserialize, Serialize};
 use crate::toolkit::call::run::Transcript;
 use crate::toolkit::source::show;
 
-const SCRIPT_VERSION: i64 = 1;
-const COMMAND_VERSION: i64 = 2;
+const FIRST_VERSION: i64 = 1;
+/// It adds commands and `bug_for_bug`, and is written only where one of those is needed.
+const SECOND_VERSION: i64 = 2;
 const HEADER: &str = "# Written by `dckit snap record`.";
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Snapshot {
     pub extended_names: bool,
+    pub bug_for_bug: bool,
     /// The real dc that it came from. A note for the reader: it is never run.
     pub recorded_from: Option<String>,
     /// What is pinned, unless that is the script beside the file.
@@ -50,6 +52,8 @@ struct File {
     dialects: Vec<String>,
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     extended_names: bool,
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    bug_for_bug: bool,
     recorded_from: Option<String>,
     command: Option<Vec<String>>,
     #[serde(default, skip_serializing_if = "String::is_empty")]
@@ -86,7 +90,7 @@ pub enum Damage {
     Toml(String),
     Version(Option<i64>),
     RunsMissing,
-    /// It has a command and a script's version, or the reverse.
+    /// Its keys are not those of its version.
     WrongKind,
     BadEscape,
 }
@@ -100,7 +104,7 @@ impl std::fmt::Display for Damage {
             Self::Version(Some(other)) => {
                 write!(
                     formatter,
-                    "it has version {other}, and this release reads versions {SCRIPT_VERSION} and {COMMAND_VERSION}"
+                    "it has version {other}, and this release reads versions {FIRST_VERSION} and {SECOND_VERSION}"
                 )
             }
             Self::RunsMissing => {
@@ -108,7 +112,7 @@ impl std::fmt::Display for Damage {
             }
             Self::WrongKind => write!(
                 formatter,
-                "version {COMMAND_VERSION} needs a `command` of one word or more, and version {SCRIPT_VERSION} can have none"
+                "version {SECOND_VERSION} needs a `command` of one word or more, or `bug_for_bug`, and version {FIRST_VERSION} can have neither"
             ),
             Self::BadEscape => formatter.write_str("`\\x` needs two hex digits"),
         }
@@ -124,8 +128,9 @@ pub fn is_of_command(bytes: &[u8]) -> bool {
             .find_map(|line| Some(line.strip_prefix(key)?.trim_start().strip_prefix('=')?.trim()))
     };
     let is_ours = head.starts_with(HEADER) || value("dialects").is_some();
-    is_ours
-        && (value("command").is_some() || value("version") == Some(&COMMAND_VERSION.to_string()))
+    let needs_command =
+        value("version") == Some(&SECOND_VERSION.to_string()) && value("bug_for_bug").is_none();
+    is_ours && (value("command").is_some() || needs_command)
 }
 
 fn unescape(text: &str) -> Result<Vec<u8>, Damage> {
@@ -153,9 +158,14 @@ impl Snapshot {
         };
         let command = self.command.as_ref();
         let file = File {
-            version: if command.is_some() { COMMAND_VERSION } else { SCRIPT_VERSION },
+            version: if command.is_some() || self.bug_for_bug {
+                SECOND_VERSION
+            } else {
+                FIRST_VERSION
+            },
             dialects: self.runs.iter().map(|run| run.dialect.clone()).collect(),
             extended_names: self.extended_names,
+            bug_for_bug: self.bug_for_bug,
             recorded_from: self.recorded_from.clone(),
             command: command.map(|command| command.words.clone()),
             input: command.map(|command| show::escape_lines(&command.input)).unwrap_or_default(),
@@ -182,7 +192,7 @@ impl Snapshot {
             .get("version")
             .and_then(toml::Value::as_integer)
         {
-            Some(SCRIPT_VERSION | COMMAND_VERSION) => {}
+            Some(FIRST_VERSION | SECOND_VERSION) => {}
             other => return Err(Damage::Version(other)),
         }
         let file: File = toml::from_str(&text).map_err(explain)?;
@@ -190,9 +200,12 @@ impl Snapshot {
             return Err(Damage::RunsMissing);
         }
         let has_calls = file.run.iter().any(|run| !run.call.is_empty());
+        let script_version = if file.bug_for_bug { SECOND_VERSION } else { FIRST_VERSION };
         let command = match (file.version, file.command) {
-            (SCRIPT_VERSION, None) if file.input.is_empty() && !has_calls => None,
-            (COMMAND_VERSION, Some(words)) if !words.is_empty() => {
+            (version, None) if version == script_version && file.input.is_empty() && !has_calls => {
+                None
+            }
+            (SECOND_VERSION, Some(words)) if !words.is_empty() => {
                 Some(Command { words, input: unescape(&file.input)? })
             }
             _ => return Err(Damage::WrongKind),
@@ -213,6 +226,7 @@ impl Snapshot {
         let runs = file.run.into_iter().map(run).collect::<Result<_, Damage>>()?;
         Ok(Self {
             extended_names: file.extended_names,
+            bug_for_bug: file.bug_for_bug,
             recorded_from: file.recorded_from,
             command,
             runs,

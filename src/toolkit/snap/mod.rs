@@ -41,6 +41,7 @@ pub struct Case<'a> {
     pub snapshot: Option<Snapshot>,
     /// The dialects to run under, as a snapshot names them. Empty means those in the snapshot, or `gnu`.
     pub chosen: Vec<String>,
+    pub bug_for_bug: bool,
     pub load: &'a dyn Fn(&str) -> Result<Profile, ToolError>,
 }
 
@@ -88,6 +89,10 @@ impl Report {
 }
 
 impl Case<'_> {
+    fn profile(&self, label: &str) -> Result<Profile, ToolError> {
+        Ok((self.load)(label)?.reproducing(self.bug_for_bug))
+    }
+
     fn recorded(&self, label: &str) -> Option<&Run> {
         self.snapshot.iter().flat_map(|snapshot| &snapshot.runs).find(|run| run.dialect == label)
     }
@@ -113,7 +118,10 @@ impl Snap<'_> {
     }
 
     fn run(&self, case: &Case, label: &str) -> Result<(Outcome, Vec<Seen>), ToolError> {
-        let profile = || self.stand_in.cloned().map_or_else(|| (case.load)(label), Ok);
+        let profile = || match self.stand_in {
+            Some(profile) => Ok(profile.clone().reproducing(case.bug_for_bug)),
+            None => case.profile(label),
+        };
         let place = format!("{} under {}", case.name, show::escape(label.as_bytes()));
         let refuse = |cause: &str| Err(ToolError::Usage(format!("{place}: {cause}")));
         let (outcome, calls) = match (&case.subject, self.program) {
@@ -170,7 +178,7 @@ impl Snap<'_> {
     ) -> String {
         let mut old = Outcome::opaque(recorded.clone());
         if let Subject::Script(call) = &case.subject {
-            real::recognise(&mut old, call, (case.load)(label).ok().as_slice(), self.conditions);
+            real::recognise(&mut old, call, case.profile(label).ok().as_slice(), self.conditions);
         }
         if same_values(&old, new) {
             return String::new();
@@ -186,6 +194,7 @@ impl Snap<'_> {
             Ok(Run { dialect, transcript: outcome.transcript, calls: calls::kept(&seen) })
         };
         let mut snapshot = Snapshot {
+            bug_for_bug: case.bug_for_bug,
             recorded_from: self.program.map(|program| program.command().to_owned()),
             runs: self.labels(case)?.into_iter().map(run).collect::<Result<_, ToolError>>()?,
             ..Snapshot::default()
@@ -259,6 +268,7 @@ fn is_unchanged(old: &Snapshot, new: &Snapshot) -> bool {
             && calls::are_alike(&old.calls, &new.calls)
     };
     old.extended_names == new.extended_names
+        && old.bug_for_bug == new.bug_for_bug
         && old.command == new.command
         && old.runs.len() == new.runs.len()
         && old.runs.iter().zip(&new.runs).all(is_alike)

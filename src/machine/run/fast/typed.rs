@@ -73,10 +73,9 @@ impl<'m> Operating<'_, 'm> {
             Plain::Command(Op::Swap) => self.swap()?,
             Plain::Command(op @ (Op::Print | Op::PrintInline)) => self.print(op, around)?,
             Plain::Command(op) => self.command(op, around)?,
+            Plain::Register(_, name) if around.program.guards(name.into()) => return None,
             Plain::Register(Op::Load, name) => self.load(name.into())?,
-            Plain::Register(Op::Store, name) if !around.program.guards(name.into()) => {
-                self.store(name.into(), false)?
-            }
+            Plain::Register(Op::Store, name) => self.store(name.into(), false)?,
             Plain::Register(..) => return None,
         }
         Some(())
@@ -117,7 +116,7 @@ impl Machine<'_> {
                 let rest_of_line = &buffer[at..checked_end.clamp(at, buffer.len())];
                 at + leading_blanks(&self.lexer, rest_of_line)
             }
-            Checked::ByLine => checked_end.max(at),
+            Checked::ByLine | Checked::ByBalancedLine => checked_end.max(at),
         };
         self.with_fast_state(
             #[inline(always)]

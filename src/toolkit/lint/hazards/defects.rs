@@ -12,6 +12,8 @@ pub static HAZARDS: &[Hazard] = &[
     }),
     defect(Defect::NegativeLength, |at| at.is(&[Op::Length]) && at.site.top.may_be_negative())
         .mended(Emulation::Length),
+    defect(Defect::SignInLength, |at| at.is(&[Op::Length]) && at.site.top.may_be_negative())
+        .mended(Emulation::Length),
     defect(Defect::SignedDivision, |at| {
         at.is(&[Op::DivideWithRemainder]) && at.either(Guess::may_be_negative)
     })
@@ -21,7 +23,9 @@ pub static HAZARDS: &[Hazard] = &[
     })
     .mended(Emulation::Signs),
     defect(Defect::LostPoint, |at| {
-        at.divides() && at.has_decimals() && !at.site.top.is_in(-9999..10_000)
+        at.divides()
+            && at.has_decimals()
+            && (!at.site.top.is_in(-9999..10_000) || at.site.other.may_be_fraction())
     })
     .mended(Emulation::LongDivision),
     defect(Defect::LostPoint, |at| {
@@ -29,6 +33,8 @@ pub static HAZARDS: &[Hazard] = &[
     })
     .mended(Emulation::Power),
     defect(Defect::LowQuotient, |at| at.divides() && !at.site.top.is_in(-9999..10_000)),
+    defect(Defect::DroppedCarry, |at| at.divides() && !at.site.top.is_in(-98..99)),
+    defect(Defect::LowRoot, |at| at.is(&[Op::SquareRoot])),
     defect(Defect::LongRoot, |at| at.is(&[Op::SquareRoot]) && at.site.top.may_be_fraction())
         .mended(Emulation::Root),
     defect(Defect::FractionRemainder, |at| {
@@ -56,6 +62,10 @@ pub static HAZARDS: &[Hazard] = &[
         at.is_number_power(Guess::may_be_fraction, Guess::may_be_negative)
     })
     .mended(Emulation::Power),
+    defect(Defect::ProductScale, |at| {
+        at.is_number_power(Guess::may_be_fraction, Guess::may_be_negative)
+    })
+    .mended(Emulation::Power),
     defect(Defect::ZerothPower, |at| {
         at.is_number_power(Guess::may_be_fraction, Guess::may_be_zero)
     })
@@ -70,6 +80,12 @@ pub static HAZARDS: &[Hazard] = &[
     })
     .mended(Emulation::LateValues),
     defect(Defect::LateNumber, |at| at.is_changing_number()).mended(Emulation::LateValues),
+    defect(Defect::ReusedNumber, |at| {
+        matches!(at.kind, Kind::Number(_))
+            && at.item.in_macro()
+            && at.item.text().len() > 1
+            && at.site.parameters.input_base.constants().count() > 1
+    }),
     defect(Defect::LostOutput, |at| {
         at.is(&[Op::PrintBytes, Op::PrintStack])
             && (at.analysis.uses(Op::Quit) || at.site.in_library)
@@ -78,7 +94,7 @@ pub static HAZARDS: &[Hazard] = &[
     defect(Defect::TypedFraction, |at| at.is_fraction_in_other_base())
         .mended(Emulation::TypedFraction),
     defect(Defect::WideFraction, |at| {
-        at.shows_fraction_in_other_base() && !at.site.parameters.output_base.is_in(..128)
+        at.shows_fraction_in_other_base() && !at.site.parameters.output_base.is_in(..=100)
     })
     .mended(Emulation::FractionDigits),
     defect(Defect::StringTable, |at| {

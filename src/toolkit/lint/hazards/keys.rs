@@ -2,7 +2,7 @@
 
 use super::usage::prints_other_bytes;
 use super::{Field, Hazard, emulation_only, keys};
-use crate::dialect::{Defect, Fault, LeadingZero, NegativeExponent, Op, Rules, ZeroOperands};
+use crate::dialect::{Defect, Fault, LeadingZero, NegativeExponent, Op, Rules};
 use crate::syntax::Kind;
 use crate::toolkit::analysis::Guess;
 use crate::toolkit::report::finding::{Code, Emulation};
@@ -118,12 +118,12 @@ pub static HAZARDS: &[Hazard] = {
             at.has_fractions()
                 && (at.is_arithmetic() && !from.zero_keeps_scale
                     || at.is(&[Op::Add, Op::Subtract, Op::Multiply])
-                        && from.zero_operands == ZeroOperands::Shortcuts)
+                        && from.zero_operands.takes_shortcuts())
         }),
         emulation_only(ZERO_KEYS, Emulation::ExactScale, |at| {
             at.is(&[Op::Add, Op::Subtract, Op::Multiply])
                 && at.either(Guess::may_be_fraction)
-                && at.to.arithmetic.zero_operands == ZeroOperands::Shortcuts
+                && at.to.arithmetic.zero_operands.takes_shortcuts()
         }),
         keys(
             fields![arithmetic.typed_fractions],
