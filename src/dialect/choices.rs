@@ -26,6 +26,15 @@ choices! {
         Continues,
     }
 
+    pub enum LineEnd {
+        /// The first newline: `5`, then `3`.
+        FirstNewline,
+        /// An empty line is joined to the next: `3`, then `5`.
+        AfterText,
+        /// So is a line that ends in a backslash.
+        AfterTextUnlessEscaped,
+    }
+
     pub enum Precision {
         /// Results have decimals: `.33`.
         Decimals,
@@ -399,6 +408,8 @@ Closes,
         NegativeProduct,
         /// a quotient or remainder of a negative or very small fraction can be wrong
         NegativeQuotient,
+        /// the remainder of a very small fraction can be wrong
+        SmallRemainder,
         /// a negative power of a fraction is wrong
         Reciprocal,
         /// a fraction to the power 0 is rubbish

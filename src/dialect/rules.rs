@@ -68,6 +68,8 @@ sections! {
         pub program: String = "''",
         /// The systems that ship it.
         pub systems: String = "''",
+        /// The year of this version, or 0.
+        pub year: u32 = "0",
         /// What it is known from.
         pub evidence: String = "''",
     }
@@ -75,10 +77,12 @@ sections! {
     pub struct Syntax {
         /// The bytes that only separate. `1<tab>2+p`: `3` if tab is listed, else an error first.
         pub blanks: String,
+        /// A number can have a point.
         /// `1.5p`: `1.5` if true; if false, a complaint about the point and then `5`.
         pub fractions: bool,
         /// `a`-`f` continue a number in a base above 10. `16i 1dp`: `29` if true, `1` if false.
         pub lowercase_digits: bool,
+        /// Blanks may follow a minus sign.
         /// `_ 5p`: `-5` if true, `5` if false.
         pub blanks_after_sign: bool,
         /// The brackets that a backslash makes plain, or `"*"` for every byte. `[a\]b]p`: `a]b` with
@@ -99,6 +103,7 @@ sections! {
         pub lone_sign: LoneSign = "'zero'",
         /// Where a point may stand. `.p 1.2.3p`:
         pub points: Points = "'any'",
+        /// A number can have an exponent.
         /// `1e2p`: `100` if true; if false, `e` is a command.
         pub exponents: bool = "false",
         /// A digit that is too large for the base counts as the largest, unless it stands alone.
@@ -126,6 +131,7 @@ sections! {
         pub precision: Precision,
         /// How a typed fraction is read. `16i .Fp 1.0p`:
         pub typed_fractions: TypedFractions,
+        /// A zero keeps its scale.
         /// `0.00 Xp`: `2` if true, `0` if false.
         pub zero_keeps_scale: bool,
         /// A negative power cut to zero keeps its sign. `_.1 3^p`: `-0` if true, `0` if false.
@@ -134,16 +140,19 @@ sections! {
         pub power: Power,
         /// What a negative exponent gives. `2k 2 _1^p _1 _2^p`:
         pub negative_exponent: NegativeExponent,
+        /// A negative power of zero is an error.
         /// `0 _1^p`: an error if true, `0` if false.
         pub zero_reciprocal_fails: bool,
+        /// An exponent with decimals is refused.
         /// `2 2.0^p`: an error if true, `4` if false.
         pub exponent_must_be_whole: bool,
         /// The scale of a square root. `2.25vp 3k 1vp`:
         pub root_scale: RootScale,
-        /// Both are base-100 digits, lowest first. `[abc]p`: `999897` if true, `abc` if false.
+        /// Strings and numbers are one type: base-100 digits, lowest first.
+        /// `[abc]p`: `999897` if true, `abc` if false.
         pub strings_are_numbers: bool,
-        /// Outside arithmetic, both are base-100 digits and then a byte for the scale. `[A<0x01>]p 65P`:
-        /// `6.5` and `A` if true.
+        /// Outside arithmetic, strings and numbers are stored alike: base-100 digits, and then a byte for the scale.
+        /// `[A<0x01>]p 65P`: `6.5` and `A` if true.
         pub strings_have_scale: bool = "false",
         /// What an operand of zero does to a scale. `2k 5 0.0+p 0 5/Xp`:
         pub zero_operands: ZeroOperands = "'ordinary'",
@@ -160,20 +169,27 @@ sections! {
     pub struct Arguments {
         /// How a value becomes a count. `.5k Kp`:
         pub conversion: Conversion,
+        /// A string that is used as a count is taken as -1.
         /// `[a]k`: the message for a bad precision if true, for a non-number if false.
         pub string_is_minus_one: bool,
+        /// The largest input base.
         /// `17i`: an error with `16`, accepted with `"none"`.
         pub max_input_base: Limit,
+        /// The largest output base.
         /// `2147483648o`: an error with `2147483647`, accepted with `"none"`.
         pub max_output_base: Limit,
+        /// A base can be less than two.
         /// `1o 3p`: `111` if true; if false, an error and `3`.
         pub bases_below_two: bool,
+        /// `Q` accepts a count of zero.
         /// `0Q`: nothing if true, an error if false.
         pub zero_quit_count: bool,
         /// Even where bases below two are allowed, `1i Ip`: an error and `10` if true, `1` if false.
         pub low_input_base_fails: bool = "false",
+        /// A count that is missing is taken as -1.
         /// `k`: the message for a bad precision if true, for an empty stack if false.
         pub missing_is_minus_one: bool = "false",
+        /// The precision can be set to -1.
         /// `_1k Kp`: `-1` if true, though it works as 0; an error and `0` if false.
         pub precision_can_be_minus_one: bool = "false",
         /// What `a` makes of a number. `_65ap 0aZp`:
@@ -193,12 +209,14 @@ sections! {
         pub indent: String,
         /// A number starts with a space or its sign, outside the width. `5p`: ` 5` if true, `5` if false.
         pub sign_column: bool,
+        /// In a base above 16, a space comes before the first digit too.
         /// `100o 1234p`: ` 12 34` if true, `12 34` if false.
         pub space_before_first_field: bool,
         /// The digits of a fraction in another base. `2o .5p`:
         pub fraction_digits: FractionDigits,
         /// What `P` makes of a number. `16706P`:
         pub number_as_bytes: NumberAsBytes,
+        /// `f` lists the registers too.
         /// `1sa f`: `"a" 1` if true, nothing if false.
         pub stack_listing_has_registers: bool,
         /// Printed when a shell command ends. `!true`: `!` with `"!\n"`, nothing with `""`.
@@ -209,6 +227,7 @@ sections! {
         pub column: Column = "'per-value'",
         /// Output bases 0 and 1 are scientific and engineering notation. `0o 120p`: `1.20e2` if true.
         pub exponential_bases: bool = "false",
+        /// In a base above 16, a space follows a fraction.
         /// `17o .5p`: `.08` and a space if true, `.08` if false.
         pub space_after_fraction: bool = "false",
         /// How a number is spelled in a base up to 16. `16o 255p`:
@@ -226,12 +245,16 @@ sections! {
         /// A calling chain of tail calls counts each of them. `[[[[3Q]x 1p]x]x 2p]x`: `2` if true,
         /// nothing if false.
         pub outer_chains_count_in_full: bool,
+        /// A `?` that ends its macro is a tail call.
         /// `[[?]x 1p]x q`: nothing if true; `1` if false, with tail calls no level.
         pub read_line_can_be_tail_call: bool,
+        /// A quit stops the macro that it is in.
         /// `[1Q 2p]x`: nothing if true, `2` if false.
         pub quit_stops_own_chain: bool,
+        /// A `q` in a macro can end the run.
         /// `[q]x 2p`: nothing if true, `2` if false.
         pub quit_in_macro_can_exit: bool,
+        /// `x` of a number is an error.
         /// `5x p`: an error first if true, only `5` if false.
         pub executing_number_fails: bool,
         /// An `-e` expression is a level. `dc -e '[q]x 1p' -e 2p`: `2` if true, nothing if false.
@@ -246,11 +269,13 @@ sections! {
         /// A register starts with a zero that `L` cannot take, and has one array whatever its depth.
         /// `1sa Lap`: an error if true, `1` if false.
         pub have_floor: bool = "false",
+        /// `l` of a register that was never set is an error.
         /// `lap`: an error if true, `0` if false.
         pub loading_unset_fails: bool = "false",
         /// An array is part of its register's value, which `l` copies and `s` replaces.
         /// `1 0:a lap 5sa 0;ap`: `<array> 0` if true.
         pub array_is_value: bool = "false",
+        /// `S` leaves a string on the stack as well.
         /// `[a]Sa zp`: `1` if true, `0` if false.
         pub push_keeps_string: bool = "false",
         /// What the top level pushes now, and works out later. `0;a 7 0:a p 10 16i p`:
@@ -259,6 +284,7 @@ sections! {
 
     /// What a failed command leaves behind.
     pub struct Recovery {
+        /// An error ends every running macro.
         /// `[g 1p]x`: no `1` if true, `1` if false.
         pub abandon_macros: bool,
         /// These lose a lone operand. `5^f`: nothing if `power` is listed, else `5`.
@@ -267,6 +293,7 @@ sections! {
         pub short_stack_negates: Vec<Op>,
         /// These make a lone operand zero. `5^f`: `0` if `power` is listed, else `5`.
         pub short_stack_zeroes: Vec<Op> = "[]",
+        /// An operand's type is checked before the stack's depth.
         /// `[a]+`: the message for a non-number if true, for an empty stack if false.
         pub type_before_depth: bool = "false",
         /// These do not complain. `5r`: nothing if `swap` is listed, else an error.
@@ -277,14 +304,17 @@ sections! {
         pub failed_arithmetic: Operands,
         /// The operand of a failed root. `_4vf`:
         pub failed_root: Operands,
+        /// A count or base that is refused is taken off the stack.
         /// `_1k f`: nothing if true, `-1` if false.
         pub bad_argument_is_lost: bool,
         /// Where a bad argument is lost, `5 _1:a f`: nothing if true, `5` if false.
         pub bad_index_loses_value: bool,
         /// What follows a comparison that fails. `[1p]sa 5=a`:
         pub failed_comparison: FailedComparison,
+        /// `l` fails on a register that has only an array.
         /// `1 0:a lap`: an error if true, `0` if false.
         pub array_hides_register: bool,
+        /// Any error ends the run.
         /// `p 1p`: only the error if true, the error and `1` if false. In an interactive run, only the
         /// rest of the line is lost.
         pub end_run: bool = "false",
@@ -292,6 +322,7 @@ sections! {
         pub reset_clears_stack: bool = "false",
         /// When these fail, the name is read as a command. `sp`: two errors if `store` is listed.
         pub leave_name: Vec<Op> = "[]",
+        /// An empty stack cannot be listed.
         /// `f` on an empty stack: an error if true, nothing if false.
         pub empty_listing_fails: bool = "false",
         /// A refused power gives no result, and an exponent with a fraction is lost alone. Where it fails,
@@ -301,10 +332,13 @@ sections! {
 
     /// Historical limits, which `--no-limits` lifts.
     pub struct Limits {
+        /// The largest precision.
         /// `100k`: an error with `99`.
         pub precision: Limit,
+        /// The largest exponent.
         /// `1 10000^`: an error with `9999`.
         pub exponent: Limit,
+        /// The largest index.
         /// `2048;a`: an error with `2047`.
         pub array_index: Limit,
         /// Characters in a typed number. `1234`: skipped with `3`.
@@ -346,11 +380,14 @@ sections! {
     }
 
     pub struct Input {
+        /// `?` runs the line that it reads.
         /// `?<newline>1p<newline>f`: `1` if true; if false, the line is pushed as a string.
         pub read_line_runs: bool,
         /// With the script on standard input, `?` passes over the rest of the script's line.
         /// `? 1p<newline>2p`: `2 1` if true, `1 2` if false.
         pub read_line_skips_script_line: bool,
+        /// Where the line that `?` reads ends, as in `[?5p]x<newline>3p`.
+        pub read_line_ends: LineEnd = "'first-newline'",
         /// With no whole line to read, `dc -e '? 1p'`: nothing if true, `1` if false.
         pub end_of_input_exits: bool,
         /// The byte after a top-level call is read by the script and again by a `?` in that call.
@@ -370,10 +407,13 @@ sections! {
         /// The variable that sets the line length, or `""`.
         /// `echo 2 300^p | DC_LINE_LENGTH=0 dc`: one line, not two.
         pub width_variable: String,
+        /// Standard input is read after the files.
         /// `echo 1p | dc empty.dc`: `1` if true, nothing if false.
         pub stdin_after_files: bool,
+        /// Only the first file is run.
         /// `dc a.dc b.dc`: runs `a.dc` alone if true, both if false.
         pub only_first_file: bool,
+        /// A file that cannot be read ends the run.
         /// `dc missing.dc a.dc`: stops with status 1 if true, runs `a.dc` if false.
         pub unreadable_file_is_fatal: bool,
         /// The `-e` and `-f` scripts are one text, and the run ends with it. `dc -e 1p a.dc`: only `1` if true.

@@ -109,6 +109,21 @@ impl<'a> Machine<'a> {
         self.registers.get(name.into())
     }
 
+    /// How many values a register's stack holds under its top one.
+    pub fn covered_in(&self, name: u8) -> usize {
+        let depths = self.registers.depths.get(usize::from(name));
+        let covered = depths.map_or(&[][..], |depths| &depths.covered);
+        // The first `S` covers no value.
+        covered.len() - usize::from(covered.first().is_some_and(|level| level.value.is_none()))
+    }
+
+    /// The elements of a register's array, as far as the index `end`, and how many it has in all.
+    pub fn elements_of(&self, name: u8, end: u32) -> (Vec<(u32, Value)>, usize) {
+        let Some(array) = self.registers.array(name.into()) else { return (Vec::new(), 0) };
+        let element = |index| (index, array.word(index).map_or_else(Value::clone, Value::int));
+        ((0..end).filter(|&index| array.has(index)).map(element).collect(), array.len())
+    }
+
     /// The precision, the input base and the output base.
     pub fn parameters(&self) -> (u32, &Number, &Number) {
         (self.calculator.precision, &self.input_base, &self.output_base)

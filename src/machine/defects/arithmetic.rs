@@ -58,6 +58,7 @@ impl Original<'_> {
         Slips {
             cuts_products_down: self.has(Defect::NegativeProduct),
             cuts_dividends_down: self.has(Defect::NegativeQuotient),
+            reads_past_dividend: self.has(Defect::SmallRemainder),
             keeps_zero_pairs: self.has(Defect::StrayZeros),
             scale_wraps: self.has(Defect::LongScale),
             exact_scale_wraps: self.has(Defect::ProductScale),

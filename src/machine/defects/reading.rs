@@ -30,7 +30,7 @@ impl Machine<'_> {
         if self.has(Defect::LongScale) && number.scale() > MOST_DECIMALS {
             number.truncate(MOST_DECIMALS);
             self.replace_result(0, number, Defect::LongScale);
-        } else if self.has(Defect::TypedFraction) && self.input_base != Number::Int(10) {
+        } else if self.has(Defect::TypedFraction) {
             self.lose_carry(number)?;
         }
         Ok(())
@@ -40,6 +40,9 @@ impl Machine<'_> {
     fn lose_carry(&mut self, mut number: Number) -> Attempt {
         let budget = &self.calculator.budget;
         let typed = self.spelling(&self.current);
+        if self.input_base == Number::Int(10) && !typed.iter().any(u8::is_ascii_alphabetic) {
+            return Ok(());
+        }
         let figures =
             || typed.iter().copied().filter(|byte| byte.is_ascii_hexdigit() || *byte == b'.');
         let point = figures().position(|byte| byte == b'.').unwrap_or(0);
@@ -62,8 +65,12 @@ impl Machine<'_> {
             return Ok(());
         }
         number.subtract(&number.whole(), budget)?;
-        self.calculator.tidy(&mut number);
+        if number.scale() % 2 == 1 {
+            // As in a typed fraction, an odd run of zeros is dropped.
+            self.calculator.tidy(&mut number);
+        }
         number.add(&whole, budget)?;
+        self.calculator.tidy(&mut number);
         if is_negative {
             number.negate();
         }

@@ -69,7 +69,10 @@ impl Machine<'_> {
             }
             let ends_line = match piece {
                 Some((end, _)) => next >= end,
-                None => matches!(token.kind, Kind::Blank | Kind::Malformed(_)) && feed.reader.buffer[next - 1] == b'\n',
+                None => {
+                    matches!(token.kind, Kind::Blank | Kind::Malformed(_))
+                        && feed.reader.buffer[next - 1] == b'\n'
+                }
             };
             if ends_line && !is_whole || just_read && !token.kind.is_blank_or_comment() {
                 break;

@@ -4,7 +4,7 @@ use std::io::Read;
 
 use super::reader::{Feed, ReadFailure, Reader};
 use super::top_level::{STDIN_NAME, TopLevel};
-use crate::dialect::{Checked, Fault, Op, Unfinished};
+use crate::dialect::{Checked, Fault, LineEnd, Op, Unfinished};
 use crate::machine::compile::instruction::{Action, Instruction};
 use crate::machine::compile::translate::Written;
 use crate::machine::core::Machine;
@@ -13,6 +13,23 @@ use crate::machine::state::value::{Origin, Text, Value};
 use crate::machine::trap::{Attempt, Halt, Trap};
 use crate::number::Number;
 use crate::syntax::{self, Bytes, Kind, Span, Token};
+
+/// The index just past the line that `?` reads, and whether the input held its end.
+fn typed_line_end(feed: &mut Feed, start: usize, rule: LineEnd) -> (usize, bool) {
+    let mut end = start;
+    if rule != LineEnd::FirstNewline && feed.get(start).is_some() {
+        end += 1;
+    }
+    let mut is_escaped = false;
+    while let Some(byte) = feed.get(end) {
+        end += 1;
+        if byte == b'\n' && !is_escaped {
+            return (end, true);
+        }
+        is_escaped = !is_escaped && byte == b'\\' && rule == LineEnd::AfterTextUnlessEscaped;
+    }
+    (end, false)
+}
 
 impl<'a> Machine<'a> {
     fn begin(&mut self, reader: Option<Reader<'a>>) {
@@ -284,7 +301,7 @@ impl<'a> Machine<'a> {
         }
         let position = feed.reader.position;
         let start = if mid_line { feed.past_line(position) } else { position };
-        let end = feed.past_line(start);
+        let (end, is_whole) = typed_line_end(&mut feed, start, rules.read_line_ends);
         if let Some(failure) = self.input.failure.take() {
             return Err(self.trap_for(failure));
         }
@@ -300,10 +317,10 @@ impl<'a> Machine<'a> {
         if self.refuses_whole_sources() && line.iter().any(|&byte| self.rules.refuses_byte(byte)) {
             return Err(Fault::IllegalByte.into());
         }
-        if rules.read_line_is_strict && (line.len() < 2 || !line.ends_with(b"\n")) {
+        if rules.read_line_is_strict && (line.len() < 2 || !is_whole) {
             return Err(Fault::BadLine.into());
         }
-        if rules.end_of_input_exits && !line.ends_with(b"\n") {
+        if rules.end_of_input_exits && !is_whole {
             return Err(Trap::Quit);
         }
         if !rules.read_line_runs {

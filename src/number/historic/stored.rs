@@ -17,6 +17,8 @@ pub struct Slips {
     pub cuts_products_down: bool,
     /// So is a negative dividend, and what is cut off any dividend can be read past its end.
     pub cuts_dividends_down: bool,
+    /// Only the second of those, and with the dividend's sign set aside.
+    pub reads_past_dividend: bool,
     /// A zero keeps the pairs that arithmetic gives it.
     pub keeps_zero_pairs: bool,
     /// A scale is a signed byte.
@@ -180,7 +182,14 @@ impl Stored {
             remainder.zero_pairs = dividend.zero_pairs;
         }
         if excess > 0 {
-            let dropped = self.dropped_digits(excess, slips.cuts_dividends_down);
+            let dropped = if slips.cuts_dividends_down {
+                self.dropped_digits(excess)
+            } else if slips.reads_past_dividend {
+                let size = Self::new(self.digits.abs(), self.scale).dropped_digits(excess);
+                if self.digits.is_negative() { -size } else { size }
+            } else {
+                &self.digits % ten_to(excess)
+            };
             remainder = Self::new(remainder.padded(excess).digits + dropped, self.scale);
         }
         if result.was_corrected && slips.correction_loses_point {
@@ -194,10 +203,7 @@ impl Stored {
     }
 
     /// What [`Stored::cut`] takes off, as it is added back to a remainder.
-    fn dropped_digits(&self, places: i64, rounds_down: bool) -> BigInt {
-        if !rounds_down {
-            return &self.digits % ten_to(places);
-        }
+    fn dropped_digits(&self, places: i64) -> BigInt {
         let pairs = places / 2;
         let stored = if self.digits.is_negative() { self.complement_pairs() } else { self.pairs() };
         let held = pairs.min(stored as i64);

@@ -58,6 +58,7 @@ pub static HAZARDS: &[Hazard] = &[
         at.divides() && at.site.other.may_be_negative() && at.site.other.may_be_fraction()
     })
     .mended(Emulation::Signs),
+    defect(Defect::SmallRemainder, |at| at.is(&[Op::Remainder]) && at.site.other.may_be_fraction()),
     defect(Defect::Reciprocal, |at| {
         at.is_number_power(Guess::may_be_fraction, Guess::may_be_negative)
     })
