@@ -37,6 +37,10 @@ mod invocation;
 mod library;
 mod machine;
 mod number;
+/// What the playground's page calls. Not part of the API.
+#[cfg(feature = "tools")]
+#[doc(hidden)]
+pub mod playground;
 #[cfg(test)]
 #[path = "../tests/support/mod.rs"]
 mod support;

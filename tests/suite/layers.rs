@@ -24,7 +24,7 @@ const LAYERS: [&str; 20] = [
     "toolkit::audit toolkit::check toolkit::compare toolkit::fix toolkit::port toolkit::probe toolkit::snap toolkit::trace",
     "system",
     "library",
-    "cli fuzzing",
+    "cli fuzzing playground",
     "bin",
 ];
 

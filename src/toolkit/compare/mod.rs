@@ -3,4 +3,4 @@
 mod comparison;
 mod report;
 
-pub use comparison::{Contender, Disagreement, compare};
+pub use comparison::{Contender, Disagreement, Group, compare};

@@ -12,7 +12,8 @@ use crate::toolkit::source::script::Listing;
 use crate::toolkit::source::show::{self, ASIDE, BAD, GOOD, styled};
 use crate::toolkit::source::workspace::{FileId, Workspace};
 
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, serde::Serialize)]
+#[serde(rename_all = "kebab-case")]
 pub enum State {
     Fixed,
     /// It breaks on some target, and is left as it is.
@@ -27,7 +28,7 @@ pub struct Line {
     place: String,
     pub offset: usize,
     pub state: State,
-    text: String,
+    pub text: String,
 }
 
 pub fn describe(finding: &Finding) -> String {
