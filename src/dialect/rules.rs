@@ -386,7 +386,7 @@ sections! {
         /// With the script on standard input, `?` passes over the rest of the script's line.
         /// `? 1p<newline>2p`: `2 1` if true, `1 2` if false.
         pub read_line_skips_script_line: bool,
-        /// Where the line that `?` reads ends, as in `[?5p]x<newline>3p`.
+        /// Where the line that `?` reads ends. `[?5p]x<newline>3p`:
         pub read_line_ends: LineEnd = "'first-newline'",
         /// With no whole line to read, `dc -e '? 1p'`: nothing if true, `1` if false.
         pub end_of_input_exits: bool,

@@ -44,7 +44,7 @@ const COMMAND_SCRIPTS: [&str; 8] = [
 
 /// What draws the messages, and shows what each error leaves.
 const ERRORS: &str = "p|f|d|sz|Sz|Lz|x|5x f|k|i|o|Q|v|Z|X|P|5+f|5-f|5*f|5/f|5%f|5^f|5<z f|5=z f|5>z f|<z f|5:z f|:z|;z|5r f|5~f|1 0/f|1 0%f|1 0~f|2k 1.5 0/f Xp|_4vf|[z]vf|1[z]+f|[z]1+f|\
-    [z]k f|[z]i f|1 1=z f|5sz 1 1=z f|lzp|_1k f|1i f|0o 5p|_1o f|5 _1:z f|_1Q f|0Q f|[5Q]x|2 100^k f|2 1.5^f|2 _1^f|1 99999999999^f|w|&|[1s]x f|[[z|e|1e|66aP 67aP|.5aP|[z]Xp|[z]0:z|[z]R|\
+    [z]k f|[z]i f|1 1=z f|5sz 1 1=z f|lzp|_1k f|1i f|0o 5p|_1o f|5 _1:z f|_1Q f|0Q f|[5Q]x|2 100^k f|2 1.5^f|2 _1^f|1 99999999999^f|w|&|[1s]x f|[[z|e|1e|66aP 67aP|.5aP|[z]Xp|[z]0:z|[z]R|[?5p]x 1p\\<newline>3p|\
     [[q 1p ]x 2p ]x 3p|[[[2Q 1p ]x]x 2p ]x 3p|[[[q]x#<newline>]x 1p]x 2p|[1-d0<z q]sz [3 lzx 4p ]x 5p|1 1=z<newline>5p|0 0^p|0.00vXp 0vXp|2k 0vXp 0 2^Xp 0 5/Xp|2 230^p 2 232^p|2 226^p|17o 2 200^p|2o 2 90^p|100k 1 3/p|\
     [ab]p 10 67^p|[ab]n 10 67^p|5n 10 68^p|0P|1.5P|_66P|[]p|[A]p|dc .|dc -e|dc a.dc -|dc -f a.dc|dc --expression=1p|dc --file=a.dc|echo 3p\u{1}dc -f -|echo .5p 2 300^p\u{1}dc -z -L|echo 1Ap\u{1}dc -c|echo 1Ap\u{1}DC_DIGIT_CLAMP=1 dc|echo Kp\u{1}DC_ENV_ARGS=-e3k dc|\
     echo 10p Kp\u{1}dc -I8 -O9 -S3|echo [1-d0<z 1]sz 20lzx 5p\u{1}dc --max-recursion=9";
