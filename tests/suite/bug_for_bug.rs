@@ -94,3 +94,13 @@ fn every_tool_takes_it() {
     ];
     snapshot("bug_for_bug", &Sandbox::new().transcripts(&lines));
 }
+
+/// The real program prints 1 here only because its first precision has a stray pair of digits.
+#[test]
+fn a_port_does_not_lean_on_a_defect() {
+    let sandbox = Sandbox::new();
+    let ported = sandbox.shell("dckit port --from gnu --to solaris -e KZp").stdout;
+    for flags in ["", "--bug-for-bug"] {
+        assert_eq!(printed(&sandbox, "solaris", flags, &ported), "1\n", "{flags}");
+    }
+}

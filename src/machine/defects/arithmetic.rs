@@ -338,9 +338,9 @@ impl Machine<'_> {
                 known.iter().copied().filter(|other| other != defect).collect();
             self.original(&others).results(op, operands).ok().flatten().as_ref() != Some(&results)
         };
-        if !right.eq(&results)
-            && let Some(defect) = known.iter().copied().find(matters)
-        {
+        if !right.eq(&results) {
+            // If none is, an operand has brought stray digits with it.
+            let defect = known.iter().copied().find(matters).unwrap_or(Defect::StrayZeros);
             self.note(DefectHit::Defect(defect));
         }
         for (cell, result) in self.stack.values_mut()[start..].iter_mut().zip(results) {
