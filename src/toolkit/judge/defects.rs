@@ -10,7 +10,10 @@ use crate::machine::{Action, DefectHit, Instruction, Machine, Value};
 use crate::number::Number;
 use crate::syntax::{Kind, Lexer, Setting, Span};
 use crate::toolkit::call::Call;
-use crate::toolkit::call::run::{Conditions, Outcome};
+use crate::toolkit::call::run::{Conditions, Outcome, Stop};
+
+const ASTRAY_ALLOWANCE: u64 = 4;
+const FEWEST_ASTRAY_STEPS: u64 = 50_000;
 
 impl DefectHit {
     /// Whether the real program is sure to go wrong, where it could also get away with it.
@@ -62,18 +65,35 @@ pub fn run_watching(call: &Call, rules: &Rules, conditions: Conditions) -> Watch
     }
     let mut faulty = rules.clone();
     faulty.defects.reproduced = true;
-    let (real, mut hits) = watch(call, &faulty, conditions);
-    if real.defects.is_empty() {
-        return Watched { outcome: real, real: None, hits };
+    let (outcome, hits) = watch(call, &faulty, conditions, Until::Defect);
+    if outcome.defects.is_empty() {
+        return Watched { outcome, real: None, hits };
     }
+    let (outcome, mut others) = watch(call, rules, conditions, Until::End);
+    // A wrong number can make a loop endless, so this run gets steps in proportion to the right one's.
+    let max_steps =
+        outcome.steps.saturating_mul(ASTRAY_ALLOWANCE).saturating_add(FEWEST_ASTRAY_STEPS);
+    let conditions = Conditions { max_steps: conditions.max_steps.min(max_steps), ..conditions };
+    let (real, mut hits) = watch(call, &faulty, conditions, Until::End);
     hits.retain(|(hit, _)| real.defects.contains(hit));
-    let (outcome, mut others) = watch(call, rules, conditions);
     others.retain(|(hit, _)| !real.defects.contains(hit));
     hits.extend(others);
     Watched { outcome, real: Some(real), hits }
 }
 
-fn watch(call: &Call, rules: &Rules, conditions: Conditions) -> (Outcome, Vec<(DefectHit, Span)>) {
+#[derive(Clone, Copy, PartialEq)]
+enum Until {
+    End,
+    /// The first that changes a result.
+    Defect,
+}
+
+fn watch(
+    call: &Call,
+    rules: &Rules,
+    conditions: Conditions,
+    until: Until,
+) -> (Outcome, Vec<(DefectHit, Span)>) {
     let mut watcher = Watcher {
         rules,
         met: Vec::new(),
@@ -86,6 +106,9 @@ fn watch(call: &Call, rules: &Rules, conditions: Conditions) -> (Outcome, Vec<(D
     };
     let outcome = call.watch(rules, conditions, |stepper, instruction| {
         watcher.place_hits(stepper.machine.defects_met());
+        if until == Until::Defect && !stepper.machine.defects_met().is_empty() {
+            return stepper.stop(Stop::Steps(0));
+        }
         watcher.place = stepper.machine.position(instruction).unwrap_or(watcher.place.clone());
         watcher.before(&stepper.machine, instruction);
     });
