@@ -1,6 +1,7 @@
 //! Runs every case in tests/cases through the real binary.
 //!
 //! `DCKIT_OTHER_DC` gives another build's command in its place, such as an emulator and its arguments.
+//! With `DCKIT_CASE_STRIDE=8`, only every eighth case is run.
 
 use std::ffi::OsString;
 use std::os::unix::ffi::OsStringExt;
@@ -63,7 +64,8 @@ fn conforms(dialect: &str) {
         }
         runs.push(case);
     }
-    for case in runs {
+    let stride = std::env::var("DCKIT_CASE_STRIDE").map_or(1, |stride| stride.parse().unwrap());
+    for case in runs.into_iter().step_by(stride) {
         let home = tempfile::tempdir().unwrap();
         case.files
             .iter()
