@@ -1,5 +1,8 @@
 //! `cargo bench --bench race -- PEER...` times `dc` against other dcs, given by path, and checks every answer.
-//! It prints the tables of docs/performance.md.
+//! With `--scripts FOLDER` first, it takes the scripts there, and a peer counts if it answers as `dc` does.
+
+#[expect(dead_code, reason = "a race keeps each program's output")]
+mod support;
 
 use std::collections::BTreeMap;
 use std::fs::{self, File};
@@ -10,8 +13,8 @@ use std::sync::mpsc;
 use std::time::{Duration, Instant};
 
 use sha2::{Digest, Sha256};
+use support::{DC, arguments, print_header};
 
-const DC: &str = env!("CARGO_BIN_EXE_dc");
 const TIME_LIMIT: Duration = Duration::from_secs(10);
 
 /// The time and the output of one run, unless it outlasts `time_limit`.
@@ -32,17 +35,18 @@ fn run(program: &str, script: &Path, time_limit: Duration) -> Option<(Duration, 
     finished
 }
 
+fn digest(output: &[u8]) -> String {
+    let unwrapped = String::from_utf8_lossy(output).replace("\\\n", "");
+    Sha256::digest(unwrapped).iter().map(|byte| format!("{byte:02x}")).collect()
+}
+
 /// The best of at least three runs, and of as many as fit in a second. `None` if slow or wrong.
-fn best(program: &str, script: &Path, answer: Option<&str>, time_limit: Duration) -> Option<f64> {
+fn best(program: &str, script: &Path, answer: &str, time_limit: Duration) -> Option<f64> {
     let started = Instant::now();
     let mut times = Vec::new();
     while times.len() < 3 || started.elapsed().as_secs() < 1 {
         let Some((time, output)) = run(program, script, time_limit) else { break };
-        let digest: String = Sha256::digest(String::from_utf8_lossy(&output).replace("\\\n", ""))
-            .iter()
-            .map(|byte| format!("{byte:02x}"))
-            .collect();
-        if answer.is_some_and(|answer| answer != digest) {
+        if answer != digest(&output) {
             return None;
         }
         times.push(time);
@@ -70,17 +74,12 @@ fn scripts_in(folder: &Path) -> Vec<PathBuf> {
     scripts
 }
 
-/// Prints a row for each script of a set, and returns the ratios other than start-up's.
-fn race(
-    set: &str,
-    scripts: &[PathBuf],
-    peers: &[String],
-    answers: &BTreeMap<String, String>,
-) -> Vec<f64> {
+/// Prints a row for each script, and returns the ratios.
+fn race(scripts: &[PathBuf], peers: &[String], answer_to: impl Fn(&Path) -> String) -> Vec<f64> {
     let mut ratios = Vec::new();
     for script in scripts {
         let name = script.file_stem().unwrap().to_str().unwrap();
-        let answer = Some(answers[&format!("{set}/{name}")].as_str());
+        let answer = &answer_to(script);
         let ours = best(DC, script, answer, TIME_LIMIT)
             .unwrap_or_else(|| panic!("{name}: wrong answer, or none in time"));
         let mut fastest: Option<(f64, usize)> = None;
@@ -98,41 +97,9 @@ fn race(
             "| {name} | {ours:.1} | {versus} | {} |",
             peak_memory(script).unwrap_or("-".to_owned())
         );
-        ratios.extend(fastest.filter(|_| name != "start").map(|(time, _)| time / ours));
+        ratios.extend(fastest.map(|(time, _)| time / ours));
     }
     ratios
-}
-
-/// Each operation's time, less that of making its operands, as a multiple of one product's.
-fn scaling(scratch: &Path) {
-    let time = |script: &str| {
-        fs::write(scratch.join("scaling.dc"), script).unwrap();
-        best(DC, &scratch.join("scaling.dc"), None, TIME_LIMIT).unwrap()
-    };
-    println!(
-        "\n| digits | product, ms | reading | `p` | `7o p` | `v` | `/` | `Z` | `2v p`, ms |\n|{}",
-        " --- |".repeat(9)
-    );
-    for digits in [100_000, 1_000_000] {
-        let exponent = (f64::from(digits) / 3f64.log10()) as u32;
-        let setup = format!("3 {exponent}^ dsa 7+ dsb la* sc ");
-        let before = time(&setup);
-        // Enough that the operations outweigh the noise in `before`.
-        let rounds = 8_000_000 / digits;
-        let cost = |operation: &str| {
-            let script = setup.clone() + &format!("{operation} c ").repeat(rounds as usize);
-            (time(&script) - before).max(0.0) / f64::from(rounds)
-        };
-        let product = cost("la lb*");
-        let reading = "1234567890".repeat(digits as usize / 10);
-        let operations = [&reading, "lap", "7o lap", "lcv", "lc la/", "laZ"];
-        let multiples =
-            operations.map(|operation| format!("{:.1}", cost(operation) / product)).join(" | ");
-        println!(
-            "| {digits} | {product:.1} | {multiples} | {:.0} |",
-            time(&format!("{digits}k 2v p"))
-        );
-    }
 }
 
 fn summarise(title: &str, ratios: &[f64]) {
@@ -143,30 +110,36 @@ fn summarise(title: &str, ratios: &[f64]) {
 }
 
 fn main() {
-    let peers: Vec<String> =
-        std::env::args().skip(1).filter(|argument| argument != "--bench").collect();
+    let peers = arguments();
+    print_header(["workload", "dc, ms", "fastest peer, ms", "which", "ratio", "dc peak, MiB"]);
+    if let [option, folder, peers @ ..] = &peers[..]
+        && option == "--scripts"
+    {
+        let own_answer =
+            |script: &Path| digest(&run(DC, script, TIME_LIMIT).expect("an answer in time").1);
+        let ratios = race(&scripts_in(folder.as_ref()), peers, own_answer);
+        return summarise(&format!("all {}", ratios.len()), &ratios);
+    }
     let benches = Path::new(env!("CARGO_MANIFEST_DIR")).join("benches");
     let scratch = tempfile::tempdir().unwrap();
-    let answers = serde_json::from_slice(&fs::read(benches.join("answers.json")).unwrap()).unwrap();
+    let answers: BTreeMap<String, String> =
+        serde_json::from_slice(&fs::read(benches.join("answers.json")).unwrap()).unwrap();
     let column = scratch.path().join("column.dc");
     let additions: String =
         (1..=500_000u64).map(|line| format!("{} +\n", line * 7919 % 100_000)).collect();
     fs::write(&column, format!("0\n{additions}p\n")).unwrap();
 
-    println!(
-        "| workload | dc, ms | fastest peer, ms | which | ratio | dc peak, MiB |\n|{}",
-        " --- |".repeat(6)
-    );
     let mut all = Vec::new();
     for set in ["everyday", "workloads", "more"] {
         let mut scripts = scripts_in(&benches.join(set));
         if set == "more" {
             scripts.push(column.clone());
         }
-        let ratios = race(set, &scripts, &peers, &answers);
+        let ratios = race(&scripts, &peers, |script| {
+            answers[&format!("{set}/{}", script.file_stem().unwrap().display())].clone()
+        });
         summarise(&format!("`{set}`"), &ratios);
         all.extend(ratios);
     }
     summarise(&format!("all {}", all.len()), &all);
-    scaling(scratch.path());
 }

@@ -92,21 +92,20 @@ impl Number {
     }
 
     fn multiply_big(&mut self, other: &Self, scale: u32, budget: &Budget) -> Result {
-        if self.multiply_medium(other, scale, budget).is_some() {
-            return Ok(());
-        }
         let dropped = u64::from(self.scale()) + u64::from(other.scale()) - u64::from(scale);
         let negative = self.is_negative() != other.is_negative();
         if let Some(word @ 1..) =
             other.small().and_then(|small| u64::try_from(small.magnitude()).ok())
             && let Self::Big(shared) = self
-            && let Some(big) = Rc::get_mut(shared)
-                .filter(|big| dropped == 0 && !big.is_zero() && big.words().is_none())
+            && let Some(big) = Rc::get_mut(shared).filter(|big| dropped == 0 && !big.is_zero())
         {
             budget.admit(big.least_bits() + u64::from(word.ilog2()))?;
             big.multiply_by_word(word);
             big.negative = negative;
             big.scale = scale;
+            return Ok(());
+        }
+        if self.multiply_medium(other, scale, budget).is_some() {
             return Ok(());
         }
         budget.admit((self.bits() + other.bits()).saturating_sub(bits_of_digits(dropped) + 2))?;
@@ -157,7 +156,7 @@ impl Number {
                 0 => tens::shift_up(own, padding),
                 _ => Cow::Owned(tens::shift_down(own, dropped)),
             };
-            (negative, large::quotient(own, &divisor))
+            (negative, large::quotient(&own, &divisor))
         });
         Ok(())
     }

@@ -8,7 +8,7 @@ use num_traits::{ToPrimitive, Zero};
 
 use super::budget::{Budget, Result, bits_of_digits};
 use super::representation::number::Number;
-use super::{large, tens};
+use super::{large, limbs, tens};
 
 /// The digits of a number's size as text, `width` characters to a digit: one up to base 16, else a
 /// zero-padded decimal field. Zero is the single character `0`, whatever the width.
@@ -51,7 +51,7 @@ impl Number {
             _ => tens::digit_count(&(&*base - 1u8)) as usize,
         };
         if scale == 0 {
-            let whole = spell(&self.magnitude(), &base, width, 0);
+            let whole = spell(&self.all_words(), &base, width, 0);
             return Ok(Digits { width, whole, fraction: Vec::new() });
         }
         let (whole, fraction) = tens::power(scale).div_rem(&self.magnitude());
@@ -62,8 +62,8 @@ impl Number {
             first_power_reaching(&base, scale)
         };
         let fraction = tens::shift_down(Cow::Owned(large::multiply(&fraction, &unit)), scale);
-        let fraction = spell(&fraction, &base, width, count as usize);
-        Ok(Digits { width, whole: spell(&whole, &base, width, 0), fraction })
+        let fraction = spell(&fraction.to_u64_digits(), &base, width, count as usize);
+        Ok(Digits { width, whole: spell(&whole.to_u64_digits(), &base, width, 0), fraction })
     }
 
     /// The digits and point, with no zero before the point, of a number off the heap: an integer in a base
@@ -149,7 +149,7 @@ impl Number {
                 padded.extend_from_slice(text);
                 padded
             }
-            None => spell(&self.magnitude(), &BigUint::from(10u8), 1, scale),
+            None => fitted(spell_in_decimal(&self.all_words()), 1, scale),
         };
         let fraction = whole.split_off(whole.len() - scale);
         Digits { width: 1, whole, fraction }
@@ -170,23 +170,16 @@ fn first_power_reaching(base: &BigUint, scale: u64) -> (u64, BigUint) {
 }
 
 /// At least `least` digits of `width` characters, and no other leading zeros.
-fn spell(value: &BigUint, base: &BigUint, width: usize, least: usize) -> Vec<u8> {
+fn spell(words: &[u64], base: &BigUint, width: usize, least: usize) -> Vec<u8> {
     let text = match base.to_u64() {
-        Some(10) => spell_in_words(value, 10, 1),
-        Some(base @ ..=16) if base.is_power_of_two() => {
-            let mut digits = value.to_radix_be(base as u32);
-            digits
-                .iter_mut()
-                .for_each(|digit| *digit += if *digit < 10 { b'0' } else { b'A' - 10 });
-            digits
-        }
-        Some(base) => spell_in_words(value, base, width),
+        Some(10) => spell_in_decimal(words),
+        Some(base) => spell_in_base(words, base, width),
         None => {
             let mut fields = Vec::new();
-            let mut rest = value.clone();
+            let mut rest = limbs::to_natural(words);
             while !rest.is_zero() {
                 let (higher, digit) = large::div_rem(&rest, base);
-                fields.push(spell(&digit, &BigUint::from(10u8), 1, width));
+                fields.push(fitted(spell_in_decimal(&digit.to_u64_digits()), 1, width));
                 rest = higher;
             }
             fields.into_iter().rev().flatten().collect()
@@ -208,23 +201,47 @@ fn fitted(mut text: Vec<u8>, width: usize, least: usize) -> Vec<u8> {
 
 const SYMBOLS: &[u8; 16] = b"0123456789ABCDEF";
 
-/// Each word holds as many digits as it can. Inlined so that base 10 divides by a constant.
-#[inline(always)]
-fn spell_in_words(value: &BigUint, base: u64, width: usize) -> Vec<u8> {
-    let words = large::split(value, base.pow(u64::MAX.ilog(base)));
-    let word_width = u64::MAX.ilog(base) as usize * width;
-    let mut text = vec![b'0'; words.len() * word_width];
-    for (mut word, place) in words.iter().copied().zip(text.rchunks_exact_mut(word_width)) {
-        for field in place.rchunks_exact_mut(width) {
-            let digit = word % base;
-            word /= base;
-            if base <= 16 {
-                field[0] = SYMBOLS[digit as usize];
-            } else {
-                let mut buffer = itoa::Buffer::new();
-                let decimal = buffer.format(digit).as_bytes();
-                field[width - decimal.len()..].copy_from_slice(decimal);
-            }
+/// Splits a number below 10^8 in halves, in quarters and in digits, each step in all parts of a word at once.
+#[inline]
+fn eight_digits(value: u64) -> [u8; 8] {
+    let halves = (value / 10_000) | ((value % 10_000) << 32);
+    let hundreds = (halves * 10_486) >> 20 & 0x7f_0000_007f;
+    let quarters = hundreds | (halves - 100 * hundreds) << 16;
+    let tens = (quarters * 103) >> 10 & 0x000f_000f_000f_000f;
+    (tens | (quarters - 10 * tens) << 8 | u64::from_le_bytes([b'0'; 8])).to_le_bytes()
+}
+
+fn spell_in_decimal(words: &[u64]) -> Vec<u8> {
+    const HALF: u64 = 100_000_000;
+    let runs = large::split(words, HALF * HALF);
+    let spelled = runs.iter().rev().map(|run| [run / HALF, run % HALF].map(eight_digits));
+    spelled.collect::<Vec<_>>().into_flattened().into_flattened()
+}
+
+/// Each run of digits becomes a binary fraction, from which a multiplication brings up the next digit.
+fn spell_in_base(words: &[u64], base: u64, width: usize) -> Vec<u8> {
+    // The bits to spare keep the fraction between this run's value and the next.
+    let per_run = (1u64 << 56).ilog(base).max(1);
+    let radix = base.pow(per_run);
+    let runs = large::split(words, radix);
+    let run_width = per_run as usize * width;
+    let unit = u128::MAX / u128::from(radix);
+    let mut text = vec![b'0'; runs.len() * run_width];
+    for (&run, place) in runs.iter().rev().zip(text.chunks_exact_mut(run_width)) {
+        let mut fraction = (((u128::from(run) * unit) >> 64) as u64).wrapping_add(2);
+        let mut next_digit = || {
+            let digit;
+            (fraction, digit) = fraction.carrying_mul(base, 0);
+            digit
+        };
+        if base <= 16 {
+            place.fill_with(|| SYMBOLS[next_digit() as usize % 16]);
+            continue;
+        }
+        for field in place.chunks_exact_mut(width) {
+            let mut buffer = itoa::Buffer::new();
+            let decimal = buffer.format(if per_run == 1 { run } else { next_digit() }).as_bytes();
+            field[width - decimal.len()..].copy_from_slice(decimal);
         }
     }
     text

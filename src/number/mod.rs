@@ -17,6 +17,6 @@ mod tests;
 
 pub use budget::{Budget, Error, Result};
 pub use digits::{Digits, FractionLength};
-pub use large::words_transformed;
+pub use limbs::words_multiplied;
 pub use representation::number::Number;
 pub use representation::word::Word;

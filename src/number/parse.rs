@@ -15,8 +15,17 @@ fn worth(digit: u8) -> u8 {
     (digit & 0xf) + if digit > b'9' { 9 } else { 0 }
 }
 
-fn split_at_point(text: &[u8]) -> (&[u8], &[u8]) {
-    match text.iter().position(|&byte| byte == b'.') {
+/// The digits before the point, and those after it.
+type Parts<'t> = (&'t [u8], &'t [u8]);
+
+fn worths((whole, fraction): Parts) -> Vec<u8> {
+    let mut digits = [whole, fraction].concat();
+    digits.iter_mut().for_each(|digit| *digit = worth(*digit));
+    digits
+}
+
+fn split_at_point(text: &[u8]) -> Parts<'_> {
+    match memchr::arch::all::memchr::One::new(b'.').find(text) {
         Some(point) => (&text[..point], &text[point + 1..]),
         None => (text, &[]),
     }
@@ -40,20 +49,21 @@ impl Number {
             }
             return Ok(Small { value: value.into(), scale }.into());
         }
-        let (_, fraction) = split_at_point(text);
-        Self::parse_to_scale(text, base, checked_scale(fraction.len() as u64)?, budget)
+        let text = split_at_point(text);
+        Self::parse_to_scale(text, base, checked_scale(text.1.len() as u64)?, budget)
     }
 
     /// As [`Number::parse`], but with as many more decimals as make the fraction exact, if any do.
     pub fn parse_exactly(text: &[u8], base: &Self, budget: &Budget) -> Result<Self> {
-        let typed = split_at_point(text).1.len() as u64;
+        let parts = split_at_point(text);
+        let typed = parts.1.len() as u64;
         if typed == 0 || matches!(base, Self::Int(10 | -1..=1)) {
             return Self::parse(text, base, budget);
         }
         // The denominator has fewer twos, and fewer fives, than bits.
         let enough = checked_scale(typed * base.bits())?;
-        let mut number = Self::parse_to_scale(text, base, enough, budget)?;
-        let (numerator, denominator) = Self::parse_ratio(text, base, budget)?;
+        let mut number = Self::parse_to_scale(parts, base, enough, budget)?;
+        let (numerator, denominator) = Self::parse_ratio(parts, base, budget)?;
         let mut product = number.clone();
         product.multiply(&denominator, enough, budget)?;
         let mut too_few = typed as u32 - 1;
@@ -71,18 +81,13 @@ impl Number {
         Ok(number)
     }
 
-    fn parse_to_scale(text: &[u8], base: &Self, scale: u32, budget: &Budget) -> Result<Self> {
-        let (whole, fraction) = split_at_point(text);
+    fn parse_to_scale(text: Parts, base: &Self, scale: u32, budget: &Budget) -> Result<Self> {
+        let (whole, fraction) = text;
         if fraction.is_empty() || base.is_zero() {
-            return Self::from_digits(
-                whole.iter().map(|&digit| worth(digit)).collect(),
-                base,
-                budget,
-            );
+            return Self::from_digits(worths((whole, &[])), base, budget);
         }
         if let Self::Int(10) = base {
-            let digits = whole.iter().chain(fraction).map(|&digit| worth(digit));
-            let mut number = Self::from_digits(digits.collect(), base, budget)?;
+            let mut number = Self::from_digits(worths(text), base, budget)?;
             number.place_point(scale);
             return Ok(number);
         }
@@ -91,42 +96,41 @@ impl Number {
         Ok(number)
     }
 
-    fn parse_ratio(text: &[u8], base: &Self, budget: &Budget) -> Result<(Self, Self)> {
-        let (whole, fraction) = split_at_point(text);
-        let digits = whole.iter().chain(fraction).map(|&digit| worth(digit));
-        let numerator = Self::from_digits(digits.collect(), base, budget)?;
-        Ok((numerator, base.power(&Self::Int(fraction.len() as i64), 0, budget)?))
+    fn parse_ratio(text: Parts, base: &Self, budget: &Budget) -> Result<(Self, Self)> {
+        let numerator = Self::from_digits(worths(text), base, budget)?;
+        Ok((numerator, base.power(&Self::Int(text.1.len() as i64), 0, budget)?))
     }
 
     /// The integer with these digits, highest first. A digit may be larger than the base.
     pub fn from_digits(mut digits: Vec<u8>, base: &Self, budget: &Budget) -> Result<Self> {
         let size = base.magnitude();
-        let significant = digits.iter().skip_while(|&&digit| digit == 0).count();
+        let significant = digits.len() - digits.iter().take_while(|&&digit| digit == 0).count();
         if !size.is_zero() {
             budget.admit((tens::log2(&size) * significant.saturating_sub(1) as f64) as u64)?;
         }
         digits.drain(..digits.len() - significant);
 
         if !base.is_negative() {
-            return Ok(Self::from_parts(false, evaluate(&digits, &size), 0));
+            return Ok(evaluate(&digits, &size));
         }
         let mut odd_places = vec![0; digits.len()];
         for place in (0..digits.len()).rev().skip(1).step_by(2) {
             odd_places[place] = std::mem::take(&mut digits[place]);
         }
-        let mut number = Self::from_parts(false, evaluate(&digits, &size), 0);
-        number.subtract(&Self::from_parts(false, evaluate(&odd_places, &size), 0), budget)?;
+        let mut number = evaluate(&digits, &size);
+        number.subtract(&evaluate(&odd_places, &size), budget)?;
         Ok(number)
     }
 }
 
-fn evaluate(digits: &[u8], base: &BigUint) -> BigUint {
+fn evaluate(digits: &[u8], base: &BigUint) -> Number {
     // Leaves room in a word for digits of up to 255.
     const WORD_LIMIT: u64 = 1 << 55;
     let Some(small_base) = base.to_u64().filter(|&base| base <= WORD_LIMIT) else {
-        return large::join(digits.iter().rev().map(|&digit| digit.into()).collect(), base.clone());
+        let digits = digits.iter().rev().map(|&digit| digit.into()).collect();
+        return Number::from_parts(false, large::join(digits, base.clone()), 0);
     };
     let per_word = WORD_LIMIT.ilog(small_base.max(2));
     let words = large::pack(digits, small_base, per_word as usize);
-    large::join_words(&words, small_base.pow(per_word))
+    Number::from_words(large::join_words(&words, small_base.pow(per_word)))
 }

@@ -28,7 +28,7 @@ fn bounded_power(
     bits: u64,
 ) -> Option<BigUint> {
     let padding = (bits + denominator.bits()).saturating_sub(numerator.bits());
-    let base = large::quotient(Cow::Owned(numerator << padding), denominator);
+    let base = large::quotient(&(numerator << padding), denominator);
     let mut low = base.clone();
     let mut twos = -i128::from(padding);
     for bit in (0..count.ilog2()).rev() {
@@ -120,7 +120,10 @@ impl Number {
         let exact_scale = u64::from(base_scale).saturating_mul(count);
         let scale = u64::from(scale);
         Ok(if reciprocal {
-            large::quotient(tens::shift_up(Cow::Owned(BigUint::one()), exact_scale + scale), &exact)
+            large::quotient(
+                &tens::shift_up(Cow::Owned(BigUint::one()), exact_scale + scale),
+                &exact,
+            )
         } else {
             let padded = tens::shift_up(Cow::Owned(exact), scale.saturating_sub(exact_scale));
             tens::shift_down(padded, exact_scale.saturating_sub(scale))

@@ -63,7 +63,7 @@ pub fn shift_down(value: Cow<BigUint>, digits: u64) -> BigUint {
     } else if value.bits() <= bits_of_digits(digits) {
         BigUint::ZERO
     } else if let Some(unit) = word_power(digits) {
-        large::over_word(value, unit)
+        large::quotient(&value, &unit.into())
     } else {
         power(digits).quotient(&value)
     }
@@ -75,16 +75,25 @@ pub fn log2(value: &BigUint) -> f64 {
     (value >> dropped).to_f64().unwrap_or(1.0).log2() + dropped as f64
 }
 
+/// The digits in a number with this logarithm, unless it is too close to a power of ten to tell.
+fn digits_by_logarithm(log2: f64) -> Result<u64, u64> {
+    let log = log2 * std::f64::consts::LOG10_2;
+    let nearest = (log + 0.5) as u64;
+    if (log - nearest as f64).abs() > 1e-4 { Ok(log as u64 + 1) } else { Err(nearest) }
+}
+
+/// The digits in a number of two words or more, if its top words settle that.
+pub fn clear_digit_count(words: &[u64]) -> Option<u64> {
+    let [lower @ .., next, top] = words else { return None };
+    let high = *top as f64 * 2f64.powi(64) + *next as f64;
+    digits_by_logarithm(high.log2() + 64.0 * lower.len() as f64).ok()
+}
+
 pub fn digit_count(value: &BigUint) -> u64 {
     if value.is_zero() {
         return 1;
     }
-    let log = log2(value) * std::f64::consts::LOG10_2;
-    let nearest = log.round();
-    if (log - nearest).abs() > 1e-4 {
-        return log as u64 + 1;
-    }
-    // Too close to a power of ten for the logarithm to tell.
-    let exponent = nearest as u64;
-    exponent + u64::from(value >> exponent >= *power(exponent).odd_part())
+    digits_by_logarithm(log2(value)).unwrap_or_else(|exponent| {
+        exponent + u64::from(value >> exponent >= *power(exponent).odd_part())
+    })
 }

@@ -10,6 +10,7 @@ use num_traits::{One, Signed, Zero};
 
 use super::budget::{Budget, Error};
 use super::large;
+use super::limbs::{self, MOST_WORDS, with_each_kind_of_row};
 use super::representation::number::Number;
 use super::representation::word::Word;
 
@@ -85,7 +86,7 @@ fn natural_of(rng: &mut Rng, bits: u64) -> BigUint {
         5 => {
             let words = (0..bits.div_ceil(64))
                 .map(|_| rng.choice([0, 1, 1 << 63, u64::MAX - 1, u64::MAX]).unwrap());
-            super::limbs::to_natural(&words.collect::<Vec<_>>()) % edge
+            limbs::to_natural(&words.collect::<Vec<_>>()) % edge
         }
         4 => {
             BigUint::from_bytes_le(&bytes(&mut || if rng.u8(..40) == 0 { rng.u8(..) } else { 0 }))
@@ -99,11 +100,12 @@ fn operand(rng: &mut Rng) -> Plain {
     let bits = rng
         .choice([0, 1, 3, 10, 31, 32, 62, 63, 64, 65, 100, 126, 127, 128, 129, 200, 256, 900])
         .unwrap();
-    // Around the longest that is held as words, and around half of that.
-    let bits = if rng.u8(..12) == 0 {
-        rng.choice([66, 131, 132]).unwrap() * 64 + rng.u64(..2)
-    } else {
-        bits
+    let most = MOST_WORDS as u64;
+    let bits = match rng.u16(..600) {
+        // Around the longest that is held as words, and around half of that.
+        0 => rng.choice([most / 2, most - 1, most]).unwrap() * 64 + rng.u64(..2),
+        1..100 => rng.u64(..70 * 64),
+        _ => bits,
     };
     let sign = if rng.bool() { Sign::Minus } else { Sign::Plus };
     Plain(BigInt::from_biguint(sign, natural_of(rng, bits)), scale(rng))
@@ -117,8 +119,8 @@ fn scale(rng: &mut Rng) -> u32 {
 fn long_natural(rng: &mut Rng) -> BigUint {
     let words = rng
         .choice([
-            1, 2, 11, 12, 13, 24, 25, 63, 64, 65, 111, 112, 113, 127, 128, 129, 191, 192, 399, 400,
-            401, 800, 1900,
+            1, 2, 4, 5, 8, 9, 10, 23, 24, 47, 48, 71, 72, 80, 81, 95, 96, 128, 129, 200, 201, 239,
+            240, 399, 400, 600, 899, 901, 1900,
         ])
         .unwrap();
     let bits = words * 64 - rng.choice([0, 0, 1, 33, 63]).unwrap();
@@ -127,57 +129,113 @@ fn long_natural(rng: &mut Rng) -> BigUint {
 
 #[test]
 fn arithmetic_matches_plain_integers() {
-    let rng = &mut Rng::with_seed(1);
-    let mut in_words = 0;
-    for _ in 0..30_000 {
-        let a = operand(rng);
-        let b = operand(rng);
-        let precision = scale(rng);
-        let other = b.number();
-        let is_shared = rng.bool();
-        let check = |operation: &dyn Fn(&mut Number) -> super::Result, expected: Plain| {
-            let mut number = a.number();
-            let sharer = is_shared.then(|| number.clone());
-            operation(&mut number).unwrap();
-            assert_is(&number, &expected);
-            sharer.inspect(|sharer| assert_is(sharer, &a));
-        };
-        let wider = a.1.max(b.1);
-        check(&|a| a.add(&other, FREE), Plain(a.at(wider) + b.at(wider), wider));
-        check(&|a| a.subtract(&other, FREE), Plain(a.at(wider) - b.at(wider), wider));
-        check(&|a| a.multiply(&other, precision, FREE), a.times(&b, precision));
-        check(
-            &|a| a.square_root(precision, FREE),
-            Plain(a.at(2 * precision).abs().sqrt(), precision),
-        );
-        if b.0.is_zero() {
-            assert_eq!(a.number().divide(&other, precision, FREE), Err(Error::DivideByZero));
-        } else {
-            check(&|a| a.divide(&other, precision, FREE), a.over(&b, precision));
-            check(&|a| a.remainder(&other, precision, FREE), a.modulo(&b, precision));
-            // One short of a multiple is where an estimated word of the quotient is too large.
-            let near = Plain(&a.0 * &b.0 - 1, b.1);
-            let [mut quotient, mut left] = [(); 2].map(|()| near.number());
-            quotient.divide(&other, 0, FREE).and(left.remainder(&other, 0, FREE)).unwrap();
-            assert_is(&quotient, &near.over(&b, 0));
-            assert_is(&left, &near.modulo(&b, 0));
-        }
-        if let (Some(left), Some(right)) = (a.number().as_word(), other.as_word()) {
-            let check = |result: Option<Word>, expected: &dyn Fn() -> Plain| {
-                result.inspect(|&word| assert_is(&word.into(), &expected()))
+    with_each_kind_of_row(|| {
+        let rng = &mut Rng::with_seed(1);
+        let mut in_words = 0;
+        for _ in 0..20_000 {
+            let a = operand(rng);
+            let b = operand(rng);
+            let precision = scale(rng);
+            let other = b.number();
+            let is_shared = rng.bool();
+            let check = |operation: &dyn Fn(&mut Number) -> super::Result, expected: Plain| {
+                let mut number = a.number();
+                let sharer = is_shared.then(|| number.clone());
+                operation(&mut number).unwrap();
+                assert_is(&number, &expected);
+                sharer.inspect(|sharer| assert_is(sharer, &a));
             };
-            let results = [
-                check(left.sum(right), &|| Plain(a.at(wider) + b.at(wider), wider)),
-                check(left.difference(right), &|| Plain(a.at(wider) - b.at(wider), wider)),
-                check(left.product(right, precision), &|| a.times(&b, precision)),
-                check(left.quotient(right, precision), &|| a.over(&b, precision)),
-            ];
-            in_words += results.iter().flatten().count();
+            let wider = a.1.max(b.1);
+            check(&|a| a.add(&other, FREE), Plain(a.at(wider) + b.at(wider), wider));
+            check(&|a| a.subtract(&other, FREE), Plain(a.at(wider) - b.at(wider), wider));
+            check(&|a| a.multiply(&other, precision, FREE), a.times(&b, precision));
+            check(
+                &|a| a.square_root(precision, FREE),
+                Plain(a.at(2 * precision).abs().sqrt(), precision),
+            );
+            if b.0.is_zero() {
+                assert_eq!(a.number().divide(&other, precision, FREE), Err(Error::DivideByZero));
+            } else {
+                check(&|a| a.divide(&other, precision, FREE), a.over(&b, precision));
+                check(&|a| a.remainder(&other, precision, FREE), a.modulo(&b, precision));
+                // One short of a multiple is where an estimated word of the quotient is too large.
+                let near = Plain(&a.0 * &b.0 - 1, b.1);
+                let [mut quotient, mut left] = [(); 2].map(|()| near.number());
+                quotient.divide(&other, 0, FREE).and(left.remainder(&other, 0, FREE)).unwrap();
+                assert_is(&quotient, &near.over(&b, 0));
+                assert_is(&left, &near.modulo(&b, 0));
+            }
+            if let (Some(left), Some(right)) = (a.number().as_word(), other.as_word()) {
+                let check = |result: Option<Word>, expected: &dyn Fn() -> Plain| {
+                    result.inspect(|&word| assert_is(&word.into(), &expected()))
+                };
+                let results = [
+                    check(left.sum(right), &|| Plain(a.at(wider) + b.at(wider), wider)),
+                    check(left.difference(right), &|| Plain(a.at(wider) - b.at(wider), wider)),
+                    check(left.product(right, precision), &|| a.times(&b, precision)),
+                    check(left.quotient(right, precision), &|| a.over(&b, precision)),
+                ];
+                in_words += results.iter().flatten().count();
+            }
+            assert_eq!(a.number().compare(&other), a.at(wider).cmp(&b.at(wider)));
+            assert_eq!(a.number().digit_count(), a.0.magnitude().to_string().len() as u64);
         }
-        assert_eq!(a.number().compare(&other), a.at(wider).cmp(&b.at(wider)));
-        assert_eq!(a.number().digit_count(), a.0.magnitude().to_string().len() as u64);
+        assert!(in_words > 3000);
+    });
+}
+
+#[test]
+fn products_and_quotients_of_every_shape_match_num_bigint() {
+    with_each_kind_of_row(|| {
+        let rng = &mut Rng::with_seed(12);
+        for (few, many) in (1..=100).flat_map(|few| (few..=110).map(move |many| (few, many))) {
+            let [a, b] = [few, many].map(|words| natural_of(rng, 64 * words - 1).max(1u8.into()));
+            let mut out = vec![u64::MAX; (few + many + 2) as usize];
+            let product = limbs::product(&mut out, &a.to_u64_digits(), &b.to_u64_digits());
+            assert_eq!(limbs::to_natural(product), &a * &b);
+            for (quotient, divisor) in [(&a, &b), (&b, &a)] {
+                let left = divisor - 1u8;
+                let value = quotient * divisor + &left;
+                assert_eq!(large::div_rem(&value, divisor), (quotient.clone(), left));
+            }
+        }
+    });
+}
+
+#[test]
+fn long_changes_of_scale_match_plain_integers() {
+    with_each_kind_of_row(|| {
+        let rng = &mut Rng::with_seed(13);
+        for places in (1..1240).chain([3000]) {
+            let bits = rng.u64(..u64::from(places) * 4);
+            let whole = BigInt::from(natural_of(rng, bits));
+            // At a multiple, and one short of it, an estimated quotient is in doubt.
+            for part in [BigInt::ZERO, 1.into(), ten(places) / 3, ten(places) - 1] {
+                let exact = Plain(&whole * ten(places) + part, places);
+                let mut number = exact.number();
+                number.divide(&Number::ONE, 0, FREE).unwrap();
+                assert_is(&number, &Plain(whole.clone(), 0));
+            }
+        }
+    });
+}
+
+#[test]
+fn digits_in_a_base_of_about_a_word_are_its_remainders() {
+    let rng = &mut Rng::with_seed(14);
+    for base in [1 << 28, (1 << 28) + 1, (1 << 56) - 1, (1 << 56) + 1, 1 << 63, u64::MAX] {
+        for words in [1, 3, 4, 128, 129, 300] {
+            let mut rest = natural_of(rng, 64 * words) + 1u8;
+            let number = Number::from_parts(false, rest.clone(), 0);
+            let digits =
+                number.digits(&Number::from_u64(base), FractionLength::Enough, FREE).unwrap();
+            for field in digits.whole.rchunks(digits.width) {
+                assert_eq!(BigUint::parse_bytes(field, 10), Some(&rest % base));
+                rest /= base;
+            }
+            assert!(rest.is_zero());
+        }
     }
-    assert!(in_words > 5000);
 }
 
 #[test]
@@ -204,49 +262,53 @@ fn powers_match_repeated_products() {
 
 #[test]
 fn modular_powers_match_num_bigint() {
-    let rng = &mut Rng::with_seed(3);
-    for _ in 0..1500 {
-        let [base, exponent, modulus] = [(); 3].map(|()| operand(rng).0.magnitude() + 1u8);
-        let exponent = &exponent
-            >> exponent.bits().saturating_sub(if modulus.bits() > 1000 { 12 } else { 1000 });
-        let [a, b, c] =
-            [&base, &exponent, &modulus].map(|size| Number::from_parts(false, size.clone(), 0));
-        assert_is(
-            &a.modular_power(&b, &c, 0, FREE).unwrap(),
-            &Plain(base.modpow(&exponent, &modulus).into(), 0),
-        );
-        assert_eq!(
-            large::modular_power(&base, &exponent, &modulus),
-            base.modpow(&exponent, &modulus)
-        );
-    }
+    with_each_kind_of_row(|| {
+        let rng = &mut Rng::with_seed(3);
+        for _ in 0..500 {
+            let [base, exponent, modulus] = [(); 3].map(|()| operand(rng).0.magnitude() + 1u8);
+            let exponent = &exponent
+                >> exponent.bits().saturating_sub(if modulus.bits() > 1000 { 12 } else { 1000 });
+            let [a, b, c] =
+                [&base, &exponent, &modulus].map(|size| Number::from_parts(false, size.clone(), 0));
+            assert_is(
+                &a.modular_power(&b, &c, 0, FREE).unwrap(),
+                &Plain(base.modpow(&exponent, &modulus).into(), 0),
+            );
+            assert_eq!(
+                large::modular_power(&base, &exponent, &modulus),
+                base.modpow(&exponent, &modulus)
+            );
+        }
+    });
 }
 
 #[test]
 fn long_products_quotients_and_roots_match_num_bigint() {
-    let rng = &mut Rng::with_seed(4);
-    for _ in 0..1200 {
-        let a = long_natural(rng);
-        let b = long_natural(rng) + 1u8;
-        let product = &a * &b;
-        assert_eq!(large::multiply(&a, &b), product);
-        assert_eq!(large::multiply(&a, &a), &a * &a);
-        let remembered = large::Divisor::new(&b);
-        // A remainder at either end is where an estimated quotient goes wrong.
-        for left in [BigUint::ZERO, &b - 1u8, &b >> 1] {
-            let value = &product + &left;
-            assert_eq!(large::div_rem(&value, &b), (a.clone(), left.clone()));
-            assert_eq!(large::remainder(Cow::Borrowed(&value), &b), left);
-            assert_eq!(remembered.quotient(&value), a);
-            assert_eq!(remembered.div_rem(&value), (a.clone(), left));
+    with_each_kind_of_row(|| {
+        let rng = &mut Rng::with_seed(4);
+        for _ in 0..400 {
+            let a = long_natural(rng);
+            let b = long_natural(rng) + 1u8;
+            let product = &a * &b;
+            assert_eq!(large::multiply(&a, &b), product);
+            assert_eq!(large::multiply(&a, &a), &a * &a);
+            let remembered = large::Divisor::new(&b);
+            // A remainder at either end is where an estimated quotient goes wrong.
+            for left in [BigUint::ZERO, &b - 1u8, &b >> 1] {
+                let value = &product + &left;
+                assert_eq!(large::div_rem(&value, &b), (a.clone(), left.clone()));
+                assert_eq!(large::remainder(Cow::Borrowed(&value), &b), left);
+                assert_eq!(remembered.quotient(&value), a);
+                assert_eq!(remembered.div_rem(&value), (a.clone(), left));
+            }
+            let square = &b * &b;
+            assert_eq!(
+                [&square - 1u8, square.clone(), square + &b + &b]
+                    .map(|value| large::square_root(&value)),
+                [&b - 1u8, b.clone(), b]
+            );
         }
-        let square = &b * &b;
-        assert_eq!(
-            [&square - 1u8, square.clone(), square + &b + &b]
-                .map(|value| large::square_root(&value)),
-            [&b - 1u8, b.clone(), b]
-        );
-    }
+    });
 }
 
 #[test]
@@ -293,12 +355,12 @@ fn short_digits_are_the_general_ones() {
 fn division_by_a_word_matches_num_bigint() {
     let rng = &mut Rng::with_seed(9);
     for _ in 0..6000 {
-        let bits = rng.choice([39, 40, 41, 47, 48, 49, 300]).unwrap() * 64 - rng.u64(..2) * 63;
+        let bits = rng.choice([1, 8, 9, 15, 16, 17, 23, 24, 300]).unwrap() * 64 - rng.u64(..2) * 63;
         let value = natural_of(rng, bits);
         let size = rng.choice([0, 1, 2, 7, 32, 59, 60, 61, 63]).unwrap();
         let divisor = natural_of(rng, size).max(BigUint::one()) << rng.u64(..64 - size).min(5);
         let value = || Cow::Borrowed(&value);
-        assert_eq!(large::quotient(value(), &divisor), &*value() / &divisor);
+        assert_eq!(large::quotient(&value(), &divisor), &*value() / &divisor);
         assert_eq!(large::remainder(value(), &divisor), &*value() % &divisor);
     }
 }
@@ -315,7 +377,7 @@ fn a_deferred_product_is_the_same_whenever_it_is_looked_at() {
     let rng = &mut Rng::with_seed(5);
     let mut number = Number::ONE;
     let mut expected = Plain(1.into(), 0);
-    for round in 0..3000 {
+    for round in 0..6000 {
         let factor = rng.choice([1, -1, 2, 7, 30_000, i64::MAX, i64::MIN, -(1 << 32)]).unwrap();
         number.multiply(&factor.into(), 0, FREE).unwrap();
         expected.0 *= factor;
@@ -336,7 +398,7 @@ fn digits_go_out_and_come_back_in_any_base() {
     let rng = &mut Rng::with_seed(6);
     for _ in 0..500 {
         let value = long_natural(rng);
-        let base = rng.choice([2, 3, 7, 8, 10, 10, 15, 16, 17, 100, 256]).unwrap();
+        let base = rng.choice([2, 3, 4, 7, 8, 10, 10, 15, 16, 17, 100, 256]).unwrap();
         let number = Number::from_parts(false, value.clone(), 0);
         let radix = Number::Int(base.into());
         let digits = number.digits(&radix, FractionLength::Enough, FREE).unwrap();

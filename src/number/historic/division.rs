@@ -62,7 +62,7 @@ impl Lead {
 }
 
 pub fn exact(dividend: &BigUint, divisor: &BigUint) -> Quotient {
-    let quotient = large::quotient(std::borrow::Cow::Borrowed(dividend), divisor);
+    let quotient = large::quotient(dividend, divisor);
     let remainder = dividend - large::multiply(&quotient, divisor);
     Quotient { quotient, remainder, was_corrected: false }
 }

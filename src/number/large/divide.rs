@@ -1,4 +1,4 @@
-//! Division: by halves, or by a remembered reciprocal.
+//! Division: on words, or by a reciprocal.
 
 use std::borrow::Cow;
 use std::cell::{Cell, OnceCell};
@@ -7,30 +7,46 @@ use num_bigint::BigUint;
 use num_integer::Integer;
 use num_traits::One;
 
-use super::by_word::{modulo_word, over_word};
 use super::multiply::multiply;
-use super::words::{as_word, low_bits, word_count};
+use super::words::{low_bits, word_count};
+use crate::number::limbs::{self, to_natural};
 
-/// Up to this many words in the divisor, num-bigint's long division is the fastest.
-const LONG_DIVISION_WORDS: usize = 64;
+/// With no more words than this in the dividend, num-bigint is done before they could be copied.
+const DIRECT_WORDS: usize = 8;
+/// From this many words in the divisor, a remembered reciprocal pays.
+const REMEMBERED_WORDS: usize = 400;
 /// From this many bits in both divisor and quotient, a reciprocal pays for a single division.
-const RECIPROCAL_BITS: u64 = 400 * 64;
+const RECIPROCAL_BITS: u64 = 900 * 64;
 /// Extra bits that keep an estimated quotient within one of the true one.
 const GUARD_BITS: u64 = 64;
 
-pub fn quotient(value: Cow<BigUint>, divisor: &BigUint) -> BigUint {
-    match as_word(divisor) {
-        Some(word) => over_word(value, word),
-        None => div_rem(&value, divisor).0,
+/// Gives `work` the prepared divisor, room for a remainder and for a quotient, and the dividend.
+fn on_words<T>(
+    value: &BigUint,
+    divisor: &BigUint,
+    work: impl FnOnce(&limbs::Divisor, [&mut [u64]; 2], &[u64]) -> T,
+) -> T {
+    let mut prepared = limbs::Divisor::default();
+    prepared.prepare(&divisor.to_u64_digits(), 0);
+    let mut room = vec![0; word_count(divisor) + word_count(value) + 4];
+    work(&prepared, room.split_at_mut(word_count(divisor) + 1).into(), &value.to_u64_digits())
+}
+
+pub fn quotient(value: &BigUint, divisor: &BigUint) -> BigUint {
+    if word_count(divisor) > 1 || word_count(value) <= DIRECT_WORDS {
+        return div_rem(value, divisor).0;
     }
+    on_words(value, divisor, |divisor, [_, room], value| to_natural(divisor.quotient(room, value)))
 }
 
 pub fn remainder(value: Cow<BigUint>, divisor: &BigUint) -> BigUint {
     let bits = divisor.bits();
     if divisor.trailing_zeros() == Some(bits - 1) {
         low_bits(&value, bits - 1)
-    } else if let Some(word) = as_word(divisor) {
-        modulo_word(&value, word)
+    } else if word_count(divisor) == 1 {
+        on_words(&value, divisor, |divisor, [out, room], value| {
+            to_natural(divisor.remainder(out, room, value))
+        })
     } else if divisor.trailing_ones() == bits && value.bits() <= 4 * bits {
         // Modulo 2^n - 1, the n-bit pieces of a number add up to it.
         let mut value = value.into_owned();
@@ -44,31 +60,19 @@ pub fn remainder(value: Cow<BigUint>, divisor: &BigUint) -> BigUint {
 }
 
 pub fn div_rem(value: &BigUint, divisor: &BigUint) -> (BigUint, BigUint) {
-    if word_count(divisor) <= LONG_DIVISION_WORDS || word_count(value) <= 2 * LONG_DIVISION_WORDS {
+    if word_count(value) <= DIRECT_WORDS || value < divisor {
         return value.div_rem(divisor);
     }
-    if value < divisor {
-        return (BigUint::ZERO, value.clone());
-    }
     let quotient_bits = value.bits() - divisor.bits() + 1;
-    if quotient_bits + 2 * GUARD_BITS < divisor.bits() {
-        // The divisor's low bits can only lower the quotient, and by one at most.
-        let dropped = (divisor.bits() - quotient_bits - GUARD_BITS) / 64 * 64;
-        let (mut quotient, left) = div_rem(&(value >> dropped), &(divisor >> dropped));
-        let mut left = (left << dropped) + low_bits(value, dropped);
-        let owed = multiply(&quotient, &low_bits(divisor, dropped));
-        if left < owed {
-            quotient -= 1u8;
-            left += divisor;
-        }
-        return (quotient, left - owed);
-    }
-    if divisor.bits() >= RECIPROCAL_BITS {
+    if divisor.bits().min(quotient_bits) >= RECIPROCAL_BITS {
         // Two half-length steps cost less than one, since the reciprocal is half as long.
-        let steps = quotient_bits.div_ceil(divisor.bits()).max(2);
+        let steps = (quotient_bits + divisor.bits() / 2).div_ceil(divisor.bits());
         return Reciprocal::new(divisor, quotient_bits.div_ceil(steps)).div_rem(value, divisor);
     }
-    in_halves(value, quotient_bits, |part| div_rem(part, divisor))
+    on_words(value, divisor, |divisor, [out, room], value| {
+        let (quotient, left) = divisor.both(out, room, value);
+        (to_natural(quotient), to_natural(left))
+    })
 }
 
 /// Finds the high half of a quotient, then the low half.
@@ -193,25 +197,25 @@ impl Divisor {
         multiply(factor, &self.odd) << self.twos
     }
 
-    fn reciprocal(&self, least_words: usize) -> Option<&Reciprocal> {
-        (word_count(&self.odd) >= least_words && self.used.replace(true)).then(|| {
+    fn reciprocal(&self) -> Option<&Reciprocal> {
+        (word_count(&self.odd) >= REMEMBERED_WORDS && self.used.replace(true)).then(|| {
             self.reciprocal.get_or_init(|| Reciprocal::new(&self.odd, self.bits() + GUARD_BITS))
         })
     }
 
     pub fn quotient(&self, value: &BigUint) -> BigUint {
         let high = value >> self.twos;
-        match self.reciprocal(2) {
+        match self.reciprocal() {
             Some(reciprocal) if high.bits() <= 3 * self.bits() => {
                 reciprocal.quotient(&high, &self.odd)
             }
-            _ => quotient(Cow::Owned(high), &self.odd),
+            _ => quotient(&high, &self.odd),
         }
     }
 
     pub fn div_rem(&self, value: &BigUint) -> (BigUint, BigUint) {
         let high = value >> self.twos;
-        let (quotient, left) = match self.reciprocal(LONG_DIVISION_WORDS) {
+        let (quotient, left) = match self.reciprocal() {
             Some(reciprocal) => reciprocal.div_rem(&high, &self.odd),
             None => div_rem(&high, &self.odd),
         };

@@ -1,11 +1,19 @@
-//! Long division with a divisor that has been prepared once: Knuth's algorithm D, where each word of
-//! the quotient comes from Möller and Granlund's reciprocal and not from a machine division.
+//! Division by a divisor that has been prepared once. A short one takes Knuth's algorithm D, where each
+//! word of the quotient comes from Möller and Granlund's reciprocal and not from a machine division.
+//! A long one takes Burnikel and Ziegler's halves, which leave most of the work to products.
 
-use super::slices::{adjust, shift_into, sized, subtract_product, trimmed};
+use super::by_word;
+use super::multiply::product;
+use super::rows::Rows;
+use super::slices::{add, shift_into, sized, subtract, trimmed};
+
+/// From this many words in the divisor, and in the quotient, halves pay.
+const HALVED_DIVISOR_WORDS: usize = 96;
+const HALVED_QUOTIENT_WORDS: usize = 24;
 
 #[derive(Default)]
 pub struct Divisor {
-    /// At least two words, with the highest bit set.
+    /// The highest bit is set, unless there is only one word.
     normal: Vec<u64>,
     /// The divisor times 2 to this power is `normal`.
     shift: i32,
@@ -38,8 +46,13 @@ fn reciprocal(top: u128) -> u64 {
 impl Divisor {
     /// Becomes `words * 2^twos`, which is not zero. With any twos it gives only quotients.
     pub fn prepare(&mut self, words: &[u64], twos: u32) {
-        let shift =
-            words[words.len() - 1].leading_zeros() as i32 + if words.len() == 1 { 64 } else { 0 };
+        if let [word] = *words {
+            self.normal.clear();
+            self.normal.push(word);
+            self.shift = -(twos as i32);
+            return;
+        }
+        let shift = words[words.len() - 1].leading_zeros() as i32;
         self.normal.resize(words.len() + 2, 0);
         let length = shift_into(&mut self.normal, words, shift);
         self.normal.truncate(length);
@@ -71,27 +84,59 @@ impl Divisor {
     /// Returns the shifted remainder and the quotient. `room` has three words more than `value`.
     #[inline(never)]
     fn divide<'r>(&self, room: &'r mut [u64], value: &[u64]) -> (&'r [u64], &'r [u64]) {
-        let length = shift_into(room, value, self.shift);
-        sized(
-            self.normal.len(),
-            #[inline(always)]
-            |size| self.divide_shifted(size, room, length),
-        )
-    }
-
-    #[inline(always)]
-    fn divide_shifted<'r>(
-        &self,
-        size: usize,
-        room: &'r mut [u64],
-        mut length: usize,
-    ) -> (&'r [u64], &'r [u64]) {
-        let normal = &self.normal[..size];
+        let size = self.normal.len();
+        let mut length = shift_into(room, value, self.shift);
         if length < size {
             return (&room[..length], &[]);
         }
         room[length] = 0;
-        length += usize::from(room[length - 1] >= normal[size - 1]);
+        length += usize::from(room[length - 1] >= self.normal[size - 1]);
+        let room = &mut room[..length];
+        if size >= HALVED_DIVISOR_WORDS {
+            self.divide_by_halves(&self.normal, room, &mut vec![0; size]);
+        } else {
+            sized(
+                size,
+                #[inline(always)]
+                |size| self.divide_by_words(&self.normal[..size], room),
+            );
+        }
+        room.split_at(size)
+    }
+
+    /// As [`Self::divide_by_words`]. `spare` is as long as `normal`.
+    fn divide_by_halves(&self, normal: &[u64], room: &mut [u64], spare: &mut [u64]) {
+        let size = normal.len();
+        let count = room.len() - size;
+        if size < HALVED_DIVISOR_WORDS || count < HALVED_QUOTIENT_WORDS {
+            return self.divide_by_words(normal, room);
+        }
+        if count >= size {
+            self.divide_by_halves(normal, &mut room[count / 2..], spare);
+            return self.divide_by_halves(normal, &mut room[..count / 2 + size], spare);
+        }
+        // The divisor's low words can only lower the quotient, and by two at most.
+        let (low, high) = normal.split_at(size - count);
+        let mut has_excess = false;
+        if room[size..] == *high {
+            has_excess = add(&mut room[low.len()..size], high);
+            room[size..].fill(u64::MAX);
+        } else {
+            self.divide_by_halves(high, &mut room[low.len()..], spare);
+        }
+        let (left, quotient) = room.split_at_mut(size);
+        let mut is_negative = subtract(left, product(spare, quotient, low)) && !has_excess;
+        while is_negative {
+            subtract(quotient, &[1]);
+            is_negative = !add(left, normal);
+        }
+    }
+
+    /// Leaves the remainder in the low words of `room`, and the quotient above. `normal` is the
+    /// divisor or its high words, and is greater than as many of the highest words of `room`.
+    #[inline(always)]
+    fn divide_by_words(&self, normal: &[u64], room: &mut [u64]) {
+        let (rows, size, length) = (Rows::new(), normal.len(), room.len());
         let mut upper = join(room[length - 1], room[length - 2]);
         for place in (0..length - size).rev() {
             let window = &mut room[place..][..size + 1];
@@ -99,15 +144,15 @@ impl Divisor {
             let mut is_rare = upper == self.top;
             if is_rare {
                 window[size - 1] = upper as u64;
-                subtract_product(&mut window[..size], normal, digit);
+                rows.subtract(&mut window[..size], normal, digit);
             } else {
                 (digit, upper) = self.digit_and_rest(upper, window[size - 2]);
-                let owed = subtract_product(&mut window[..size - 2], normal, digit);
+                let owed = rows.subtract(&mut window[..size - 2], normal, digit);
                 (upper, is_rare) = upper.overflowing_sub(owed.into());
                 if is_rare {
                     window[size - 1] = (upper >> 64) as u64;
                     window[size - 2] = upper as u64;
-                    adjust(&mut window[..size], normal, u64::carrying_add);
+                    add(&mut window[..size], normal);
                     digit -= 1;
                 }
             }
@@ -118,15 +163,40 @@ impl Divisor {
         }
         room[size - 1] = (upper >> 64) as u64;
         room[size - 2] = upper as u64;
-        room[..length].split_at(size)
     }
 
+    #[inline]
     pub fn quotient<'r>(&self, room: &'r mut [u64], value: &[u64]) -> &'r [u64] {
-        trimmed(self.divide(room, value).1)
+        trimmed(match self.normal[..] {
+            [word] => by_word::quotient(room, value, word, self.shift.unsigned_abs()),
+            _ => self.divide(room, value).1,
+        })
     }
 
+    /// `out` has a word more than the divisor.
+    #[inline]
     pub fn remainder<'o>(&self, out: &'o mut [u64], room: &mut [u64], value: &[u64]) -> &'o [u64] {
+        if let [word] = self.normal[..] {
+            out[0] = by_word::remainder(value, word);
+            return trimmed(&out[..1]);
+        }
         let length = shift_into(out, self.divide(room, value).0, -self.shift);
         &out[..length]
+    }
+
+    /// The quotient and the remainder.
+    pub fn both<'r, 'o>(
+        &self,
+        out: &'o mut [u64],
+        room: &'r mut [u64],
+        value: &[u64],
+    ) -> (&'r [u64], &'o [u64]) {
+        if self.normal.len() == 1 {
+            let left = self.remainder(out, room, value);
+            return (self.quotient(room, value), left);
+        }
+        let (left, quotient) = self.divide(room, value);
+        let length = shift_into(out, left, -self.shift);
+        (trimmed(quotient), &out[..length])
     }
 }

@@ -1,15 +1,29 @@
-//! Numbers of a few to some dozens of words: cryptography and fixed-point work.
+//! Arithmetic on slices of words, lowest first.
 //!
-//! At these sizes num-bigint spends longer on allocating and on preparing a divisor than on the
-//! arithmetic. Here the work is done on slices of words, lowest first, in buffers that are kept.
+//! num-bigint keeps its words to itself, allocates for every result and prepares a divisor anew each
+//! time. So the loops are here, and numbers of up to some thousands of words go through them in
+//! buffers that are kept.
 
+mod by_word;
 mod divisor;
+mod fourier;
 mod montgomery;
+mod multiply;
 mod operations;
+mod radix;
+mod rows;
+mod scaling;
 mod slices;
+mod spare;
 
+pub use divisor::Divisor;
 pub use montgomery::modular_power;
-pub use slices::{bits, compare, to_natural, wrapping_inverse};
+pub use multiply::{product, words_multiplied};
+pub use radix::{MOST_SPLIT_WORDS, join, split};
+#[cfg(test)]
+pub use rows::with_each_kind_of_row;
+pub use slices::{bits, compare, multiply_by_word, to_natural};
+pub use spare::{recycle, recycled};
 
-/// The longest number that is held as words: the product of two of 4,096 bits, and a little more.
-pub const MOST_WORDS: usize = 132;
+/// The longest number that is held as words: the product of two of 20,000 digits, and a little more.
+pub const MOST_WORDS: usize = 2100;

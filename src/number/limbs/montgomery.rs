@@ -1,108 +1,44 @@
 //! Modular powers by Montgomery's method. A residue `x` is held as `x * R`, where `R` is 2 to the bits
 //! in the modulus's words, so that a product is reduced with no division.
 
-use std::ops::Range;
-
 use num_bigint::BigUint;
 
 use super::divisor::Divisor;
-use super::slices::{adjust, compare, product, sized, to_natural, trimmed, wrapping_inverse};
-
-/// A sum of products, in three words.
-#[derive(Clone, Copy, Default)]
-struct Column {
-    low: u128,
-    high: u64,
-}
-
-impl Column {
-    #[inline(always)]
-    fn add(&mut self, other: Self) {
-        let carry;
-        (self.low, carry) = self.low.overflowing_add(other.low);
-        self.high += other.high + u64::from(carry);
-    }
-
-    #[inline(always)]
-    fn add_product(&mut self, a: u64, b: u64) {
-        self.add(Self { low: u128::from(a) * u128::from(b), high: 0 });
-    }
-
-    /// The first of `a` with the last of `b`, and so on.
-    #[inline(always)]
-    fn add_products(&mut self, a: &[u64], b: &[u64]) {
-        a.iter().zip(b.iter().rev()).for_each(|(&a, &b)| self.add_product(a, b));
-    }
-
-    /// The products that fall in one column of `a * b`, or of `a * a`.
-    #[inline(always)]
-    fn add_column(&mut self, a: &[u64], b: Option<&[u64]>, words: Range<usize>) {
-        let a = &a[words.clone()];
-        if let Some(b) = b {
-            return self.add_products(a, &b[words]);
-        }
-        // Each product of two different words comes twice.
-        let mut cross = Self::default();
-        let (lower, upper) = a.split_at(a.len() / 2);
-        cross.add_products(lower, upper);
-        self.add(Self { low: cross.low << 1, high: cross.high << 1 | (cross.low >> 127) as u64 });
-        if upper.len() > lower.len() {
-            self.add_product(upper[0], upper[0]);
-        }
-    }
-
-    #[inline(always)]
-    fn take_word(&mut self) -> u64 {
-        let word = self.low as u64;
-        *self = Self { low: u128::from(self.high) << 64 | self.low >> 64, high: 0 };
-        word
-    }
-}
+use super::multiply::product;
+use super::rows::Rows;
+use super::slices::{add, compare, sized, subtract, to_natural, trimmed, wrapping_inverse};
 
 struct Field {
     modulus: Vec<u64>,
     /// Of the modulus's negative, modulo 2^64.
     inverse: u64,
+    /// Room for a product.
+    wide: Vec<u64>,
 }
 
 impl Field {
-    /// `a * b / R`, or `a * a / R`, a column at a time.
-    #[inline(always)]
-    fn multiply_sized(&self, size: usize, out: &mut [u64], a: &[u64], b: Option<&[u64]>) {
-        let modulus = &self.modulus[..size];
-        let out = &mut out[..size];
-        let a = &a[..size];
-        // `out` first holds the multiple of the modulus that clears the lower half.
-        let mut sum = Column::default();
-        for place in 0..size {
-            sum.add_column(a, b, 0..place + 1);
-            sum.add_products(&out[..place], &modulus[1..place + 1]);
-            out[place] = (sum.low as u64).wrapping_mul(self.inverse);
-            sum.add_product(out[place], modulus[0]);
-            sum.take_word();
-        }
-        for first in 1..size + 1 {
-            sum.add_column(a, b, first..size);
-            sum.add_products(&out[first..], &modulus[first..]);
-            out[first - 1] = sum.take_word();
-        }
-        if sum.low != 0 || compare(out, modulus).is_ge() {
-            adjust(out, modulus, u64::borrowing_sub);
-        }
+    /// `a * b / R`, or `a * a / R`.
+    fn multiply(&mut self, out: &mut [u64], a: &[u64], b: Option<&[u64]>) {
+        let size = self.modulus.len();
+        product(&mut self.wide, &a[..size], &b.unwrap_or(a)[..size]);
+        sized(
+            size,
+            #[inline(always)]
+            |size| self.reduce(&mut out[..size]),
+        );
     }
 
-    fn multiply(&self, out: &mut [u64], a: &[u64], b: Option<&[u64]>) {
-        match b {
-            None => sized(
-                self.modulus.len(),
-                #[inline(always)]
-                |size| self.multiply_sized(size, out, a, None),
-            ),
-            _ => sized(
-                self.modulus.len(),
-                #[inline(always)]
-                |size| self.multiply_sized(size, out, a, b),
-            ),
+    /// Adds the multiple of the modulus that clears the product's lower half, and takes the upper.
+    #[inline(always)]
+    fn reduce(&mut self, out: &mut [u64]) {
+        let (rows, size) = (Rows::new(), out.len());
+        let (modulus, wide) = (&self.modulus[..size], &mut self.wide[..2 * size]);
+        for (index, carry) in out.iter_mut().enumerate() {
+            let factor = wide[index].wrapping_mul(self.inverse);
+            *carry = rows.add(&mut wide[index..][..size], modulus, factor);
+        }
+        if add(out, &wide[size..]) || compare(out, modulus).is_ge() {
+            subtract(out, modulus);
         }
     }
 }
@@ -119,7 +55,8 @@ pub fn modular_power(
     let size = words.len();
     let mut divisor = Divisor::default();
     divisor.prepare(&words, 0);
-    let field = Field { inverse: wrapping_inverse(words[0]).wrapping_neg(), modulus: words };
+    let inverse = wrapping_inverse(words[0]).wrapping_neg();
+    let mut field = Field { inverse, modulus: words, wide: vec![0; 2 * size] };
     let mut room = vec![0; 2 * size + 3];
     let mut reduce = |out: &mut Vec<u64>, value: &[u64]| {
         out.resize(size + 1, 0);

@@ -1,75 +1,17 @@
 //! The four operations and the remainder. Each returns `None`, and changes nothing, if a number on
 //! the way would be too long.
 
+use std::borrow::Cow;
 use std::cell::RefCell;
-
-use num_bigint::BigUint;
 
 use super::MOST_WORDS;
 use super::divisor::Divisor;
-use super::slices::{combine, compare, product};
+use super::multiply::product;
+use super::scaling::{MOST_PLACES, Tens, words_of_places};
+use super::slices::{combine, compare};
+use super::spare::written;
 use crate::number::budget::Budget;
 use crate::number::representation::number::Number;
-
-/// The largest change of scale: 64 words' worth.
-const MOST_PLACES: u64 = 1233;
-
-type Buffer = [u64; MOST_WORDS + 4];
-
-struct PowerOfTen {
-    words: Vec<u64>,
-    divisor: Divisor,
-}
-
-/// By exponent, those that have been needed.
-#[derive(Default)]
-struct Tens(Vec<Option<Box<PowerOfTen>>>);
-
-impl Tens {
-    #[inline(always)]
-    fn get(&mut self, places: u64) -> Option<&PowerOfTen> {
-        if !matches!(self.0.get(places as usize), Some(Some(_))) {
-            self.learn(places)?;
-        }
-        self.0[places as usize].as_deref()
-    }
-
-    #[cold]
-    fn learn(&mut self, places: u64) -> Option<()> {
-        let index = (places <= MOST_PLACES).then_some(places as usize)?;
-        let fives = BigUint::from(5u8).pow(places as u32);
-        let mut divisor = Divisor::default();
-        divisor.prepare(&fives.to_u64_digits(), places as u32);
-        self.0.resize_with(self.0.len().max(index + 1), || None);
-        self.0[index] =
-            Some(Box::new(PowerOfTen { words: (fives << places).to_u64_digits(), divisor }));
-        Some(())
-    }
-
-    #[inline(always)]
-    fn shift_up<'w>(
-        &mut self,
-        room: &'w mut Buffer,
-        words: &'w [u64],
-        places: u64,
-    ) -> Option<&'w [u64]> {
-        if places == 0 {
-            return Some(words);
-        }
-        let unit = &self.get(places)?.words;
-        (words.len() + unit.len() <= MOST_WORDS).then(|| product(room, words, unit))
-    }
-
-    #[inline(always)]
-    fn shift_down<'w>(
-        &mut self,
-        room: &'w mut Buffer,
-        words: &'w [u64],
-        places: u64,
-    ) -> Option<&'w [u64]> {
-        Some(if places == 0 { words } else { self.get(places)?.divisor.quotient(room, words) })
-    }
-}
 
 /// A loop mostly divides by one number again and again.
 #[derive(Default)]
@@ -90,14 +32,14 @@ impl LastDivisor {
 }
 
 struct Workspace {
-    buffers: Box<[Buffer; 3]>,
+    buffers: [Vec<u64>; 3],
     tens: Tens,
     divisor: LastDivisor,
 }
 
 thread_local! {
     static WORKSPACE: RefCell<Workspace> = RefCell::new(Workspace {
-        buffers: Box::new([[0; _]; 3]),
+        buffers: [(); 3].map(|()| vec![0; MOST_WORDS + 4]),
         tens: Tens::default(),
         divisor: LastDivisor::default(),
     });
@@ -105,23 +47,26 @@ thread_local! {
 
 impl Number {
     /// Replaces the number with the sign and words that `work` makes of its own words and `other`'s.
+    /// `places` is its largest change of scale, and `longest` bounds its numbers, given the operands' lengths.
     #[inline(always)]
     fn in_words(
         &mut self,
         other: &Self,
-        scale: u32,
+        (scale, places): (u32, u64),
         budget: &Budget,
-        work: impl for<'w> FnOnce(&'w mut Workspace, &[u64], &[u64]) -> Option<(bool, &'w [u64])>,
+        longest: impl FnOnce(usize, usize) -> usize,
+        work: impl for<'w> FnOnce(&'w mut Workspace, &[u64], &[u64]) -> (bool, Cow<'w, [u64]>),
     ) -> Option<()> {
-        // Near a limit, the general operations say exactly what is refused.
-        budget.admit(2 * 64 * MOST_WORDS as u64).ok()?;
+        (places <= MOST_PLACES).then_some(())?;
         WORKSPACE.with_borrow_mut(
             #[inline(always)]
             |workspace| {
-                let mut own = [0; 2];
-                let mut others = [0; 2];
-                let (negative, words) =
-                    work(workspace, self.words(&mut own)?, other.words(&mut others)?)?;
+                let (mut own, mut others) = ([0; 2], [0; 2]);
+                let (a, b) = (self.words(&mut own)?, other.words(&mut others)?);
+                let longest = Some(longest(a.len(), b.len())).filter(|&most| most <= MOST_WORDS)?;
+                // Near a limit, the general operations say exactly what is refused.
+                budget.admit(64 * longest as u64).ok()?;
+                let (negative, words) = work(workspace, a, b);
                 self.assign_words(negative, words, scale);
                 Some(())
             },
@@ -136,20 +81,27 @@ impl Number {
     ) -> Option<()> {
         let negative = self.is_negative();
         let scale = self.scale().max(other.scale());
-        let paddings = [scale - self.scale(), scale - other.scale()].map(u64::from);
-        self.in_words(other, scale, budget, |Workspace { buffers, tens, .. }, a, b| {
-            let [first, second, out] = &mut **buffers;
-            let a = tens.shift_up(first, a, paddings[0])?;
-            let b = tens.shift_up(second, b, paddings[1])?;
-            if negative == other_negative {
-                let (long, short) = if a.len() >= b.len() { (a, b) } else { (b, a) };
-                return (long.len() < MOST_WORDS)
-                    .then(|| (negative, combine(out, long, short, u64::carrying_add)));
-            }
-            let (sign, large, small) =
-                if compare(a, b).is_ge() { (negative, a, b) } else { (other_negative, b, a) };
-            Some((sign, combine(out, large, small, u64::borrowing_sub)))
-        })
+        let [own, others] = [scale - self.scale(), scale - other.scale()].map(u64::from);
+        self.in_words(
+            other,
+            (scale, own + others),
+            budget,
+            |a, b| (a + words_of_places(own)).max(b + words_of_places(others)) + 1,
+            |Workspace { buffers: [first, second, _], tens, .. }, a, b| {
+                let a = tens.shift_up(first, a, own);
+                let b = tens.shift_up(second, b, others);
+                if negative == other_negative {
+                    let (long, short) = if a.len() >= b.len() { (a, b) } else { (b, a) };
+                    return (
+                        negative,
+                        written(long.len() + 1, |out| combine::<false>(out, long, short)).into(),
+                    );
+                }
+                let (sign, large, small) =
+                    if compare(a, b).is_ge() { (negative, a, b) } else { (other_negative, b, a) };
+                (sign, written(large.len() + 1, |out| combine::<true>(out, large, small)).into())
+            },
+        )
     }
 
     pub(in crate::number) fn multiply_medium(
@@ -160,11 +112,18 @@ impl Number {
     ) -> Option<()> {
         let dropped = u64::from(self.scale()) + u64::from(other.scale()) - u64::from(scale);
         let negative = self.is_negative() != other.is_negative();
-        self.in_words(other, scale, budget, |Workspace { buffers, tens, .. }, a, b| {
-            let [exact, room, _] = &mut **buffers;
-            let exact = (a.len() + b.len() <= MOST_WORDS).then(|| product(exact, a, b))?;
-            Some((negative, tens.shift_down(room, exact, dropped)?))
-        })
+        self.in_words(
+            other,
+            (scale, dropped),
+            budget,
+            |a, b| a + b,
+            |Workspace { buffers: [exact, room, _], tens, .. }, a, b| {
+                if dropped == 0 {
+                    return (negative, written(a.len() + b.len(), |out| product(out, a, b)).into());
+                }
+                (negative, tens.shift_down(room, product(exact, a, b), dropped).into())
+            },
+        )
     }
 
     /// The dividend gains `padding` decimals, or loses `dropped`. The divisor is not zero.
@@ -176,12 +135,17 @@ impl Number {
         budget: &Budget,
     ) -> Option<()> {
         let negative = self.is_negative() != other.is_negative();
-        self.in_words(other, scale, budget, |Workspace { buffers, tens, divisor }, a, b| {
-            let [first, second, room] = &mut **buffers;
-            let a = tens.shift_up(first, a, padding)?;
-            let a = tens.shift_down(second, a, dropped)?;
-            Some((negative, divisor.prepared(b).quotient(room, a)))
-        })
+        self.in_words(
+            other,
+            (scale, padding + dropped),
+            budget,
+            |a, _| a + words_of_places(padding),
+            |Workspace { buffers: [first, second, room], tens, divisor }, a, b| {
+                let a = tens.shift_up(first, a, padding);
+                let a = tens.shift_down(second, a, dropped);
+                (negative, divisor.prepared(b).quotient(room, a).into())
+            },
+        )
     }
 
     /// The divisor, which is not zero, gains `padding` decimals.
@@ -193,14 +157,16 @@ impl Number {
         budget: &Budget,
     ) -> Option<()> {
         let negative = self.is_negative();
-        let own_padding = scale - self.scale();
-        self.in_words(other, scale, budget, |Workspace { buffers, tens, divisor }, a, b| {
-            let [first, second, room] = &mut **buffers;
-            let divisor = divisor.prepared(tens.shift_up(second, b, padding)?);
-            Some((
-                negative,
-                divisor.remainder(second, room, tens.shift_up(first, a, own_padding.into())?),
-            ))
-        })
+        let own = u64::from(scale - self.scale());
+        self.in_words(
+            other,
+            (scale, padding.max(own)),
+            budget,
+            |a, b| (a + words_of_places(own)).max(b + words_of_places(padding)),
+            |Workspace { buffers: [first, second, room], tens, divisor }, a, b| {
+                let divisor = divisor.prepared(tens.shift_up(second, b, padding));
+                (negative, divisor.remainder(second, room, tens.shift_up(first, a, own)).into())
+            },
+        )
     }
 }

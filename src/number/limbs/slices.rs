@@ -35,33 +35,93 @@ pub fn wrapping_inverse(odd: u64) -> u64 {
     (0..5).fold(odd, |rough, _| rough.wrapping_mul(2u64.wrapping_sub(odd.wrapping_mul(rough))))
 }
 
-/// A sum or a difference, by `step`, in `out`.
 #[inline(always)]
-pub fn combine<'o>(
+fn step<const SUBTRACTS: bool>(a: u64, b: u64, carry: bool) -> (u64, bool) {
+    #[cfg(target_arch = "x86_64")]
+    {
+        use std::arch::x86_64::{_addcarry_u64, _subborrow_u64};
+        let mut out = 0;
+        let carry =
+            (if SUBTRACTS { _subborrow_u64 } else { _addcarry_u64 })(carry.into(), a, b, &mut out);
+        (out, carry != 0)
+    }
+    #[cfg(not(target_arch = "x86_64"))]
+    if SUBTRACTS { a.borrowing_sub(b, carry) } else { a.carrying_add(b, carry) }
+}
+
+/// `out = a ± b`, or `out ±= b`, on slices of one length. Returns the carry.
+#[inline(always)]
+fn carry_chain<const SUBTRACTS: bool>(out: &mut [u64], a: Option<&[u64]>, b: &[u64]) -> bool {
+    /// The carry stays in the processor's flag only within a run of a fixed length.
+    const RUN: usize = 16;
+    let mut carry = false;
+    let mut run = |out: &mut [u64], a: Option<&[u64]>, b: &[u64]| {
+        let (a, b) = (a.map(|a| &a[..out.len()]), &b[..out.len()]);
+        for (index, out) in out.iter_mut().enumerate() {
+            (*out, carry) = step::<SUBTRACTS>(a.map_or(*out, |a| a[index]), b[index], carry);
+        }
+    };
+    let (runs, rest) = out.as_chunks_mut::<RUN>();
+    let done = runs.len() * RUN;
+    for (index, out) in runs.iter_mut().enumerate() {
+        run(out, a.map(|a| &a[index * RUN..]), &b[index * RUN..]);
+    }
+    run(rest, a.map(|a| &a[done..]), &b[done..]);
+    carry
+}
+
+/// Passes a carry up through `words`, and returns what is left of it.
+#[inline(always)]
+fn pass_up<const SUBTRACTS: bool>(words: &mut [u64], mut carry: bool) -> bool {
+    for word in words {
+        if !carry {
+            break;
+        }
+        (*word, carry) = step::<SUBTRACTS>(*word, 0, true);
+    }
+    carry
+}
+
+/// A sum, or a difference that is not negative, in `out`.
+#[inline(always)]
+pub fn combine<'o, const SUBTRACTS: bool>(
     out: &'o mut [u64],
     long: &[u64],
     short: &[u64],
-    step: impl Fn(u64, u64, bool) -> (u64, bool),
 ) -> &'o [u64] {
     let out = &mut out[..=long.len()];
-    let mut carry = false;
-    for (place, (&a, &b)) in out.iter_mut().zip(long.iter().zip(short)) {
-        (*place, carry) = step(a, b, carry);
-    }
-    for (place, &word) in out[short.len()..].iter_mut().zip(&long[short.len()..]) {
-        (*place, carry) = step(word, 0, carry);
+    let (shared, above) = long.split_at(short.len());
+    let mut carry = carry_chain::<SUBTRACTS>(&mut out[..short.len()], Some(shared), short);
+    if !above.is_empty() {
+        let rest = &mut out[short.len()..long.len()];
+        rest.copy_from_slice(above);
+        carry = pass_up::<SUBTRACTS>(rest, carry);
     }
     out[long.len()] = carry.into();
     trimmed(out)
 }
 
-/// The same in place, on slices of one length. The last carry is dropped.
-#[inline(always)]
-pub fn adjust(words: &mut [u64], by: &[u64], step: impl Fn(u64, u64, bool) -> (u64, bool)) {
-    let mut carry = false;
-    for (place, &word) in words.iter_mut().zip(by) {
-        (*place, carry) = step(*place, word, carry);
+/// `words += by`, where `by` is no longer. Returns the carry.
+#[inline]
+pub fn add(words: &mut [u64], by: &[u64]) -> bool {
+    let (shared, above) = words.split_at_mut(by.len());
+    pass_up::<false>(above, carry_chain::<false>(shared, None, by))
+}
+
+/// `words -= by`, where `by` is no longer. Returns the borrow.
+#[inline]
+pub fn subtract(words: &mut [u64], by: &[u64]) -> bool {
+    let (shared, above) = words.split_at_mut(by.len());
+    pass_up::<true>(above, carry_chain::<true>(shared, None, by))
+}
+
+/// `words = words * factor + carry`. Returns the word that goes above.
+#[inline]
+pub fn multiply_by_word(words: &mut [u64], factor: u64, mut carry: u64) -> u64 {
+    for word in words {
+        (*word, carry) = word.carrying_mul(factor, carry);
     }
+    carry
 }
 
 /// Calls `work` with the size as a constant if it is small, so that the loops there are unrolled.
@@ -79,70 +139,22 @@ pub fn sized<T>(size: usize, work: impl FnOnce(usize) -> T) -> T {
     }
 }
 
-#[inline(never)]
-pub fn product<'o>(out: &'o mut [u64], a: &[u64], b: &[u64]) -> &'o [u64] {
-    let (long, short) = if a.len() >= b.len() { (a, b) } else { (b, a) };
-    sized(
-        long.len(),
-        #[inline(always)]
-        |size| product_by_rows(out, &long[..size], short),
-    )
-}
-
-#[inline(always)]
-fn product_by_rows<'o>(out: &'o mut [u64], long: &[u64], short: &[u64]) -> &'o [u64] {
-    let Some((&first, rest)) = short.split_first() else { return &[] };
-    let out = &mut out[..long.len() + short.len()];
-    let mut carry = 0;
-    for (place, &word) in out.iter_mut().zip(long) {
-        (*place, carry) = word.carrying_mul(first, carry);
-    }
-    out[long.len()] = carry;
-    for (index, &factor) in rest.iter().enumerate() {
-        let row = &mut out[index + 1..][..=long.len()];
-        let mut carry = 0;
-        for (place, &word) in row.iter_mut().zip(long) {
-            (*place, carry) = word.carrying_mul_add(factor, *place, carry);
-        }
-        row[long.len()] = carry;
-    }
-    trimmed(out)
-}
-
-/// Returns what is still owed above the slices' length.
-#[inline(always)]
-pub fn subtract_product(words: &mut [u64], of: &[u64], factor: u64) -> u64 {
-    let mut owed = 0;
-    for (place, &word) in words.iter_mut().zip(of) {
-        let (low, high) = word.carrying_mul(factor, owed);
-        let borrowed;
-        (*place, borrowed) = place.overflowing_sub(low);
-        owed = high + u64::from(borrowed);
-    }
-    owed
-}
-
-/// Writes `words * 2^shift`, rounded down, and returns its length.
+/// Writes `words * 2^shift`, rounded down, and returns its length. The shift is less than 64.
 #[inline(always)]
 pub fn shift_into(out: &mut [u64], words: &[u64], shift: i32) -> usize {
     let places = shift.div_euclid(64);
     let bits = shift.rem_euclid(64) as u32;
-    let zeros = places.max(0) as usize;
     let dropped = (-places).max(0) as usize;
     let Some(kept) = words.get(dropped..) else { return 0 };
-    let funnel = |high: u64, low: u64| {
-        ((u128::from(high) << 64 | u128::from(low)) << (bits & 63) >> 64) as u64
-    };
-    let mut below = dropped.checked_sub(1).map_or(0, |index| words[index]);
-    let out = &mut out[..=zeros + kept.len()];
-    if zeros > 0 {
-        out[0] = 0;
+    let funnel = |high: u64, low: u64| high << bits | low >> 1 >> (63 - bits);
+    let below = dropped.checked_sub(1).map_or(0, |index| words[index]);
+    let out = &mut out[..=kept.len()];
+    out[0] = funnel(kept.first().copied().unwrap_or(0), below);
+    for (place, &[low, high]) in out[1..].iter_mut().zip(kept.array_windows()) {
+        *place = funnel(high, low);
     }
-    debug_assert!(zeros <= 1, "no divisor needs more");
-    for (place, &word) in out[zeros..].iter_mut().zip(kept) {
-        *place = funnel(word, below);
-        below = word;
+    if let Some(&top) = kept.last() {
+        out[kept.len()] = funnel(0, top);
     }
-    out[zeros + kept.len()] = funnel(0, below);
     trimmed(out).len()
 }

@@ -5,18 +5,18 @@ use std::fmt;
 
 use num_bigint::BigUint;
 use num_traits::Zero;
-use smallvec::SmallVec;
 
 use crate::number::large::{Product, word_count};
-use crate::number::limbs::{self, MOST_WORDS};
+use crate::number::limbs::{self, MOST_WORDS, recycle};
 use crate::number::memory::Charge;
 
-/// So many words need no allocation of their own: a product of three numbers of 256 bits.
-const INLINE_WORDS: usize = 12;
+/// Multiplications by words are put off once so many have come in a row, on a number of so many words.
+const DEFERRED_RUN: u8 = 8;
+const DEFERRED_WORDS: usize = 132;
 
 pub struct Big {
-    /// Empty unless the size is from 1 to [`MOST_WORDS`] words.
-    words: SmallVec<[u64; INLINE_WORDS]>,
+    /// Empty unless the size is from 1 to [`MOST_WORDS`] words, and after a deferred product.
+    words: Vec<u64>,
     /// Made from `words` or `deferred` when it is first needed.
     magnitude: OnceCell<BigUint>,
     deferred: Cell<Option<Box<Product>>>,
@@ -30,7 +30,7 @@ pub struct Big {
 }
 
 fn heap_bytes(bits: u64) -> usize {
-    const COUNTS_AND_ALLOCATOR_HEADERS: usize = 48;
+    const COUNTS_AND_ALLOCATOR_HEADERS: usize = 64;
     let copies = if bits <= 64 * MOST_WORDS as u64 { 2 } else { 1 };
     copies * (bits / 8) as usize + size_of::<Big>() + COUNTS_AND_ALLOCATOR_HEADERS
 }
@@ -74,7 +74,7 @@ impl Big {
     #[inline]
     pub(in crate::number) fn take(&mut self) -> BigUint {
         self.magnitude();
-        self.words.clear();
+        recycle(std::mem::take(&mut self.words));
         self.magnitude.take().unwrap_or_default()
     }
 
@@ -82,7 +82,11 @@ impl Big {
     pub(in crate::number) fn put(&mut self, negative: bool, magnitude: BigUint, scale: u32) {
         self.charge.set(heap_bytes(magnitude.bits()));
         if word_count(&magnitude) <= MOST_WORDS {
-            self.words.extend(magnitude.iter_u64_digits());
+            self.words = limbs::recycled(word_count(&magnitude));
+            self.words
+                .iter_mut()
+                .zip(magnitude.iter_u64_digits())
+                .for_each(|(place, word)| *place = word);
         }
         self.negative = negative;
         self.magnitude = magnitude.into();
@@ -92,17 +96,13 @@ impl Big {
 
     /// No product is deferred, and there are from 1 to [`MOST_WORDS`] words.
     #[inline(always)]
-    pub(in crate::number) fn put_words(&mut self, negative: bool, words: &[u64], scale: u32) {
+    pub(in crate::number) fn put_words(&mut self, negative: bool, words: Vec<u64>, scale: u32) {
         self.charge.set(heap_bytes(64 * words.len() as u64));
-        if self.words.spilled() {
-            self.words.clear();
-            self.words.extend_from_slice(words);
-        } else {
-            self.words = SmallVec::from_slice(words);
-        }
+        recycle(std::mem::replace(&mut self.words, words));
         self.negative = negative;
         self.magnitude = OnceCell::new();
         self.scale = scale;
+        self.word_products = 0;
     }
 
     #[inline]
@@ -119,25 +119,37 @@ impl Big {
         bits
     }
 
-    /// The factor is not zero, and the number is too long to be held as words.
+    /// Neither the factor nor the number is zero.
     #[inline]
     pub(in crate::number) fn multiply_by_word(&mut self, factor: u64) {
-        if let Some(product) = self.deferred.get_mut() {
+        let run = self.word_products.saturating_add(1);
+        self.word_products = run;
+        let room = if run < DEFERRED_RUN { MOST_WORDS } else { DEFERRED_WORDS };
+        if (1..room).contains(&self.words.len()) {
+            let above = limbs::multiply_by_word(&mut self.words, factor, 0);
+            if above != 0 {
+                self.words.push(above);
+            }
+            self.magnitude = OnceCell::new();
+        } else if let Some(product) = self.deferred.get_mut() {
             product.include(factor);
+            // Once the product has been looked at, a new run must begin.
+            self.word_products = 0;
+        } else if run < DEFERRED_RUN {
+            self.magnitude = (self.take() * factor).into();
         } else {
-            let mut magnitude = self.take();
-            if factor > 1 {
-                magnitude *= factor;
-            }
-            self.word_products = (self.word_products + 1) % 4;
-            if self.word_products == 0 {
-                self.deferred.set(Some(Box::new(Product::new(magnitude))));
-            } else {
-                self.magnitude = magnitude.into();
-            }
+            let product = Product::new(self.take() * factor);
+            self.deferred.set(Some(Box::new(product)));
         }
         let bits = self.least_bits();
         self.charge.set(heap_bytes(bits));
+    }
+}
+
+impl Drop for Big {
+    #[inline]
+    fn drop(&mut self) {
+        recycle(std::mem::take(&mut self.words));
     }
 }
 

@@ -43,6 +43,15 @@ impl Number {
         }
     }
 
+    pub(in crate::number) fn from_words(words: Vec<u64>) -> Self {
+        if words.len() > limbs::MOST_WORDS {
+            return Self::boxed(false, limbs::to_natural(&words), 0);
+        }
+        let mut number = Self::ZERO;
+        number.assign_words(false, words.into(), 0);
+        number
+    }
+
     pub(in crate::number) fn boxed(negative: bool, magnitude: BigUint, scale: u32) -> Self {
         let mut big = Big::vacant();
         big.put(negative, magnitude, scale);
@@ -101,16 +110,40 @@ impl Number {
         Some(&room[..usize::from(size != 0) + usize::from(room[1] != 0)])
     }
 
+    /// The size as words, however long.
+    pub(in crate::number) fn all_words(&self) -> Cow<'_, [u64]> {
+        match self {
+            Self::Big(big) if let Some(words) = big.words() => words.into(),
+            _ => self.magnitude().to_u64_digits().into(),
+        }
+    }
+
     /// Replaces a number that has [`Number::words`], in its own storage if that is unshared.
     #[inline(always)]
-    pub(in crate::number) fn assign_words(&mut self, negative: bool, words: &[u64], scale: u32) {
+    pub(in crate::number) fn assign_words(
+        &mut self,
+        negative: bool,
+        words: Cow<[u64]>,
+        scale: u32,
+    ) {
         let word = |index: usize| u128::from(words.get(index).copied().unwrap_or(0));
         if words.len() <= 2
             && let Some(small) = Small::new(negative, word(1) << 64 | word(0), scale)
         {
             *self = small.into();
+            if let Cow::Owned(words) = words {
+                limbs::recycle(words);
+            }
             return;
         }
+        let words = match words {
+            Cow::Owned(words) => words,
+            Cow::Borrowed(words) => {
+                let mut copy = limbs::recycled(words.len());
+                copy.copy_from_slice(words);
+                copy
+            }
+        };
         if !self.is_reusable() {
             *self = Self::Big(Rc::new(Big::vacant()));
         }
@@ -199,7 +232,8 @@ impl Number {
                     u64::try_from(size).map_or_else(|_| size.checked_ilog10(), u64::checked_ilog10);
                 log.map_or(1, |log| u64::from(log) + 1)
             }
-            None => tens::digit_count(&self.magnitude()),
+            None => (self.words(&mut [0; 2]).and_then(tens::clear_digit_count))
+                .unwrap_or_else(|| tens::digit_count(&self.magnitude())),
         }
     }
 

@@ -7,15 +7,12 @@
 //! The transform is in floating point. Pieces are centred on zero, which keeps its error far below
 //! one half for all but contrived operands; and since that is no proof, every product is checked.
 
-use std::cell::{Cell, RefCell};
+use std::cell::RefCell;
 use std::sync::Arc;
 
 use foldhash::HashMap;
-use num_bigint::BigUint;
 use rustfft::num_complex::Complex64;
 use rustfft::{Fft, FftPlanner};
-
-use super::words::word_count;
 
 const PIECES_PER_WORD: usize = 4;
 /// Adding this to a float leaves the nearest integer in its low bits.
@@ -41,26 +38,18 @@ struct Workspace {
 }
 
 thread_local! {
-    static TRANSFORMED: Cell<u64> = const { Cell::new(0) };
     static WORKSPACE: RefCell<Workspace> = RefCell::new(Workspace { planner: FftPlanner::new(), plans: HashMap::default(), buffers: Default::default() });
 }
 
-/// The words that this thread has put through transforms: a measure of work on long numbers.
-pub fn words_transformed() -> u64 {
-    TRANSFORMED.get()
-}
-
-/// `None` if the result cannot be trusted.
-pub fn product(a: &BigUint, b: &BigUint) -> Option<BigUint> {
-    TRANSFORMED.set(TRANSFORMED.get() + (word_count(a) + word_count(b)) as u64);
-    let product = WORKSPACE.with_borrow_mut(|workspace| workspace.product(a, b))?;
-    let expected = u128::from(checksum(a)) * u128::from(checksum(b)) % u128::from(u64::MAX);
-    (u128::from(checksum(&product)) == expected).then_some(product)
+/// Fills `out`, which is as long as the factors together. Returns whether it can be trusted.
+pub fn multiply(out: &mut [u64], a: &[u64], b: &[u64]) -> bool {
+    WORKSPACE.with_borrow_mut(|workspace| workspace.multiply(out, a, b))
+        && checksum(out) == checksum(a) * checksum(b) % u128::from(u64::MAX)
 }
 
 /// The number modulo 2^64 - 1.
-fn checksum(value: &BigUint) -> u64 {
-    (value.iter_u64_digits().map(u128::from).sum::<u128>() % u128::from(u64::MAX)) as u64
+fn checksum(words: &[u64]) -> u128 {
+    words.iter().copied().map(u128::from).sum::<u128>() % u128::from(u64::MAX)
 }
 
 /// Few lengths are used, so that few are planned. Each is a whole number of runs.
@@ -77,8 +66,8 @@ fn sized(buffer: &mut Vec<Complex64>, length: usize) -> &mut [Complex64] {
 }
 
 /// Each piece is taken as signed, and lends the next what it borrowed: its top bit.
-fn spread(value: &BigUint, points: &mut [Complex64]) {
-    let mut words = value.iter_u64_digits();
+fn spread(value: &[u64], points: &mut [Complex64]) {
+    let mut words = value.iter().copied();
     let mut lent = 0;
     let mut pieces = |word: u64| -> [f64; PIECES_PER_WORD] {
         std::array::from_fn(|index| {
@@ -95,26 +84,25 @@ fn spread(value: &BigUint, points: &mut [Complex64]) {
     }
 }
 
-/// Rounds the terms and carries them into `words` words.
-fn gather(points: &[Complex64], words: usize) -> Option<BigUint> {
-    let mut halves = vec![0u32; 2 * words];
+/// Rounds the terms and carries them into `out`. Returns whether each was near a whole number.
+fn gather(points: &[Complex64], out: &mut [u64]) -> bool {
     let mut carry = 0i128;
     let mut sound = true;
-    let mut put = |terms: [f64; PIECES_PER_WORD], halves: &mut [u32; 2]| {
+    let mut put = |terms: [f64; PIECES_PER_WORD], word: &mut u64| {
         for (index, term) in terms.into_iter().enumerate() {
             let shifted = term + ROUNDER;
             sound &= ((term - (shifted - ROUNDER)).abs() < 0.25) & (term.abs() < LARGEST_TERM);
             carry += i128::from(shifted.to_bits().wrapping_sub(ROUNDER.to_bits()) as i64)
                 << (16 * index);
         }
-        *halves = [carry as u32, (carry >> 32) as u32];
+        *word = carry as u64;
         carry >>= 64;
     };
     let groups = points.as_chunks::<PIECES_PER_WORD>().0;
-    let (low, high) = halves.as_chunks_mut::<2>().0.split_at_mut(groups.len().min(words));
-    groups.iter().zip(low).for_each(|(group, halves)| put(group.map(|point| point.re), halves));
-    groups.iter().zip(high).for_each(|(group, halves)| put(group.map(|point| -point.im), halves));
-    (sound && carry == 0).then(|| BigUint::new(halves))
+    let (low, high) = out.split_at_mut(groups.len().min(out.len()));
+    groups.iter().zip(low).for_each(|(group, word)| put(group.map(|point| point.re), word));
+    groups.iter().zip(high).for_each(|(group, word)| put(group.map(|point| -point.im), word));
+    sound
 }
 
 impl Transform {
@@ -136,7 +124,7 @@ impl Transform {
         }
     }
 
-    fn spectrum(&self, value: &BigUint, points: &mut [Complex64], scratch: &mut [Complex64]) {
+    fn spectrum(&self, value: &[u64], points: &mut [Complex64], scratch: &mut [Complex64]) {
         spread(value, points);
         self.turn(points, 1.0);
         self.fft.process_with_scratch(points, scratch);
@@ -144,10 +132,9 @@ impl Transform {
 }
 
 impl Workspace {
-    fn product(&mut self, a: &BigUint, b: &BigUint) -> Option<BigUint> {
+    fn multiply(&mut self, out: &mut [u64], a: &[u64], b: &[u64]) -> bool {
         // One word more, for what the top pieces lend.
-        let words = word_count(a) + word_count(b) + 1;
-        let length = transform_length(words * PIECES_PER_WORD / 2);
+        let length = transform_length((out.len() + 1) * PIECES_PER_WORD / 2);
         let plan =
             self.plans.entry(length).or_insert_with(|| Transform::new(&mut self.planner, length));
         let [first, second, scratch] = &mut self.buffers;
@@ -166,13 +153,14 @@ impl Workspace {
         }
         plan.fft.process_with_scratch(first, scratch);
         plan.turn(first, 1.0 / length as f64);
-        gather(first, words)
+        gather(first, out)
     }
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::number::limbs::to_natural;
 
     /// A transform that was never trusted would still give right answers, slowly.
     #[test]
@@ -181,10 +169,13 @@ mod tests {
         for (few, many) in
             [(112, 112), (127, 128), (128, 128), (112, 1700), (191, 192), (20_000, 30_000)]
         {
-            let [a, b] = [few, many]
-                .map(|words| BigUint::new((0..2 * words).map(|_| rng.u32(..)).collect()));
-            assert_eq!(product(&a, &b), Some(&a * &b));
-            assert_eq!(product(&b, &b), Some(&b * &b));
+            let [a, b] =
+                [few, many].map(|words| (0..words).map(|_| rng.u64(..)).collect::<Vec<_>>());
+            for (a, b) in [(&a, &b), (&b, &b)] {
+                let mut out = vec![0; a.len() + b.len()];
+                assert!(multiply(&mut out, a, b));
+                assert_eq!(to_natural(&out), to_natural(a) * to_natural(b));
+            }
         }
     }
 }

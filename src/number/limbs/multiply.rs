@@ -1,0 +1,139 @@
+//! Products of every length: by rows, then by Karatsuba's method, then by a transform.
+
+use std::cell::Cell;
+
+use super::fourier;
+use super::rows::Rows;
+use super::slices::{add, combine, sized, subtract, trimmed};
+
+/// From how many words in the shorter factor each method is the fastest.
+const SQUARE_WORDS: usize = 10;
+const KARATSUBA_WORDS: usize = 48;
+const KARATSUBA_SQUARE_WORDS: usize = 72;
+const FOURIER_WORDS: usize = 240;
+/// Bounds a transform's memory to about 200 MB.
+const LARGEST_FOURIER_WORDS: usize = (1 << 20) - 1;
+/// The time of a shorter product is not worth counting.
+const COUNTED_WORDS: usize = 112;
+
+thread_local! {
+    static MULTIPLIED: Cell<u64> = const { Cell::new(0) };
+}
+
+/// The words of this thread's long products: a measure of work on long numbers.
+pub fn words_multiplied() -> u64 {
+    MULTIPLIED.get()
+}
+
+/// A square is cheaper when both slices are the same one.
+#[inline(never)]
+pub fn product<'o>(out: &'o mut [u64], a: &[u64], b: &[u64]) -> &'o [u64] {
+    let (long, short) = if a.len() >= b.len() { (a, b) } else { (b, a) };
+    if short.is_empty() {
+        return &[];
+    }
+    let out = &mut out[..long.len() + short.len()];
+    if long.len() <= 8 {
+        sized(
+            long.len(),
+            #[inline(always)]
+            |size| by_rows(out, &long[..size], short),
+        );
+    } else {
+        if short.len() >= COUNTED_WORDS {
+            MULTIPLIED.set(MULTIPLIED.get() + out.len() as u64);
+        }
+        multiply(out, long, short);
+    }
+    trimmed(out)
+}
+
+/// Fills `out`, which is as long as the factors together. They may have zeros at the top.
+fn multiply(out: &mut [u64], a: &[u64], b: &[u64]) {
+    let (long, short) = if a.len() >= b.len() { (a, b) } else { (b, a) };
+    let (many, few) = (long.len(), short.len());
+    if std::ptr::eq(a, b) && (SQUARE_WORDS..KARATSUBA_SQUARE_WORDS).contains(&few) {
+        return square_by_rows(out, a);
+    }
+    if few < KARATSUBA_WORDS {
+        return by_rows(out, long, short);
+    }
+    // Halving also shrinks the error of a transform that was not trusted.
+    let suits_transform = few >= FOURIER_WORDS && out.len() <= LARGEST_FOURIER_WORDS;
+    if suits_transform && many <= 16 * few && fourier::multiply(out, long, short) {
+        return;
+    }
+    let half = many.div_ceil(2);
+    let (low, high) = long.split_at(half);
+    if few > half {
+        return karatsuba(out, [low, high], short.split_at(half).into());
+    }
+    let mut upper = vec![0; high.len() + few];
+    multiply(&mut upper, high, short);
+    multiply(&mut out[..half + few], low, short);
+    out[half + few..].fill(0);
+    add(&mut out[half..], &upper);
+}
+
+/// Three products of halves in place of four. The low halves are of one length.
+fn karatsuba(out: &mut [u64], a: [&[u64]; 2], b: [&[u64]; 2]) {
+    let half = a[0].len();
+    let mut room = vec![0; 4 * (half + 1)];
+    let (sums, middle) = room.split_at_mut(2 * (half + 1));
+    let (first, second) = sums.split_at_mut(half + 1);
+    combine::<false>(first, a[0], a[1]);
+    if std::ptr::eq(a[0], b[0]) && a[1].len() == b[1].len() {
+        multiply(middle, first, first);
+    } else {
+        combine::<false>(second, b[0], b[1]);
+        multiply(middle, first, second);
+    }
+    let (bottom, top) = out.split_at_mut(2 * half);
+    multiply(bottom, a[0], b[0]);
+    multiply(top, a[1], b[1]);
+    subtract(middle, bottom);
+    subtract(middle, top);
+    add(&mut out[half..], trimmed(middle));
+}
+
+#[inline(always)]
+fn by_rows(out: &mut [u64], long: &[u64], short: &[u64]) {
+    let rows = Rows::new();
+    out[long.len()] = rows.set(&mut out[..long.len()], long, short[0]);
+    for (index, &factor) in short.iter().enumerate().skip(1) {
+        let row = &mut out[index..][..=long.len()];
+        row[long.len()] = rows.add(&mut row[..long.len()], long, factor);
+    }
+}
+
+/// Takes each product of two different words once, and doubles their sum.
+fn square_by_rows(out: &mut [u64], words: &[u64]) {
+    let (rows, size) = (Rows::new(), words.len());
+    (out[0], out[2 * size - 1]) = (0, 0);
+    out[size] = rows.set(&mut out[1..size], &words[1..], words[0]);
+    for (index, &factor) in words[..size - 1].iter().enumerate().skip(1) {
+        out[size + index] =
+            rows.add(&mut out[2 * index + 1..size + index], &words[index + 1..], factor);
+    }
+    let mut carry = 0;
+    for ([low, high], &word) in out.as_chunks_mut().0.iter_mut().zip(words) {
+        let cross = u128::from(*high) << 64 | u128::from(*low);
+        let square = u128::from(word) * u128::from(word) + carry;
+        let (sum, overflowed) = square.overflowing_add(cross << 1);
+        carry = (cross >> 127) + u128::from(overflowed);
+        (*low, *high) = (sum as u64, (sum >> 64) as u64);
+    }
+}
+
+/// The product's words from `first` up, less the products of words that start below there.
+pub fn high_product<'o>(out: &'o mut [u64], a: &[u64], b: &[u64], first: usize) -> &'o [u64] {
+    let rows = Rows::new();
+    let out = &mut out[..a.len() + b.len() - first];
+    out.fill(0);
+    for (index, &factor) in b.iter().enumerate().skip((first + 1).saturating_sub(a.len())) {
+        let of = &a[first.saturating_sub(index)..];
+        let row = &mut out[index.saturating_sub(first)..][..=of.len()];
+        row[of.len()] = rows.add(&mut row[..of.len()], of, factor);
+    }
+    trimmed(out)
+}
