@@ -180,6 +180,21 @@ fn short_output_wraps_and_counts_columns_as_in_full() {
     }
 }
 
+/// Gives a byte at a time, so that nothing can be seen ahead.
+struct Trickle<'a>(&'a [u8]);
+
+impl std::io::Read for Trickle<'_> {
+    fn read(&mut self, buffer: &mut [u8]) -> std::io::Result<usize> {
+        self.0.read(&mut buffer[..1])
+    }
+}
+
+fn run_input(profile: &Profile, input: impl std::io::Read) -> (Vec<u8>, Vec<u8>) {
+    let (mut stdout, mut stderr) = (Vec::new(), Vec::new());
+    Runner::new(profile).run(input, &b""[..], &mut stdout, &mut stderr).unwrap();
+    (stdout, stderr)
+}
+
 #[test]
 fn long_scripts_run_the_same_as_they_are_read() {
     let rng = &mut Rng::with_seed(5);
@@ -187,7 +202,7 @@ fn long_scripts_run_the_same_as_they_are_read() {
         "1 7 12 _5 .5 2.50 007 0 999999999999999999 1+ 2.5* 3- 7/ 1+ 1+ 5% d p p sa la 2k"
             .split(' ')
             .collect();
-    let odd: Vec<&str> = "_0 0.0 1.0 1.00 5. . _ 1A 1e2 1.2.3 1_2 9999999999999999999 8i Ai [ ] # s \\ r n 1:a 1;a c + w f".split(' ').collect();
+    let odd: Vec<&str> = "_0 0.0 1.0 1.00 5. . _ 1A 1e2 1.2.3 1_2 9999999999999999999 8i Ai 8i 09 9 0.9 [a#] [1+]x se [ ] # s \\ r n 1:a 1;a c + w f".split(' ').collect();
     for profile in Profile::built_in() {
         let mut run = || {
             let mut word = |_| {
@@ -199,12 +214,15 @@ fn long_scripts_run_the_same_as_they_are_read() {
                 )
             };
             let script: String = (0..60).map(&mut word).collect();
-            run_both_ways(
-                &profile,
-                format!("1 2 3sa\n{script}f{}\n", " ".repeat(64)).as_bytes(),
-                false,
-                Conditions::DEFAULT,
-            )
+            let script = format!("1 2 3sa\n{script}f{}\n", " ".repeat(64));
+            let bytes = script.as_bytes();
+            let is_done = run_both_ways(&profile, bytes, false, Conditions::DEFAULT);
+            if is_done {
+                let [whole, trickled] =
+                    [run_input(&profile, bytes), run_input(&profile, Trickle(bytes))];
+                assert_eq!(whole, trickled, "{}: {script:?}", profile.name());
+            }
+            is_done
         };
         assert!((0..300).filter(|_| run()).count() > 280, "{}", profile.name());
     }

@@ -3,7 +3,7 @@
 use super::token::{Bytes, Kind, Plain, Setting, Span, Token, line_end, malformed, skip};
 use super::{names, numerals};
 use crate::dialect::NulInStrings;
-use crate::dialect::{ElseBranches, Fault, Op, Rules, Spelling, Syntax};
+use crate::dialect::{Checked, ElseBranches, Fault, Op, Rules, Spelling, Syntax};
 
 #[derive(Clone, Copy, PartialEq)]
 enum Class {
@@ -22,11 +22,19 @@ enum Class {
 #[derive(Clone)]
 pub struct Lexer {
     classes: [Class; 256],
+    /// By byte: whether it is good syntax between any other such bytes.
+    is_sound: [bool; 256],
     pairs: Vec<(Spelling, Op)>,
     syntax: Syntax,
     /// By byte: whether a backslash makes it plain in a string.
     escapes: [bool; 256],
     extended_names: bool,
+}
+
+/// Whether the command is its one byte and no more.
+#[inline(always)]
+fn is_plain_command(op: Op) -> bool {
+    !matches!(op, Op::None | Op::Comment | Op::Shell) && !op.names_register()
 }
 
 impl Lexer {
@@ -54,8 +62,20 @@ impl Lexer {
             };
             pairs.extend(spelling.second.map(|_| (spelling, op)));
         }
+        // Only a dialect that checks ahead needs to know.
+        let is_sound = match syntax.checked {
+            Checked::WhenRun => [false; 256],
+            _ => std::array::from_fn(|byte| {
+                let is_whole_token = match classes[byte] {
+                    Class::Command(op) => is_plain_command(op),
+                    class => matches!(class, Class::Blank | Class::Number),
+                };
+                is_whole_token && !b"._e".contains(&(byte as u8)) && !rules.refuses_byte(byte as u8)
+            }),
+        };
         Self {
             classes,
+            is_sound,
             pairs,
             syntax: syntax.clone(),
             escapes: match &*syntax.escaped_brackets {
@@ -77,16 +97,54 @@ impl Lexer {
         match self.classes[usize::from(*text.first()?)] {
             Class::Blank => Some((Plain::Blank, 1)),
             Class::Number => numerals::plain(&self.syntax, text),
-            Class::Command(Op::None | Op::Comment | Op::Shell) => None,
             Class::Command(op @ (Op::Load | Op::Store)) => {
-                let is_allowed = |name: &&u8| {
-                    name.is_ascii_alphanumeric()
-                        && !self.syntax.refused_names.as_bytes().contains(name)
-                };
-                Some((Plain::Register(op, *text.get(1).filter(is_allowed)?), 2))
+                let name = *text.get(1).filter(|&&name| self.is_plain_name(name))?;
+                Some((Plain::Register(op, name), 2))
             }
-            Class::Command(op) if !op.names_register() => Some((Plain::Command(op), 1)),
+            Class::Command(op) if is_plain_command(op) => Some((Plain::Command(op), 1)),
             _ => None,
+        }
+    }
+
+    #[inline(always)]
+    fn is_plain_name(&self, name: u8) -> bool {
+        name.is_ascii_alphanumeric() && !self.syntax.refused_names.as_bytes().contains(&name)
+    }
+
+    /// How much of the text surely has no bad syntax and no illegal byte, found without reading its
+    /// tokens. That much ends in a blank, and each newline in it is one. Then how far it had to look:
+    /// short of there, another look would find no more.
+    pub fn sound_length(&self, text: &[u8]) -> (usize, usize) {
+        let is_sound = |byte: &u8| self.is_sound[usize::from(*byte)];
+        let mut length = 0;
+        let mut at = 0;
+        loop {
+            let run = &text[at..];
+            let eights = run.as_chunks::<8>().0.iter();
+            let most = 8 * eights
+                .take_while(|eight| eight.iter().fold(true, |all, byte| all & is_sound(byte)))
+                .count();
+            let run = &run[..most + run[most..].iter().take_while(|byte| is_sound(byte)).count()];
+            if let Some(blank) = run.iter().rposition(|&byte| self.is_blank(byte)) {
+                length = at + blank + 1;
+            }
+            at += run.len();
+            let [first, rest @ ..] = &text[at..] else { return (length, at) };
+            at += match (self.classes[usize::from(*first)], rest) {
+                (Class::Number, [b'0'..=b'9', ..]) => 2,
+                (Class::Command(Op::Load | Op::Store), &[name, ..]) if self.is_plain_name(name) => {
+                    2
+                }
+                (Class::String, _) => {
+                    let is_prose = |byte: &&u8| matches!(byte, b' '..=b'Z' | b'^'..=b'~');
+                    let body = rest.iter().take_while(is_prose).count();
+                    if rest.get(body) != Some(&b']') {
+                        return (length, at);
+                    }
+                    body + 2
+                }
+                _ => return (length, at),
+            };
         }
     }
 

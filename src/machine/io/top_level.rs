@@ -20,6 +20,7 @@ pub struct TopLevel<'a> {
     pub is_vetted: bool,
     /// How far into the stream syntax has been checked.
     pub checked_to: usize,
+    pub sound: Sound,
     /// The call in progress was made by a conditional.
     pub called_by_name: bool,
     pub is_finished: bool,
@@ -31,6 +32,16 @@ pub struct TopLevel<'a> {
     pub withholds: bool,
     /// That byte once `?` has had it, for the script to read again.
     pub reread: Option<u8>,
+}
+
+/// What a quick look ahead has found free of bad syntax, by places in the stream.
+#[derive(Clone, Copy, Default)]
+pub struct Sound {
+    pub seen_to: usize,
+    /// The end of the last whole line that is sound.
+    pub lines_to: usize,
+    /// Before here, what follows a token is sound too.
+    pub followed_to: usize,
 }
 
 impl TopLevel<'_> {

@@ -16,6 +16,10 @@ impl Machine<'_> {
                 // The fast loops know only plain values and the right arithmetic.
             } else if self.in_macro() {
                 self.run_fast();
+                if let Some(instruction) = self.fetch_in_macros()? {
+                    self.perform(instruction)?;
+                }
+                continue;
             } else {
                 self.run_typed();
             }

@@ -9,48 +9,70 @@ use crate::machine::state::value::Value;
 use crate::machine::trap::Attempt;
 use crate::syntax::{Kind, Token};
 
+/// How many operands one of the commonest commands settles, if it does no more; else 0.
+#[inline(always)]
+pub fn settles_only(op: Op) -> usize {
+    match op {
+        Op::Add | Op::Subtract | Op::Multiply | Op::Divide | Op::Remainder => 2,
+        Op::Store => 1,
+        _ => 0,
+    }
+}
+
+/// Follows a command that was given a stack of `before` values: it settles its operands, or moves them.
+#[inline(always)]
+pub fn follow(late: &mut Vec<(usize, Late)>, op: Op, before: usize) {
+    match settles_only(op) {
+        _ if late.is_empty() => {}
+        0 => follow_other(late, op, before),
+        count => while late.pop_if(|(place, _)| *place + count >= before).is_some() {},
+    }
+}
+
+fn follow_other(late: &mut Vec<(usize, Late)>, op: Op, before: usize) {
+    let kept = before.saturating_sub(op.reach());
+    let first = late.iter().rposition(|(place, _)| *place < kept).map_or(0, |last| last + 1);
+    let is_element = |(_, late): &(usize, Late)| matches!(late, Late::Element(..));
+    match op {
+        Op::PrintStack => late.retain(is_element),
+        Op::Print | Op::PrintBytesAndKeep if late[first..].iter().all(is_element) => {}
+        Op::Duplicate => {
+            late.extend(late.get(first).map(|(place, late)| (place + 1, late.clone())))
+        }
+        Op::Swap => {
+            late[first..].reverse();
+            late[first..].iter_mut().for_each(|(place, _)| *place = 2 * kept + 1 - *place);
+        }
+        _ => late.truncate(first),
+    }
+}
+
 impl Machine<'_> {
-    /// Only the top level keeps such values: a call settles them, so the fast loop never meets one.
+    /// Only the top level keeps such values: a call settles them, so a macro never meets one.
     pub fn dispatch_keeping_late_values(&mut self, action: Action) -> Attempt {
         if self.in_macro() {
             return self.dispatch(action);
         }
         let op = self.current.op();
         let before = self.stack.len;
-        let index = self
-            .stack
-            .values()
-            .last()
+        let index = (self.stack.values().last().filter(|_| op == Some(Op::LoadElement)))
             .and_then(Value::as_number)
             .map(|index| index.saturating_i64() as u32);
+        let has_elements = std::mem::take(&mut self.stack.has_late_elements);
         let mut late = std::mem::take(&mut self.stack.late);
         self.dispatch(action)?;
+        if self.in_macro() {
+            late.clear();
+        } else if let Some(op) = op {
+            follow(&mut late, op, before);
+        }
         let has_numbers = self.rules.registers.late_values == LateValues::ElementsAndNumbers;
-        let kept = match op {
-            _ if self.in_macro() => 0,
-            Some(Op::PrintStack) => before,
-            _ => before.saturating_sub(op.map_or(0, Op::reach)),
-        };
-        let operands = late.split_off(late.partition_point(|(place, _)| *place < kept));
         match (action, op) {
-            (_, Some(Op::Print | Op::PrintBytesAndKeep)) => late
-                .extend(operands.into_iter().filter(|(_, late)| matches!(late, Late::Element(..)))),
-            (_, Some(Op::Duplicate)) => late.extend(
-                operands
-                    .into_iter()
-                    .flat_map(|(place, late)| [(place, late.clone()), (place + 1, late)]),
-            ),
-            (_, Some(Op::Swap)) => late.extend(
-                operands.into_iter().rev().map(|(place, late)| (2 * kept + 1 - place, late)),
-            ),
-            (_, Some(Op::PrintStack)) => late.retain(|(_, late)| matches!(late, Late::Element(..))),
             (Action::Register(Op::LoadElement, slot), _) => {
                 self.stack.has_late_elements = true;
-                late.extend(index.map(|index| (kept, Late::Element(slot, index))));
+                late.extend(index.map(|index| (before - 1, Late::Element(slot, index))));
             }
-            (Action::Register(Op::StoreElement, _), _) if self.stack.has_late_elements => {
-                self.work_out(&late)
-            }
+            (Action::Register(Op::StoreElement, _), _) if has_elements => self.work_out(&mut late),
             (Action::Push(_), _)
                 if has_numbers
                     && self.current.byte != b'_'
@@ -58,21 +80,28 @@ impl Machine<'_> {
             {
                 late.push((before, Late::Typed(self.spelling(&self.current).into())))
             }
-            (_, Some(Op::SetInputBase)) => self.work_out(&late),
+            (_, Some(Op::SetInputBase)) => self.work_out(&mut late),
             _ => {}
         }
-        self.stack.has_late_elements &= !late.is_empty();
+        self.stack.has_late_elements =
+            (self.stack.has_late_elements || has_elements) && !late.is_empty();
         self.stack.late = late;
         Ok(())
     }
 
-    fn work_out(&mut self, late: &[(usize, Late)]) {
+    fn work_out(&mut self, late: &mut [(usize, Late)]) {
         for (place, late) in late {
+            if let (Late::Decimal, Some(Value::Number(number))) =
+                (&late, self.stack.values().get(*place))
+            {
+                *late = Late::Typed(number.to_string().into_bytes().into());
+            }
             let value = match late {
                 Late::Element(slot, index) => self
                     .registers
                     .array(*slot)
                     .map(|array| array.word(*index).map_or_else(Value::clone, Value::int)),
+                Late::Decimal => None,
                 Late::Typed(text) => {
                     match self.lexer.token(&mut &text[..], 0, self.lexer_setting(false)) {
                         Some(Token { kind: Kind::Number(numeral), .. }) => typed_number(

@@ -23,6 +23,8 @@ pub enum Late {
     /// A register's slot, and an index.
     Element(u32, u32),
     Typed(Box<[u8]>),
+    /// Typed in base ten as its value would be written.
+    Decimal,
 }
 
 /// Writes over a vacant cell without looking at what it held.

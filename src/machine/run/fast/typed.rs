@@ -4,52 +4,59 @@
 use std::sync::atomic::Ordering::Relaxed;
 
 use super::context::{Operating, Surroundings};
-use crate::dialect::{Checked, LateValues, Op};
+use crate::dialect::{LateValues, Op};
 use crate::machine::compile::fuse::{FusedStep, on_stack};
 use crate::machine::core::Machine;
-use crate::machine::state::calculator::BINARY;
-use crate::machine::state::stack::fill;
+use crate::machine::run::late::{follow, settles_only};
+use crate::machine::state::stack::{Late, fill};
 use crate::machine::state::value::Value;
 use crate::number::Number;
-use crate::syntax::{Lexer, PLAIN_DIGITS, Plain};
+use crate::syntax::{PLAIN_DIGITS, Plain};
 
 /// A script with less than this waiting is over before the fast loop would pay.
 const LEAST_WAITING: usize = 64;
 
-/// The length of the first line, with its end, if it is all plain.
-fn plain_line(lexer: &Lexer, text: &[u8]) -> Option<usize> {
-    let mut at = 0;
-    while *text.get(at)? != b'\n' {
-        at += lexer.plain(&text[at..])?.1;
-    }
-    lexer.is_blank(b'\n').then_some(at + 1)
-}
-
-fn leading_blanks(lexer: &Lexer, text: &[u8]) -> usize {
-    text.iter().take_while(|&&byte| lexer.is_blank(byte)).count()
-}
-
-fn starts_with_operator(lexer: &Lexer, text: &[u8]) -> bool {
-    let blanks = leading_blanks(lexer, text);
-    matches!(lexer.plain(&text[blanks..]), Some((Plain::Command(op), _)) if BINARY.contains(&op))
-}
-
 impl<'m> Operating<'_, 'm> {
-    /// Returns how many bytes it performed.
+    /// Performs the tokens that start before `end`, and returns how many bytes they were.
+    /// `late` is given where a typed number that stays on the stack may have to be read again.
     #[inline(always)]
-    fn run_text(&mut self, text: &[u8], end: usize, around: &mut Surroundings<'m, '_>) -> usize {
-        // A number that stays on the stack may have to be read again.
-        let keeps_numbers = around.rules.registers.late_values == LateValues::ElementsAndNumbers;
+    fn run_text(
+        &mut self,
+        text: &[u8],
+        end: usize,
+        mut late: Option<&mut Vec<(usize, Late)>>,
+        around: &mut Surroundings<'m, '_>,
+    ) -> usize {
         let mut at = 0;
         let lexer = around.lexer;
+        // The place of a number that has just been typed. Most are used at once, and need no listing.
+        let mut unlisted = None;
         while at < end
             && let Some((token, length)) = lexer.plain(&text[at..])
-            && !(keeps_numbers
-                && matches!(token, Plain::Number { .. })
-                && !starts_with_operator(lexer, &text[at + length..]))
-            && self.perform(token, around).is_some()
         {
+            // Its value must tell how it was written.
+            let has_idle_zero = || text[at] == b'0' && matches!(text[at + 1], b'0'..=b'9');
+            let before = self.len;
+            if late.is_some() && has_idle_zero() || self.perform(token, around).is_none() {
+                break;
+            }
+            if let Some(late) = &mut late
+                && !matches!(token, Plain::Blank)
+            {
+                let is_used = matches!(token, Plain::Command(op) | Plain::Register(op, _) if settles_only(op) > 0);
+                if let Some(place) = unlisted.take().filter(|_| !is_used) {
+                    late.push((place, Late::Decimal));
+                }
+                match token {
+                    Plain::Blank | Plain::Register(Op::Load, _) => {}
+                    Plain::Number { .. } => unlisted = Some(before).filter(|_| text[at] != b'_'),
+                    Plain::Command(op) | Plain::Register(op, _) => follow(late, op, before),
+                }
+            }
             at += length;
+        }
+        if let Some(late) = late {
+            late.extend(unlisted.map(|place| (place, Late::Decimal)));
         }
         at
     }
@@ -91,7 +98,7 @@ impl Machine<'_> {
             && self.lexer.plain(waiting).is_some()
             && !self.source.is_fresh
             && self.source.reread.is_none()
-            && self.stack.late.is_empty()
+            && !self.stack.has_late_elements
             && matches!(self.input_base, Number::Int(10))
             && self.limits.number_length.allows(PLAIN_DIGITS + 1)
         {
@@ -101,42 +108,28 @@ impl Machine<'_> {
 
     #[inline(never)]
     fn run_plain_text(&mut self) {
-        let checked = self.rules.syntax.checked;
-        let checked_to = self.source.checked_to;
+        let end = self.end_of_sound_tokens();
+        let keeps_numbers = self.rules.registers.late_values == LateValues::ElementsAndNumbers;
+        let mut late = std::mem::take(&mut self.stack.late);
         let reader = self.script_reader_mut();
         let buffer = std::mem::take(&mut reader.buffer);
-        let offset = reader.offset;
         let mut at = reader.position;
-        // Where syntax is checked ahead, no line starts until all of it is known to be sound.
-        let mut checked_end = checked_to.saturating_sub(offset);
-        let mut end = match checked {
-            Checked::WhenRun => buffer.len(),
-            // Blanks need no look ahead, and passing them may reach the start of a line.
-            Checked::OneAhead => {
-                let rest_of_line = &buffer[at..checked_end.clamp(at, buffer.len())];
-                at + leading_blanks(&self.lexer, rest_of_line)
-            }
-            Checked::ByLine | Checked::ByBalancedLine => checked_end.max(at),
-        };
+        let (text, end) = (&buffer[at..], end.saturating_sub(at));
         self.with_fast_state(
             #[inline(always)]
             |operating, around| {
-                loop {
-                    at += operating.run_text(&buffer[at..], end - at, around);
-                    let is_line_start = checked != Checked::WhenRun && at >= checked_end;
-                    let Some(length) =
-                        is_line_start.then(|| plain_line(around.lexer, &buffer[at..])).flatten()
-                    else {
-                        break;
-                    };
-                    end = at + length;
-                    checked_end = at + length;
-                }
+                // Written out twice, so that the other dialects test nothing.
+                at += match keeps_numbers {
+                    true => operating.run_text(text, end, Some(&mut late), around),
+                    false => operating.run_text(text, end, None, around),
+                };
             },
         );
-        self.source.checked_to = checked_to.max(offset + checked_end);
+        self.stack.late = late;
         let reader = self.script_reader_mut();
         reader.buffer = buffer;
-        reader.position = at;
+        if std::mem::replace(&mut reader.position, at) < at {
+            self.pass_sound_lines();
+        }
     }
 }
