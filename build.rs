@@ -84,6 +84,20 @@ fn link_dc_statically(out: &Path) -> Result<(), Box<dyn Error>> {
     println!("cargo::rustc-link-arg-bin=dc=-static");
     // Relocating the program's own pointers would be another tenth.
     println!("cargo::rustc-link-arg-bin=dc=-no-pie");
+    gather_starting_code(out)
+}
+
+/// Left scattered through the program, the code of a short run costs twenty page faults more.
+fn gather_starting_code(out: &Path) -> Result<(), Box<dyn Error>> {
+    const SCRIPT: &str = "src/bin/dc.ld";
+    println!("cargo::rerun-if-changed={SCRIPT}");
+    fs::copy(SCRIPT, out.join("dc.ld"))?;
+    fs::write(out.join("empty.c"), "int main(void) { return 0; }\n")?;
+    // Not every linker can add to its own script.
+    let trial = Command::new("cc").args(["empty.c", "-T", "dc.ld"]).current_dir(out).output();
+    if trial.is_ok_and(|trial| trial.status.success()) {
+        println!("cargo::rustc-link-arg-bin=dc=-T{}", out.join("dc.ld").display());
+    }
     Ok(())
 }
 

@@ -4,6 +4,7 @@ use std::borrow::Cow;
 use std::ffi::{OsStr, OsString};
 use std::hash::{BuildHasher, RandomState};
 use std::io::{self, IsTerminal, Read};
+use std::mem::ManuallyDrop;
 use std::os::unix::ffi::{OsStrExt, OsStringExt};
 use std::path::Path;
 
@@ -51,7 +52,9 @@ pub(super) fn main_noting(arguments: Vec<OsString>, page: Option<&Page>) -> u8 {
         Ok(options) => {
             let is_on = |value: Vec<u8>| !matches!(&value[..], b"" | b"0");
             let bug_for_bug = options.bug_for_bug || variable(BUG_FOR_BUG).is_some_and(is_on);
-            run(&profile.reproducing(bug_for_bug), &options, invocation, program, page)
+            // Its hundreds of strings are not worth freeing.
+            let profile = ManuallyDrop::new(profile.reproducing(bug_for_bug));
+            run(&profile, &options, invocation, program, page)
         }
         Err(error) => u8::from(error.print().is_err() || error.use_stderr()),
     }
