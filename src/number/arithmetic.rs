@@ -1,7 +1,6 @@
 //! The four operations and the remainder: inline where the result fits, else on the heap.
 
 use std::borrow::Cow;
-use std::rc::Rc;
 
 use num_bigint::BigUint;
 
@@ -97,7 +96,7 @@ impl Number {
         if let Some(word @ 1..) =
             other.small().and_then(|small| u64::try_from(small.magnitude()).ok())
             && let Self::Big(shared) = self
-            && let Some(big) = Rc::get_mut(shared).filter(|big| dropped == 0 && !big.is_zero())
+            && let Some(big) = shared.get_mut().filter(|big| dropped == 0 && !big.is_zero())
         {
             budget.admit(big.least_bits() + u64::from(word.ilog2()))?;
             big.multiply_by_word(word);

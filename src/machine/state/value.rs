@@ -45,7 +45,7 @@ impl Value {
 
     #[inline(always)]
     pub fn shares_number_with(&self, other: &Self) -> bool {
-        matches!((self, other), (Self::Number(Number::Big(a)), Self::Number(Number::Big(b))) if Rc::ptr_eq(a, b))
+        matches!((self, other), (Self::Number(Number::Big(a)), Self::Number(Number::Big(b))) if std::ptr::eq(&**a, &**b))
     }
 
     #[inline(always)]

@@ -13,8 +13,9 @@ use crate::number::limbs::{self, to_natural};
 
 /// With no more words than this in the dividend, num-bigint is done before they could be copied.
 const DIRECT_WORDS: usize = 8;
-/// From this many words in the divisor, a remembered reciprocal pays.
-const REMEMBERED_WORDS: usize = 400;
+/// From this many words in the divisor, a remembered reciprocal pays: for a quotient, and with its remainder.
+const REMEMBERED_FOR_QUOTIENT: usize = 120;
+const REMEMBERED_FOR_BOTH: usize = 400;
 /// From this many bits in both divisor and quotient, a reciprocal pays for a single division.
 const RECIPROCAL_BITS: u64 = 900 * 64;
 /// Extra bits that keep an estimated quotient within one of the true one.
@@ -197,15 +198,15 @@ impl Divisor {
         multiply(factor, &self.odd) << self.twos
     }
 
-    fn reciprocal(&self) -> Option<&Reciprocal> {
-        (word_count(&self.odd) >= REMEMBERED_WORDS && self.used.replace(true)).then(|| {
+    fn reciprocal(&self, least_words: usize) -> Option<&Reciprocal> {
+        (word_count(&self.odd) >= least_words && self.used.replace(true)).then(|| {
             self.reciprocal.get_or_init(|| Reciprocal::new(&self.odd, self.bits() + GUARD_BITS))
         })
     }
 
     pub fn quotient(&self, value: &BigUint) -> BigUint {
         let high = value >> self.twos;
-        match self.reciprocal() {
+        match self.reciprocal(REMEMBERED_FOR_QUOTIENT) {
             Some(reciprocal) if high.bits() <= 3 * self.bits() => {
                 reciprocal.quotient(&high, &self.odd)
             }
@@ -215,7 +216,7 @@ impl Divisor {
 
     pub fn div_rem(&self, value: &BigUint) -> (BigUint, BigUint) {
         let high = value >> self.twos;
-        let (quotient, left) = match self.reciprocal() {
+        let (quotient, left) = match self.reciprocal(REMEMBERED_FOR_BOTH) {
             Some(reciprocal) => reciprocal.div_rem(&high, &self.odd),
             None => div_rem(&high, &self.odd),
         };

@@ -38,9 +38,6 @@ fn plain_remainder(words: &[u64], divisor: u64) -> u64 {
 }
 
 pub fn remainder(words: &[u64], divisor: u64) -> u64 {
-    if divisor.is_power_of_two() {
-        return words.first().map_or(0, |lowest| lowest & (divisor - 1));
-    }
     if !goes_by_blocks(words, divisor) {
         return plain_remainder(words, divisor);
     }

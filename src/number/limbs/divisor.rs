@@ -2,10 +2,10 @@
 //! word of the quotient comes from Möller and Granlund's reciprocal and not from a machine division.
 //! A long one takes Burnikel and Ziegler's halves, which leave most of the work to products.
 
-use super::by_word;
 use super::multiply::product;
 use super::rows::Rows;
-use super::slices::{add, shift_into, sized, subtract, trimmed};
+use super::slices::{add, bits, shift_into, sized, subtract, trimmed};
+use super::{MOST_WORDS, by_word};
 
 /// From this many words in the divisor, and in the quotient, halves pay.
 const HALVED_DIVISOR_WORDS: usize = 96;
@@ -13,7 +13,7 @@ const HALVED_QUOTIENT_WORDS: usize = 24;
 
 #[derive(Default)]
 pub struct Divisor {
-    /// The highest bit is set, unless there is only one word.
+    /// The highest bit is set, unless there is only one word. A power of two is held as 1.
     normal: Vec<u64>,
     /// The divisor times 2 to this power is `normal`.
     shift: i32,
@@ -46,7 +46,18 @@ fn reciprocal(top: u128) -> u64 {
 impl Divisor {
     /// Becomes `words * 2^twos`, which is not zero. With any twos it gives only quotients.
     pub fn prepare(&mut self, words: &[u64], twos: u32) {
-        if let [word] = *words {
+        let one_word = match *words {
+            [ref lower @ .., top]
+                if top.is_power_of_two()
+                    && lower.len() < MOST_WORDS
+                    && trimmed(lower).is_empty() =>
+            {
+                Some((1, twos + bits(words) as u32 - 1))
+            }
+            [word] => Some((word, twos)),
+            _ => None,
+        };
+        if let Some((word, twos)) = one_word {
             self.normal.clear();
             self.normal.push(word);
             self.shift = -(twos as i32);
@@ -176,6 +187,15 @@ impl Divisor {
     /// `out` has a word more than the divisor.
     #[inline]
     pub fn remainder<'o>(&self, out: &'o mut [u64], room: &mut [u64], value: &[u64]) -> &'o [u64] {
+        if self.normal == [1] {
+            let twos = self.shift.unsigned_abs() as usize;
+            let out = &mut out[..value.len().min(twos / 64 + 1)];
+            out.copy_from_slice(&value[..out.len()]);
+            if let Some(partial) = out.get_mut(twos / 64) {
+                *partial &= (1 << (twos % 64)) - 1;
+            }
+            return trimmed(out);
+        }
         if let [word] = self.normal[..] {
             out[0] = by_word::remainder(value, word);
             return trimmed(&out[..1]);

@@ -1,17 +1,17 @@
 //! The four operations and the remainder. Each returns `None`, and changes nothing, if a number on
 //! the way would be too long.
 
-use std::borrow::Cow;
 use std::cell::RefCell;
 
 use super::MOST_WORDS;
 use super::divisor::Divisor;
 use super::multiply::product;
 use super::scaling::{MOST_PLACES, Tens, words_of_places};
-use super::slices::{combine, compare};
-use super::spare::written;
+use super::slices::{combine, compare, written};
 use crate::number::budget::Budget;
 use crate::number::representation::number::Number;
+
+const FOLDED_WORDS: usize = 24;
 
 /// A loop mostly divides by one number again and again.
 #[derive(Default)]
@@ -45,8 +45,16 @@ thread_local! {
     });
 }
 
+#[inline(always)]
+fn copy(out: &mut Vec<u64>, words: &[u64]) {
+    written(out, words.len(), |out| {
+        out.copy_from_slice(words);
+        out
+    });
+}
+
 impl Number {
-    /// Replaces the number with the sign and words that `work` makes of its own words and `other`'s.
+    /// Replaces the number with what `work` writes from its own words and `other`'s; `work` returns the sign.
     /// `places` is its largest change of scale, and `longest` bounds its numbers, given the operands' lengths.
     #[inline(always)]
     fn in_words(
@@ -55,7 +63,7 @@ impl Number {
         (scale, places): (u32, u64),
         budget: &Budget,
         longest: impl FnOnce(usize, usize) -> usize,
-        work: impl for<'w> FnOnce(&'w mut Workspace, &[u64], &[u64]) -> (bool, Cow<'w, [u64]>),
+        work: impl FnOnce(&mut Workspace, &mut Vec<u64>, &[u64], &[u64]) -> bool,
     ) -> Option<()> {
         (places <= MOST_PLACES).then_some(())?;
         WORKSPACE.with_borrow_mut(
@@ -66,8 +74,11 @@ impl Number {
                 let longest = Some(longest(a.len(), b.len())).filter(|&most| most <= MOST_WORDS)?;
                 // Near a limit, the general operations say exactly what is refused.
                 budget.admit(64 * longest as u64).ok()?;
-                let (negative, words) = work(workspace, a, b);
-                self.assign_words(negative, words, scale);
+                *self = Self::written(
+                    scale,
+                    #[inline(always)]
+                    |out| work(workspace, out, a, b),
+                );
                 Some(())
             },
         )
@@ -87,19 +98,18 @@ impl Number {
             (scale, own + others),
             budget,
             |a, b| (a + words_of_places(own)).max(b + words_of_places(others)) + 1,
-            |Workspace { buffers: [first, second, _], tens, .. }, a, b| {
+            |Workspace { buffers: [first, second, _], tens, .. }, out, a, b| {
                 let a = tens.shift_up(first, a, own);
                 let b = tens.shift_up(second, b, others);
                 if negative == other_negative {
                     let (long, short) = if a.len() >= b.len() { (a, b) } else { (b, a) };
-                    return (
-                        negative,
-                        written(long.len() + 1, |out| combine::<false>(out, long, short)).into(),
-                    );
+                    written(out, long.len() + 1, |out| combine::<false>(out, long, short));
+                    return negative;
                 }
                 let (sign, large, small) =
                     if compare(a, b).is_ge() { (negative, a, b) } else { (other_negative, b, a) };
-                (sign, written(large.len() + 1, |out| combine::<true>(out, large, small)).into())
+                written(out, large.len() + 1, |out| combine::<true>(out, large, small));
+                sign
             },
         )
     }
@@ -117,11 +127,13 @@ impl Number {
             (scale, dropped),
             budget,
             |a, b| a + b,
-            |Workspace { buffers: [exact, room, _], tens, .. }, a, b| {
+            |Workspace { buffers: [exact, room, _], tens, .. }, out, a, b| {
                 if dropped == 0 {
-                    return (negative, written(a.len() + b.len(), |out| product(out, a, b)).into());
+                    written(out, a.len() + b.len(), |out| product(out, a, b));
+                } else {
+                    copy(out, tens.shift_down(room, product(exact, a, b), dropped));
                 }
-                (negative, tens.shift_down(room, product(exact, a, b), dropped).into())
+                negative
             },
         )
     }
@@ -140,10 +152,11 @@ impl Number {
             (scale, padding + dropped),
             budget,
             |a, _| a + words_of_places(padding),
-            |Workspace { buffers: [first, second, room], tens, divisor }, a, b| {
+            |Workspace { buffers: [first, second, room], tens, divisor }, out, a, b| {
                 let a = tens.shift_up(first, a, padding);
                 let a = tens.shift_down(second, a, dropped);
-                (negative, divisor.prepared(b).quotient(room, a).into())
+                copy(out, divisor.prepared(b).quotient(room, a));
+                negative
             },
         )
     }
@@ -158,14 +171,22 @@ impl Number {
     ) -> Option<()> {
         let negative = self.is_negative();
         let own = u64::from(scale - self.scale());
+        // A long divisor that is all ones is left to the general operation, which needs no division for it.
+        if let Some([lower @ .., _]) = other.words(&mut [0; 2])
+            && lower.len() >= FOLDED_WORDS
+            && lower.iter().all(|&word| word == u64::MAX)
+        {
+            return None;
+        }
         self.in_words(
             other,
             (scale, padding.max(own)),
             budget,
             |a, b| (a + words_of_places(own)).max(b + words_of_places(padding)),
-            |Workspace { buffers: [first, second, room], tens, divisor }, a, b| {
-                let divisor = divisor.prepared(tens.shift_up(second, b, padding));
-                (negative, divisor.remainder(second, room, tens.shift_up(first, a, own)).into())
+            |Workspace { buffers: [first, second, room], tens, divisor }, out, a, b| {
+                let (a, b) = (tens.shift_up(first, a, own), tens.shift_up(second, b, padding));
+                written(out, b.len() + 1, |out| divisor.prepared(b).remainder(out, room, a));
+                negative
             },
         )
     }

@@ -4,7 +4,6 @@ use std::cell::RefCell;
 
 use super::by_word::divide_in_place;
 use super::slices::{multiply_by_word, trimmed};
-use super::spare::recycled;
 
 /// With these, the sum of a column stays within 128 bits.
 pub const MOST_SPLIT_WORDS: usize = 128;
@@ -90,8 +89,7 @@ pub fn split(words: &[u64], radix: u64, digits: &mut [u64]) {
 
 /// The number with these digits.
 pub fn join(digits: &[u64], radix: u64) -> Vec<u64> {
-    let mut words = recycled(digits.len());
-    words.clear();
+    let mut words = Vec::with_capacity(digits.len());
     for &digit in digits.iter().rev() {
         let above = multiply_by_word(&mut words, radix, digit);
         words.extend(Some(above).filter(|&above| above != 0));

@@ -7,7 +7,7 @@ use num_bigint::BigUint;
 use num_traits::Zero;
 
 use crate::number::large::{Product, word_count};
-use crate::number::limbs::{self, MOST_WORDS, recycle};
+use crate::number::limbs::{self, MOST_WORDS};
 use crate::number::memory::Charge;
 
 /// Multiplications by words are put off once so many have come in a row, on a number of so many words.
@@ -38,7 +38,7 @@ fn heap_bytes(bits: u64) -> usize {
 impl Big {
     /// To be followed by [`Big::put`] or [`Big::put_words`].
     #[inline(always)]
-    pub(in crate::number) fn vacant() -> Self {
+    pub(super) fn vacant() -> Self {
         let (words, magnitude, deferred, charge) = Default::default();
         Self {
             words,
@@ -74,19 +74,23 @@ impl Big {
     #[inline]
     pub(in crate::number) fn take(&mut self) -> BigUint {
         self.magnitude();
-        recycle(std::mem::take(&mut self.words));
+        self.words.clear();
         self.magnitude.take().unwrap_or_default()
     }
 
     #[inline]
     pub(in crate::number) fn put(&mut self, negative: bool, magnitude: BigUint, scale: u32) {
         self.charge.set(heap_bytes(magnitude.bits()));
-        if word_count(&magnitude) <= MOST_WORDS {
-            self.words = limbs::recycled(word_count(&magnitude));
-            self.words
-                .iter_mut()
-                .zip(magnitude.iter_u64_digits())
-                .for_each(|(place, word)| *place = word);
+        let count = Some(word_count(&magnitude)).filter(|&count| count <= MOST_WORDS);
+        match count {
+            Some(count) => limbs::written(&mut self.words, count, |words| {
+                words
+                    .iter_mut()
+                    .zip(magnitude.iter_u64_digits())
+                    .for_each(|(place, word)| *place = word);
+                words
+            }),
+            None => self.words = Vec::new(),
         }
         self.negative = negative;
         self.magnitude = magnitude.into();
@@ -94,15 +98,25 @@ impl Big {
         self.word_products = 0;
     }
 
-    /// No product is deferred, and there are from 1 to [`MOST_WORDS`] words.
+    /// `write` leaves at most [`MOST_WORDS`] words and returns the sign. The number must be vacant.
     #[inline(always)]
-    pub(in crate::number) fn put_words(&mut self, negative: bool, words: Vec<u64>, scale: u32) {
-        self.charge.set(heap_bytes(64 * words.len() as u64));
-        recycle(std::mem::replace(&mut self.words, words));
-        self.negative = negative;
-        self.magnitude = OnceCell::new();
+    pub(in crate::number) fn put_words(
+        &mut self,
+        scale: u32,
+        write: impl FnOnce(&mut Vec<u64>) -> bool,
+    ) {
+        self.negative = write(&mut self.words);
+        self.charge.set(heap_bytes(64 * self.words.len() as u64));
         self.scale = scale;
-        self.word_products = 0;
+    }
+
+    /// Forgets the value, but keeps the words' storage.
+    #[inline(always)]
+    pub(super) fn vacate(&mut self) {
+        self.magnitude.take();
+        self.deferred.get_mut().take();
+        (self.zero_pairs, self.word_products) = (0, 0);
+        self.charge.set(0);
     }
 
     #[inline]
@@ -143,13 +157,6 @@ impl Big {
         }
         let bits = self.least_bits();
         self.charge.set(heap_bytes(bits));
-    }
-}
-
-impl Drop for Big {
-    #[inline]
-    fn drop(&mut self) {
-        recycle(std::mem::take(&mut self.words));
     }
 }
 

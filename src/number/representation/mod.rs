@@ -2,5 +2,6 @@
 
 pub mod big;
 pub mod number;
+pub mod shared;
 pub mod small;
 pub mod word;

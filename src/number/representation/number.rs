@@ -2,12 +2,11 @@
 
 use std::borrow::Cow;
 use std::cmp::Ordering;
-use std::rc::Rc;
 
 use num_bigint::BigUint;
 use num_traits::ToPrimitive;
 
-use super::big::Big;
+use super::shared::Shared;
 use super::small::Small;
 use crate::number::budget::{Budget, Result, bits_of_digits, checked_scale};
 use crate::number::{limbs, tens};
@@ -23,7 +22,7 @@ pub enum Number {
     /// Up to 127 bits. The halves are apart because an `i128` would pad every value to 32 bytes.
     Wide { scale: u32, low: u64, high: i64 },
     /// Shared, and updated in place when unshared. A negative or padded zero also takes this form.
-    Big(Rc<Big>),
+    Big(Shared),
 }
 
 impl From<i64> for Number {
@@ -47,15 +46,14 @@ impl Number {
         if words.len() > limbs::MOST_WORDS {
             return Self::boxed(false, limbs::to_natural(&words), 0);
         }
-        let mut number = Self::ZERO;
-        number.assign_words(false, words.into(), 0);
-        number
+        Self::written(0, |out| {
+            *out = words;
+            false
+        })
     }
 
     pub(in crate::number) fn boxed(negative: bool, magnitude: BigUint, scale: u32) -> Self {
-        let mut big = Big::vacant();
-        big.put(negative, magnitude, scale);
-        Self::Big(Rc::new(big))
+        Self::Big(Shared::new(|big| big.put(negative, magnitude, scale)))
     }
 
     /// A zero that prints with a sign and compares below zero.
@@ -66,10 +64,10 @@ impl Number {
     /// A zero that remembers being stored as so many base-100 digits. Only [`historic`](crate::number::historic)
     /// arithmetic tells it from another zero.
     pub fn padded_zero(pairs: u16, scale: u32) -> Self {
-        let mut big = Big::vacant();
-        big.put(false, BigUint::ZERO, scale);
-        big.zero_pairs = pairs;
-        Self::Big(Rc::new(big))
+        Self::Big(Shared::new(|big| {
+            big.put(false, BigUint::ZERO, scale);
+            big.zero_pairs = pairs;
+        }))
     }
 
     pub fn zero_pairs(&self) -> u16 {
@@ -118,40 +116,23 @@ impl Number {
         }
     }
 
-    /// Replaces a number that has [`Number::words`], in its own storage if that is unshared.
+    /// `write` leaves the words, which are not too many to be held so, and returns the sign.
     #[inline(always)]
-    pub(in crate::number) fn assign_words(
-        &mut self,
-        negative: bool,
-        words: Cow<[u64]>,
+    pub(in crate::number) fn written(
         scale: u32,
-    ) {
-        let word = |index: usize| u128::from(words.get(index).copied().unwrap_or(0));
-        if words.len() <= 2
-            && let Some(small) = Small::new(negative, word(1) << 64 | word(0), scale)
-        {
-            *self = small.into();
-            if let Cow::Owned(words) = words {
-                limbs::recycle(words);
-            }
-            return;
-        }
-        let words = match words {
-            Cow::Owned(words) => words,
-            Cow::Borrowed(words) => {
-                let mut copy = limbs::recycled(words.len());
-                copy.copy_from_slice(words);
-                copy
-            }
+        write: impl FnOnce(&mut Vec<u64>) -> bool,
+    ) -> Self {
+        let big = Shared::new(
+            #[inline(always)]
+            |big| big.put_words(scale, write),
+        );
+        let size = match big.words() {
+            None => 0,
+            Some(&[low]) => low.into(),
+            Some(&[low, high]) => u128::from(high) << 64 | u128::from(low),
+            Some(_) => return Self::Big(big),
         };
-        if !self.is_reusable() {
-            *self = Self::Big(Rc::new(Big::vacant()));
-        }
-        if let Self::Big(shared) = self
-            && let Some(big) = Rc::get_mut(shared)
-        {
-            big.put_words(negative, words, scale);
-        }
+        Small::new(big.negative, size, scale).map_or(Self::Big(big), Self::from)
     }
 
     /// Replaces the number with `change(magnitude)`, handing over the storage when it is unshared.
@@ -162,7 +143,7 @@ impl Number {
         change: impl FnOnce(Cow<BigUint>) -> (bool, BigUint),
     ) {
         if let Self::Big(shared) = self
-            && let Some(big) = Rc::get_mut(shared)
+            && let Some(big) = shared.get_mut()
         {
             let (negative, magnitude) = change(Cow::Owned(big.take()));
             if let Some(small) = Small::from_magnitude(negative, &magnitude, scale) {
@@ -205,7 +186,7 @@ impl Number {
     /// Whether an operation on this number can reuse its storage.
     #[inline]
     pub fn is_reusable(&self) -> bool {
-        matches!(self, Self::Big(big) if Rc::strong_count(big) == 1)
+        matches!(self, Self::Big(big) if big.is_alone())
     }
 
     /// The size of the integer in bits.
@@ -272,7 +253,7 @@ impl Number {
     /// Changes all but the digits. A zero loses its sign.
     pub(in crate::number) fn relabel(&mut self, negative: bool, scale: u32) {
         if let Self::Big(shared) = self
-            && let Some(big) = Rc::get_mut(shared).filter(|big| !big.is_zero())
+            && let Some(big) = shared.get_mut().filter(|big| !big.is_zero())
         {
             big.negative = negative;
             big.scale = scale;

@@ -35,7 +35,7 @@ impl<'m> Operating<'_, 'm> {
             && let Some((token, length)) = lexer.plain(&text[at..])
         {
             // Its value must tell how it was written.
-            let has_idle_zero = || text[at] == b'0' && matches!(text[at + 1], b'0'..=b'9');
+            let has_idle_zero = || text[at] == b'0' && text[at + 1].is_ascii_digit();
             let before = self.len;
             if late.is_some() && has_idle_zero() || self.perform(token, around).is_none() {
                 break;
