@@ -132,5 +132,5 @@ fn evaluate(digits: &[u8], base: &BigUint) -> Number {
     };
     let per_word = WORD_LIMIT.ilog(small_base.max(2));
     let words = large::pack(digits, small_base, per_word as usize);
-    Number::from_words(large::join_words(&words, small_base.pow(per_word)))
+    Number::from_words(false, &large::join_words(&words, small_base.pow(per_word)))
 }

@@ -8,7 +8,7 @@ use num_traits::{One, Zero};
 use super::budget::{Budget, Error, Result};
 use super::representation::number::Number;
 use super::representation::small::Small;
-use super::{large, tens};
+use super::{large, limbs, tens};
 
 /// With these bits to spare, a last digit is in doubt about once in 2^60 times, unless the power is exact.
 const GUARD_BITS: u64 = 68;
@@ -69,12 +69,26 @@ impl Number {
             return Err(Error::DivideByZero);
         }
         if let Some(small) = self.small().filter(|_| !exponent.is_negative())
-            && u64::from(small.scale).checked_mul(count) == Some(scale.into())
-            && let Some(size) =
-                u32::try_from(count).ok().and_then(|n| small.magnitude().checked_pow(n))
-            && let Some(power) = Small::new(negative, size, scale)
+            && let Ok(count) = u32::try_from(count)
+            && let Some(exact_scale) = small.scale.checked_mul(count)
+            && let Some(size) = small.magnitude().checked_pow(count)
+            && let Some(exact) = Small::new(negative, size, exact_scale)
         {
-            return Ok(power.into());
+            return Ok(exact.truncated(scale).into());
+        }
+        match (self, &exponent) {
+            (_, Self::Int(2)) if !self.is_zero() => {
+                let mut square = self.clone();
+                square.multiply(self, precision, budget)?;
+                return Ok(square);
+            }
+            // It has no twos to take out, and no decimals to cut.
+            (&Self::Int(odd), Self::Int(1..)) if odd % 2 != 0 => {
+                let size = odd.unsigned_abs();
+                budget.admit(((size as f64).log2() * count as f64) as u64)?;
+                return Ok(Self::from_words(negative, &limbs::power(&[size], count)));
+            }
+            _ => {}
         }
         let size = self.power_size(count, exponent.is_negative(), scale, budget)?;
         Ok(Self::from_parts(negative, size, scale))

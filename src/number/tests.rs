@@ -261,6 +261,16 @@ fn powers_match_repeated_products() {
 }
 
 #[test]
+fn powers_of_a_word_match_num_bigint() {
+    for base in [-1, 2, 3, -3, 5, 7, 10, 15, 239, 255, (1 << 32) - 1, i64::MAX, i64::MIN] {
+        for exponent in (1..140).chain([1000, 4097]) {
+            let power = Number::Int(base).power(&i64::from(exponent).into(), 5, FREE).unwrap();
+            assert_is(&power, &Plain(BigInt::from(base).pow(exponent), 0));
+        }
+    }
+}
+
+#[test]
 fn modular_powers_match_num_bigint() {
     with_each_kind_of_row(|| {
         let rng = &mut Rng::with_seed(3);

@@ -6,7 +6,7 @@ use num_bigint::BigUint;
 use num_traits::{One, Zero};
 
 use super::words::word_count;
-use crate::number::limbs::{product, to_natural};
+use crate::number::limbs::{self, product, to_natural};
 
 /// With no more words than this in the shorter factor, num-bigint is done before they could be copied.
 const DIRECT_WORDS: usize = 4;
@@ -30,7 +30,7 @@ pub fn multiply(a: &BigUint, b: &BigUint) -> BigUint {
     })
 }
 
-/// Works from the exponent's highest bit, so that the only large products are squares.
+/// The base's twos become a shift.
 pub fn power(base: &BigUint, exponent: u64) -> BigUint {
     if exponent == 0 {
         return BigUint::one();
@@ -39,22 +39,5 @@ pub fn power(base: &BigUint, exponent: u64) -> BigUint {
         return base.clone();
     }
     let twos = base.trailing_zeros().unwrap_or(0);
-    let odd = (base >> twos).to_u64_digits();
-    // Room for a short power at once.
-    let [mut result, mut spare] = [(); 2].map(|()| Vec::with_capacity(120));
-    result.extend_from_slice(&odd);
-    let mut multiply_by = |result: &mut Vec<u64>, factor: Option<&[u64]>| {
-        let factor = factor.unwrap_or(result);
-        spare.resize(result.len() + factor.len(), 0);
-        let length = product(&mut spare, result, factor).len();
-        spare.truncate(length);
-        std::mem::swap(result, &mut spare);
-    };
-    for bit in (0..exponent.ilog2()).rev() {
-        multiply_by(&mut result, None);
-        if exponent >> bit & 1 == 1 {
-            multiply_by(&mut result, Some(&odd));
-        }
-    }
-    to_natural(&result) << (twos * exponent)
+    to_natural(&limbs::power(&(base >> twos).to_u64_digits(), exponent)) << (twos * exponent)
 }

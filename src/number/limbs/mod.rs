@@ -17,11 +17,11 @@ mod slices;
 
 pub use divisor::Divisor;
 pub use montgomery::modular_power;
-pub use multiply::{product, words_multiplied};
+pub use multiply::{power, product, words_multiplied};
 pub use radix::{MOST_SPLIT_WORDS, join, split};
 #[cfg(test)]
 pub use rows::with_each_kind_of_row;
-pub use slices::{bits, compare, multiply_by_word, to_natural, written};
+pub use slices::{bits, compare, copy, multiply_by_word, to_natural, written};
 
 /// The longest number that is held as words: the product of two of 20,000 digits, and a little more.
 pub const MOST_WORDS: usize = 2100;

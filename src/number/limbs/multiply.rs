@@ -16,6 +16,9 @@ const LARGEST_FOURIER_WORDS: usize = (1 << 20) - 1;
 /// The time of a shorter product is not worth counting.
 const COUNTED_WORDS: usize = 112;
 
+/// A power starts with room for so many words.
+const SHORT_POWER_WORDS: usize = 64;
+
 thread_local! {
     static MULTIPLIED: Cell<u64> = const { Cell::new(0) };
 }
@@ -46,6 +49,36 @@ pub fn product<'o>(out: &'o mut [u64], a: &[u64], b: &[u64]) -> &'o [u64] {
         multiply(out, long, short);
     }
     trimmed(out)
+}
+
+/// Works from the exponent's highest bit, so that the only large products are squares. Neither is zero.
+pub fn power(base: &[u64], exponent: u64) -> Vec<u64> {
+    let [mut result, mut spare] = [(); 2].map(|()| Vec::with_capacity(SHORT_POWER_WORDS));
+    // The exponent's bits that are left once a word is full.
+    let mut bits_left = exponent.ilog2();
+    if let [word] = *base {
+        let most = 64 / u64::from(word.ilog2() + 1);
+        while bits_left > 0 && exponent >> (bits_left - 1) <= most {
+            bits_left -= 1;
+        }
+        result.push(word.pow((exponent >> bits_left) as u32));
+    } else {
+        result.extend_from_slice(base);
+    }
+    let mut multiply_by = |result: &mut Vec<u64>, factor: Option<&[u64]>| {
+        let factor = factor.unwrap_or(result);
+        spare.resize(result.len() + factor.len(), 0);
+        let length = product(&mut spare, result, factor).len();
+        spare.truncate(length);
+        std::mem::swap(result, &mut spare);
+    };
+    for bit in (0..bits_left).rev() {
+        multiply_by(&mut result, None);
+        if exponent >> bit & 1 == 1 {
+            multiply_by(&mut result, Some(base));
+        }
+    }
+    result
 }
 
 /// Fills `out`, which is as long as the factors together. They may have zeros at the top.

@@ -7,7 +7,7 @@ use super::MOST_WORDS;
 use super::divisor::Divisor;
 use super::multiply::product;
 use super::scaling::{MOST_PLACES, Tens, words_of_places};
-use super::slices::{combine, compare, written};
+use super::slices::{combine, compare, copy, written};
 use crate::number::budget::Budget;
 use crate::number::representation::number::Number;
 
@@ -42,14 +42,6 @@ thread_local! {
         buffers: [(); 3].map(|()| vec![0; MOST_WORDS + 4]),
         tens: Tens::default(),
         divisor: LastDivisor::default(),
-    });
-}
-
-#[inline(always)]
-fn copy(out: &mut Vec<u64>, words: &[u64]) {
-    written(out, words.len(), |out| {
-        out.copy_from_slice(words);
-        out
     });
 }
 

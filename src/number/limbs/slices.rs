@@ -172,3 +172,11 @@ pub fn written(words: &mut Vec<u64>, most: usize, work: impl FnOnce(&mut [u64]) 
     let length = work(&mut words[..most]).len();
     words.truncate(length);
 }
+
+#[inline(always)]
+pub fn copy(out: &mut Vec<u64>, words: &[u64]) {
+    written(out, words.len(), |out| {
+        out.copy_from_slice(words);
+        out
+    });
+}

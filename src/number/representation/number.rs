@@ -42,13 +42,13 @@ impl Number {
         }
     }
 
-    pub(in crate::number) fn from_words(words: Vec<u64>) -> Self {
+    pub(in crate::number) fn from_words(negative: bool, words: &[u64]) -> Self {
         if words.len() > limbs::MOST_WORDS {
-            return Self::boxed(false, limbs::to_natural(&words), 0);
+            return Self::boxed(negative, limbs::to_natural(words), 0);
         }
         Self::written(0, |out| {
-            *out = words;
-            false
+            limbs::copy(out, words);
+            negative
         })
     }
 
