@@ -5,7 +5,7 @@ mod support;
 use std::process::Command;
 
 use fastrand::Rng;
-use support::{DC, arguments, print_header, seconds};
+use support::{DC, arguments, median, print_header, seconds};
 
 const FAMILIES: [&str; 7] = ["macos", "busybox", "openbsd", "solaris", "sbase", "sysv", "v4"];
 const LINES: usize = 400_000;
@@ -24,12 +24,14 @@ const SCRIPTS: [(&str, &str, &str); 7] = [
 
 fn main() {
     let named = arguments();
-    let mut dialects = vec!["gnu"];
-    dialects.extend(named.iter().map(String::as_str));
-    dialects.extend(FAMILIES.iter().filter(|_| named.is_empty()));
+    let dialects = if named.is_empty() {
+        FAMILIES.into()
+    } else {
+        Vec::from_iter(named.iter().map(String::as_str))
+    };
     let script = tempfile::NamedTempFile::new().unwrap();
     let mut rng = Rng::with_seed(1);
-    print_header(["script", "`gnu`, ms"].into_iter().chain(dialects[1..].iter().copied()));
+    print_header(["script", "`gnu`, ms"].into_iter().chain(dialects.iter().copied()));
     for (name, first, repeated) in SCRIPTS {
         let mut text = first.to_owned();
         for character in repeated.repeat(LINES).chars() {
@@ -39,15 +41,12 @@ fn main() {
             }
         }
         std::fs::write(&script, text + "\n").unwrap();
-        let mut best = vec![f64::MAX; dialects.len()];
-        for _ in 0..RUNS {
-            for (dialect, best) in dialects.iter().zip(&mut best) {
-                *best =
-                    best.min(seconds(Command::new(DC).args(["--dialect", dialect]), script.path()));
-            }
-        }
+        let time =
+            |dialect: &&str| seconds(Command::new(DC).args(["--dialect", dialect]), script.path());
+        let ratio = |dialect| median((0..RUNS).map(|_| time(dialect) / time(&"gnu")).collect());
         let ratios: String =
-            best[1..].iter().map(|time| format!(" {:.2} |", time / best[0])).collect();
-        println!("| {name} | {:.0} |{ratios}", best[0] * 1e3);
+            dialects.iter().map(|dialect| format!(" {:.2} |", ratio(dialect))).collect();
+        let usual = median((0..RUNS).map(|_| time(&"gnu")).collect());
+        println!("| {name} | {:.0} |{ratios}", usual * 1e3);
     }
 }

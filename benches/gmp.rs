@@ -9,12 +9,12 @@ use std::ffi::{CString, c_char, c_int, c_void};
 use std::process::Command;
 use std::time::Instant;
 
-use support::{DC, arguments, print_header, seconds};
+use support::{DC, arguments, median, print_header, seconds};
 
 const WORDS: [usize; 8] = [2, 4, 8, 16, 64, 256, 1000, 20_000];
-const RUNS: usize = 5;
+const RUNS: usize = 11;
 /// About how long GMP is given for each run.
-const SECONDS: f64 = 0.02;
+const SECONDS: f64 = 0.01;
 
 #[repr(C)]
 struct Integer(c_int, c_int, *mut c_void);
@@ -73,13 +73,12 @@ fn ratio(setup: &str, command: &str, mut work: impl FnMut()) -> f64 {
         std::fs::write(&script, format!("{setup} 0sz\n{body}")).unwrap();
         script
     });
-    let mut best = [f64::MAX; 3];
-    for _ in 0..RUNS {
+    let one_run = |_| {
         let [with, without] =
             scripts.each_ref().map(|script| seconds(&mut Command::new(DC), script.path()));
-        best = [best[0].min(with), best[1].min(without), best[2].min(time(count))];
-    }
-    (best[0] - best[1]) / best[2]
+        (with - without) / time(count)
+    };
+    median((0..RUNS).map(one_run).collect())
 }
 
 fn main() {

@@ -4,7 +4,7 @@ mod support;
 
 use std::process::Command;
 
-use support::{DC, arguments, print_header, seconds};
+use support::{DC, arguments, median, print_header, seconds};
 
 const RUNS: usize = 4000;
 
@@ -18,10 +18,9 @@ fn main() {
             times.push(seconds(Command::new(program).env_remove("LD_LIBRARY_PATH"), script));
         }
     }
-    times.iter_mut().for_each(|times| times.sort_by(f64::total_cmp));
+    let medians: Vec<f64> = times.into_iter().map(median).collect();
     print_header(["program", "median, µs", "over `dc`'s"]);
-    for (program, own) in programs.iter().zip(&times) {
-        let median = own[RUNS / 2];
-        println!("| {program} | {:.0} | {:.2} |", median * 1e6, median / times[0][RUNS / 2]);
+    for (program, time) in programs.iter().zip(&medians) {
+        println!("| {program} | {:.0} | {:.2} |", time * 1e6, time / medians[0]);
     }
 }

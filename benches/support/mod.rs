@@ -25,3 +25,9 @@ pub fn print_header<'a>(columns: impl IntoIterator<Item = &'a str>) {
     let columns: Vec<&str> = columns.into_iter().collect();
     println!("\n| {} |\n|{}", columns.join(" | "), " --- |".repeat(columns.len()));
 }
+
+/// Of ratios whose two times were taken together, this is steady even when the machine's speed is not.
+pub fn median(mut values: Vec<f64>) -> f64 {
+    values.sort_by(f64::total_cmp);
+    values[values.len() / 2]
+}
