@@ -70,9 +70,13 @@ impl Profile {
 
     /// The profile of the program that stands behind this dialect, if that departs from it.
     pub(crate) fn program(&self) -> Option<Self> {
-        let name = &self.rules.about.program;
+        Self::built_in_named(&self.rules.about.program)
+    }
+
+    /// Never a file's.
+    pub(crate) fn built_in_named(name: &str) -> Option<Self> {
         built_in_names()
-            .find(|known| known == name)
+            .find(|known| *known == name)
             .and_then(|name| Self::find(name.as_ref(), Files::NONE).ok())
     }
 

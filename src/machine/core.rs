@@ -109,6 +109,11 @@ impl<'a> Machine<'a> {
         self.registers.get(name.into())
     }
 
+    /// The value so far below the top of the stack, if it is a number.
+    pub(super) fn number_at(&self, depth: usize) -> Option<&Number> {
+        self.stack.values().iter().nth_back(depth).and_then(Value::as_number)
+    }
+
     /// How many values a register's stack holds under its top one.
     pub fn covered_in(&self, name: u8) -> usize {
         let depths = self.registers.depths.get(usize::from(name));
@@ -120,7 +125,7 @@ impl<'a> Machine<'a> {
     /// The elements of a register's array, as far as the index `end`, and how many it has in all.
     pub fn elements_of(&self, name: u8, end: u32) -> (Vec<(u32, Value)>, usize) {
         let Some(array) = self.registers.array(name.into()) else { return (Vec::new(), 0) };
-        let element = |index| (index, array.word(index).map_or_else(Value::clone, Value::int));
+        let element = |index| (index, array.element(index));
         ((0..end).filter(|&index| array.has(index)).map(element).collect(), array.len())
     }
 

@@ -75,8 +75,7 @@ fn dialects() -> Value {
 }
 
 fn profile(name: &str) -> Result<Profile, String> {
-    let found = Profile::built_in().into_iter().find(|profile| profile.name() == name);
-    found.ok_or_else(|| format!("there is no dialect named {name:?}"))
+    Profile::built_in_named(name).ok_or_else(|| format!("there is no dialect named {name:?}"))
 }
 
 /// The command line's words for a stop name flags that the page does not have.

@@ -110,10 +110,6 @@ impl Machine<'_> {
         }
     }
 
-    fn number_at(&self, depth: usize) -> Option<&Number> {
-        self.stack.values().iter().nth_back(depth).and_then(Value::as_number)
-    }
-
     /// An array is its register's value. Loaded as one it is raw memory, and harmless until it is used.
     fn follow_raw_value(&mut self, action: Action) -> Attempt {
         let op = self.current.op();

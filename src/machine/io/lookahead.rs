@@ -7,7 +7,7 @@ use super::top_level::Sound;
 use crate::dialect::{Checked, Fault};
 use crate::machine::compile::instruction::{Action, Instruction};
 use crate::machine::core::Machine;
-use crate::syntax::{Bytes, Kind};
+use crate::syntax::{self, Bytes, Kind};
 
 /// The end of the first line at which the brackets balance, and whether there is such a line. The count
 /// knows of comments and backslashes, but nothing of registers.
@@ -86,8 +86,8 @@ impl Machine<'_> {
 
     fn pass_line_of(&mut self, index: usize) {
         let reader = self.script_reader();
-        let rest = reader.buffer[index..].iter().take_while(|&&byte| byte != b'\n').count();
-        self.source.checked_to = reader.offset + index + rest + 1;
+        self.source.checked_to =
+            reader.offset + syntax::line_end(&mut &reader.buffer[..], index) + 1;
     }
 
     /// `just_read` is whether a command has been read and is yet to be performed.

@@ -249,8 +249,7 @@ impl Machine<'_> {
     }
 
     fn skip_line_of(&mut self, command: Instruction) {
-        let line = self.text_from(&command).iter().take_while(|&&byte| byte != b'\n');
-        let end = command.start + line.count();
+        let end = command.start + crate::syntax::line_end(&mut self.text_from(&command), 0);
         match command.text {
             Some(_) => self.resume(command, end),
             None => self.script_reader_mut().position = end,

@@ -97,10 +97,9 @@ impl Machine<'_> {
                 *late = Late::Typed(number.to_string().into_bytes().into());
             }
             let value = match late {
-                Late::Element(slot, index) => self
-                    .registers
-                    .array(*slot)
-                    .map(|array| array.word(*index).map_or_else(Value::clone, Value::int)),
+                Late::Element(slot, index) => {
+                    self.registers.array(*slot).map(|array| array.element(*index))
+                }
                 Late::Decimal => None,
                 Late::Typed(text) => {
                     match self.lexer.token(&mut &text[..], 0, self.lexer_setting(false)) {

@@ -60,7 +60,7 @@ impl Machine<'_> {
 
     /// Whether printed output should not be kept waiting for this command.
     pub fn may_take_long(&self, op: Op) -> bool {
-        let number = |depth| self.stack.values().iter().nth_back(depth).and_then(Value::as_number);
+        let number = |depth| self.number_at(depth);
         let digits =
             |depth| number(depth).map_or(0, |n| n.rough_bits() / 3 + u64::from(n.scale()) + 1);
         let size = match op {

@@ -55,10 +55,16 @@ impl Array {
         let dense = (0..self.dense_length() as u32).filter(|&index| self.has(index));
         let mut copy = Self::default();
         for index in dense.chain(self.sparse.keys().copied()) {
-            let mut element = self.word(index).map_or_else(Value::clone, Value::int);
+            let mut element = self.element(index);
             copy.set(index, &mut element, memory_cap)?;
         }
         Ok(copy)
+    }
+
+    /// A copy of the element; one never set is zero.
+    #[inline]
+    pub fn element(&self, index: u32) -> Value {
+        self.word(index).map_or_else(Value::clone, Value::int)
     }
 
     pub fn has(&self, index: u32) -> bool {

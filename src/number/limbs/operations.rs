@@ -11,6 +11,7 @@ use super::slices::{combine, compare, copy, written};
 use crate::number::budget::Budget;
 use crate::number::representation::number::Number;
 
+/// Past this many words, a remainder by `2^n - 1` is sooner found by sums than by division.
 const FOLDED_WORDS: usize = 24;
 
 /// A loop mostly divides by one number again and again.

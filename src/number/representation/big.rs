@@ -81,16 +81,16 @@ impl Big {
     #[inline]
     pub(in crate::number) fn put(&mut self, negative: bool, magnitude: BigUint, scale: u32) {
         self.charge.set(heap_bytes(magnitude.bits()));
-        let count = Some(word_count(&magnitude)).filter(|&count| count <= MOST_WORDS);
-        match count {
-            Some(count) => limbs::written(&mut self.words, count, |words| {
+        let count = word_count(&magnitude);
+        if count <= MOST_WORDS {
+            limbs::written(&mut self.words, count, |words| {
+                for (place, word) in words.iter_mut().zip(magnitude.iter_u64_digits()) {
+                    *place = word;
+                }
                 words
-                    .iter_mut()
-                    .zip(magnitude.iter_u64_digits())
-                    .for_each(|(place, word)| *place = word);
-                words
-            }),
-            None => self.words = Vec::new(),
+            });
+        } else {
+            self.words = Vec::new();
         }
         self.negative = negative;
         self.magnitude = magnitude.into();
