@@ -48,7 +48,21 @@ impl Number {
         self.add_big(other, !other.is_negative(), budget)
     }
 
+    #[inline(always)]
     fn add_big(&mut self, other: &Self, other_negative: bool, budget: &Budget) -> Result {
+        if self.has_decimal_uses() | other.has_decimal_uses() {
+            return self.add_in_either(other, other_negative, budget);
+        }
+        self.add_in_binary(other, other_negative, budget)
+    }
+
+    #[inline(never)]
+    pub(super) fn add_in_binary(
+        &mut self,
+        other: &Self,
+        other_negative: bool,
+        budget: &Budget,
+    ) -> Result {
         if self.add_medium(other, other_negative, budget).is_some() {
             return Ok(());
         }
@@ -87,10 +101,19 @@ impl Number {
         ) {
             return Ok(());
         }
-        self.multiply_big(other, scale, budget)
+        if self.has_decimal_uses() | other.has_decimal_uses() {
+            return self.multiply_in_either(other, scale, budget);
+        }
+        self.multiply_in_binary(other, scale, budget)
     }
 
-    fn multiply_big(&mut self, other: &Self, scale: u32, budget: &Budget) -> Result {
+    #[inline(never)]
+    pub(super) fn multiply_in_binary(
+        &mut self,
+        other: &Self,
+        scale: u32,
+        budget: &Budget,
+    ) -> Result {
         let dropped = u64::from(self.scale()) + u64::from(other.scale()) - u64::from(scale);
         let negative = self.is_negative() != other.is_negative();
         if let Some(word @ 1..) =
@@ -141,6 +164,19 @@ impl Number {
         let need = u64::from(precision) + u64::from(divisor.scale());
         let padding = need.saturating_sub(have);
         let dropped = have.saturating_sub(need);
+        if self.has_decimal_uses() {
+            return self.divide_in_either(divisor, [padding, dropped], precision, budget);
+        }
+        self.divide_in_binary(divisor, [padding, dropped], precision, budget)
+    }
+
+    pub(super) fn divide_in_binary(
+        &mut self,
+        divisor: &Self,
+        [padding, dropped]: [u64; 2],
+        precision: u32,
+        budget: &Budget,
+    ) -> Result {
         if self.divide_medium(divisor, [padding, dropped], precision, budget).is_some() {
             return Ok(());
         }

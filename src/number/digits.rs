@@ -4,9 +4,11 @@ use std::borrow::Cow;
 use std::fmt;
 
 use num_bigint::BigUint;
-use num_traits::{ToPrimitive, Zero};
+use num_traits::ToPrimitive;
 
 use super::budget::{Budget, Result, bits_of_digits};
+use super::limbs::Run;
+use super::representation::decimal::Decimal;
 use super::representation::number::Number;
 use super::{large, limbs, tens};
 
@@ -149,7 +151,7 @@ impl Number {
                 padded.extend_from_slice(text);
                 padded
             }
-            None => fitted(spell_in_decimal(&self.all_words()), 1, scale),
+            None => fitted(spell_in_decimal(&self.printed()), 1, scale),
         };
         let fraction = whole.split_off(whole.len() - scale);
         Digits { width: 1, whole, fraction }
@@ -171,18 +173,13 @@ fn first_power_reaching(base: &BigUint, scale: u64) -> (u64, BigUint) {
 
 /// At least `least` digits of `width` characters, and no other leading zeros.
 fn spell(words: &[u64], base: &BigUint, width: usize, least: usize) -> Vec<u8> {
-    let text = match base.to_u64() {
-        Some(10) => spell_in_decimal(words),
-        Some(base) => spell_in_base(words, base, width),
-        None => {
-            let mut fields = Vec::new();
-            let mut rest = limbs::to_natural(words);
-            while !rest.is_zero() {
-                let (higher, digit) = large::div_rem(&rest, base);
-                fields.push(fitted(spell_in_decimal(&digit.to_u64_digits()), 1, width));
-                rest = higher;
-            }
-            fields.into_iter().rev().flatten().collect()
+    let text = match base.to_u64().map(|base| (base, Run::new(base))) {
+        Some((base, Some(run))) => spell_in_base(words, base, run, width),
+        _ => {
+            let field = |digit: &BigUint| {
+                fitted(spell_in_decimal(&Decimal::from_words(&digit.to_u64_digits())), 1, width)
+            };
+            large::split(&limbs::to_natural(words), base).iter().rev().flat_map(field).collect()
         }
     };
     fitted(text, width, least)
@@ -211,21 +208,18 @@ fn eight_digits(value: u64) -> [u8; 8] {
     (tens | (quarters - 10 * tens) << 8 | u64::from_le_bytes([b'0'; 8])).to_le_bytes()
 }
 
-fn spell_in_decimal(words: &[u64]) -> Vec<u8> {
+fn spell_in_decimal(runs: &Decimal) -> Vec<u8> {
     const HALF: u64 = 100_000_000;
-    let runs = large::split(words, HALF * HALF);
     let spelled = runs.iter().rev().map(|run| [run / HALF, run % HALF].map(eight_digits));
     spelled.collect::<Vec<_>>().into_flattened().into_flattened()
 }
 
 /// Each run of digits becomes a binary fraction, from which a multiplication brings up the next digit.
-fn spell_in_base(words: &[u64], base: u64, width: usize) -> Vec<u8> {
-    // The bits to spare keep the fraction between this run's value and the next.
-    let per_run = (1u64 << 56).ilog(base).max(1);
-    let radix = base.pow(per_run);
-    let runs = large::split(words, radix);
-    let run_width = per_run as usize * width;
-    let unit = u128::MAX / u128::from(radix);
+fn spell_in_base(words: &[u64], base: u64, run: Run, width: usize) -> Vec<u8> {
+    let runs = large::split_into_runs(words, run);
+    let run_width = run.radix().ilog(base) as usize * width;
+    // The bits that a run has to spare keep the fraction between its value and the next.
+    let unit = u128::MAX / u128::from(run.radix());
     let mut text = vec![b'0'; runs.len() * run_width];
     for (&run, place) in runs.iter().rev().zip(text.chunks_exact_mut(run_width)) {
         let mut fraction = (((u128::from(run) * unit) >> 64) as u64).wrapping_add(2);
@@ -240,7 +234,7 @@ fn spell_in_base(words: &[u64], base: u64, width: usize) -> Vec<u8> {
         }
         for field in place.chunks_exact_mut(width) {
             let mut buffer = itoa::Buffer::new();
-            let decimal = buffer.format(if per_run == 1 { run } else { next_digit() }).as_bytes();
+            let decimal = buffer.format(next_digit()).as_bytes();
             field[width - decimal.len()..].copy_from_slice(decimal);
         }
     }

@@ -5,6 +5,7 @@ mod arithmetic;
 mod budget;
 mod digits;
 pub mod historic;
+mod in_decimal;
 mod large;
 mod limbs;
 pub mod memory;

@@ -1,12 +1,16 @@
 //! From typed digits to a number, in any base.
 
+use std::borrow::Cow;
+
 use num_bigint::BigUint;
 use num_traits::{ToPrimitive, Zero};
 
 use super::budget::{Budget, Result, checked_scale};
-
+use super::in_decimal::{LEAST_RUNS, USES};
+use super::limbs::{self, Radix, Run};
+use super::representation::decimal::{Decimal, RUN_DIGITS};
 use super::representation::number::Number;
-use super::representation::small::Small;
+use super::representation::small::{self, Small};
 use super::{large, tens};
 
 /// A hexadecimal digit of either case keeps its worth whatever the base.
@@ -50,7 +54,40 @@ impl Number {
             return Ok(Small { value: value.into(), scale }.into());
         }
         let text = split_at_point(text);
+        if let Self::Int(10) = base
+            && let Some(number) = Self::parse_decimal(text, budget)
+        {
+            return Ok(number);
+        }
         Self::parse_to_scale(text, base, checked_scale(text.1.len() as u64)?, budget)
+    }
+
+    /// The common case: only decimal digits, and far from any limit.
+    fn parse_decimal((whole, fraction): Parts, budget: &Budget) -> Option<Self> {
+        let scale = u32::try_from(fraction.len()).ok()?;
+        let length = whole.len() + fraction.len();
+        budget.admit(4 * length as u64).ok()?;
+        let are_decimal = |digits: &[u8]| digits.iter().fold(0, |bits, digit| bits | digit) < b'@';
+        (are_decimal(whole) && are_decimal(fraction)).then_some(())?;
+        if length >= LEAST_RUNS * RUN_DIGITS {
+            let digits =
+                if scale == 0 { Cow::Borrowed(whole) } else { [whole, fraction].concat().into() };
+            let runs = digits.rchunks(RUN_DIGITS).map(|digits| run_of(digits, 10)).collect();
+            return Some(Self::from_decimal(false, Decimal::new(runs), scale, USES));
+        }
+        Some(Self::written(scale, |words| {
+            words.write(length / RUN_DIGITS + 2, |words| {
+                let mut count = 0;
+                for digits in whole.chunks(RUN_DIGITS).chain(fraction.chunks(RUN_DIGITS)) {
+                    let unit = small::ten_to(digits.len() as u64).unwrap_or(0) as u64;
+                    words[count] =
+                        limbs::multiply_by_word(&mut words[..count], unit, run_of(digits, 10));
+                    count += usize::from(words[count] != 0);
+                }
+                &words[..count]
+            });
+            false
+        }))
     }
 
     /// As [`Number::parse`], but with as many more decimals as make the fraction exact, if any do.
@@ -124,13 +161,41 @@ impl Number {
 }
 
 fn evaluate(digits: &[u8], base: &BigUint) -> Number {
-    // Leaves room in a word for digits of up to 255.
-    const WORD_LIMIT: u64 = 1 << 55;
-    let Some(small_base) = base.to_u64().filter(|&base| base <= WORD_LIMIT) else {
+    let small = base.to_u64().filter(|&base| base >= 2);
+    let Some((base, run)) = small.and_then(|base| Some((base, Run::new(base)?))) else {
         let digits = digits.iter().rev().map(|&digit| digit.into()).collect();
         return Number::from_parts(false, large::join(digits, base.clone()), 0);
     };
-    let per_word = WORD_LIMIT.ilog(small_base.max(2));
-    let words = large::pack(digits, small_base, per_word as usize);
-    Number::from_words(false, &large::join_words(&words, small_base.pow(per_word)))
+    Number::from_words(false, &large::join_runs(&pack(digits, base, run), run))
+}
+
+/// Gathers digits, highest first, into runs, lowest first.
+fn pack(digits: &[u8], base: u64, run: Run) -> Vec<u64> {
+    let per_run = run.radix().ilog(base) as usize;
+    if base > 16 || u64::from(digits.iter().fold(0, |most, &digit| digit.max(most))) >= base {
+        let mut carry = 0;
+        let mut carried = |digits: &[u8]| {
+            let value =
+                digits.iter().fold(0, |sum, &digit| sum * u128::from(base) + u128::from(digit));
+            let digit;
+            (digit, carry) = run.digit_and_carry(value + carry);
+            digit
+        };
+        return digits.rchunks(per_run).chain([&[][..]]).map(&mut carried).collect();
+    }
+    digits.rchunks(per_run).map(|digits| run_of(digits, base)).collect()
+}
+
+/// The value of digits that fit in a word, in a base of up to 16. Only the low four bits of each count.
+#[inline(always)]
+fn run_of(digits: &[u8], base: u64) -> u64 {
+    let (first, eights) = digits.as_rchunks::<8>();
+    let first = first.iter().fold(0, |sum, &digit| sum * base + u64::from(digit & 0xf));
+    // Eight digits become pairs, fours and one number, each step in all parts of a word at once.
+    eights.iter().fold(first, |sum, eight| {
+        let eight = u64::from_le_bytes(*eight) & 0x0f0f_0f0f_0f0f_0f0f;
+        let pairs = (eight * base + (eight >> 8)) & 0x00ff_00ff_00ff_00ff;
+        let fours = (pairs * base.pow(2) + (pairs >> 16)) & 0x0000_ffff_0000_ffff;
+        sum * base.pow(8) + (fours & 0xffff) * base.pow(4) + (fours >> 32)
+    })
 }

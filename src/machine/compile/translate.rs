@@ -197,7 +197,8 @@ impl Machine<'_> {
             next = end;
             let meaning = self.meaning(kind, Written::Macro(text));
             let keep = |machine: &mut Self, value: Value| {
-                constant_bytes += value.as_number().map_or(0, |number| number.bits() as usize / 8);
+                constant_bytes +=
+                    value.as_number().map_or(0, |number| number.rough_bits() as usize / 8);
                 machine.registers.add_constant(value)
             };
             let Some(action) = self.action(meaning, keep) else { continue };

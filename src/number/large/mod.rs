@@ -12,6 +12,6 @@ pub use divide::{Divisor, div_rem, quotient, remainder};
 pub use modular::{modular_power, word_power};
 pub use multiply::{multiply, power, times_word};
 pub use product::Product;
-pub use radix::{join, join_words, pack, split};
+pub use radix::{join, join_runs, split, split_into_runs};
 pub use root::square_root;
 pub use words::{as_word, word_count};

@@ -1,4 +1,4 @@
-//! Products of very large numbers, as a convolution of their 16-bit pieces.
+//! Products of very large numbers, as a convolution of their pieces, of which a word has four.
 //!
 //! The low half of the pieces are real parts and the high half imaginary ones, each turned by a share
 //! of a right angle; so one complex transform of half the length serves, and serves as its own
@@ -14,20 +14,26 @@ use foldhash::HashMap;
 use rustfft::num_complex::Complex64;
 use rustfft::{Fft, FftPlanner};
 
-const PIECES_PER_WORD: usize = 4;
-/// Adding this to a float leaves the nearest integer in its low bits.
-const ROUNDER: f64 = (3u64 << 51) as f64;
+use super::multiply::count_work;
+use super::radix::{Binary, PIECES, ROUNDER, Radix, nearest};
+use super::rows::with_wide_vectors;
+use super::slices::trimmed;
+
+/// Bounds a transform's memory to about 200 MB.
+pub const MOST_PRODUCT_WORDS: usize = (1 << 20) - 1;
 /// Floats past this are too coarse to show a rounding error.
 const LARGEST_TERM: f64 = (1u64 << 49) as f64;
 
 /// Turns are worked out in runs of this many, as a product of two short tables.
 const RUN: usize = 64;
+const RUN_WORDS: usize = RUN / PIECES;
 
 struct Transform {
     fft: Arc<dyn Fft<f64>>,
-    /// The turn at the start of each run, and the turns within a run.
+    /// The turn at the start of each run.
     coarse: Vec<Complex64>,
-    fine: [Complex64; RUN],
+    /// The turns within a run, as real parts and then imaginary ones: that suits the processor's vectors.
+    fine: [[f64; RUN]; 2],
 }
 
 /// Kept between products: planning costs more than a transform, and fresh pages nearly as much.
@@ -43,19 +49,90 @@ thread_local! {
 
 /// Fills `out`, which is as long as the factors together. Returns whether it can be trusted.
 pub fn multiply(out: &mut [u64], a: &[u64], b: &[u64]) -> bool {
-    WORKSPACE.with_borrow_mut(|workspace| workspace.multiply(out, a, b))
-        && checksum(out) == checksum(a) * checksum(b) % u128::from(u64::MAX)
+    let is_sound = with_transform(transform_length(out.len()), |plan, [points, other, scratch]| {
+        plan.spectrum(Binary, a, points, scratch);
+        if std::ptr::eq(a, b) {
+            return plan.product(Binary, points, None, scratch, out);
+        }
+        plan.spectrum(Binary, b, other, scratch);
+        plan.product(Binary, points, Some(other), scratch, out)
+    });
+    is_sound && checksums_agree(Binary, out, a, checksum(Binary, b))
 }
 
-/// The number modulo 2^64 - 1.
-fn checksum(words: &[u64]) -> u128 {
-    words.iter().copied().map(u128::from).sum::<u128>() % u128::from(u64::MAX)
+/// A factor of many products, which is transformed once.
+pub struct Factor<R> {
+    radix: R,
+    digits: Vec<u64>,
+    checksum: u128,
+    spectrum: Vec<Complex64>,
+    /// The most digits of the other factor in one transform.
+    block: usize,
 }
 
-/// Few lengths are used, so that few are planned. Each is a whole number of runs.
-fn transform_length(points: usize) -> usize {
+impl<R: Radix> Factor<R> {
+    pub fn new(radix: R, digits: Vec<u64>, block: usize) -> Self {
+        let mut spectrum = vec![Complex64::ZERO; transform_length(digits.len() + block)];
+        with_transform(spectrum.len(), |plan, [.., scratch]| {
+            plan.spectrum(radix, &digits, &mut spectrum, scratch)
+        });
+        Self { radix, checksum: checksum(radix, &digits), digits, spectrum, block }
+    }
+
+    pub fn digits(&self) -> &[u64] {
+        &self.digits
+    }
+
+    /// `self * other + sum`, where `sum` is less than `self`. `None` if it cannot be trusted.
+    pub fn times_and_add(&self, other: &[u64], mut sum: Vec<u64>) -> Option<Vec<u64>> {
+        if other.is_empty() {
+            return Some(sum);
+        }
+        sum.resize(self.digits.len() + other.len(), 0);
+        let mut product = Vec::new();
+        for (index, block) in other.chunks(self.block).enumerate() {
+            product.resize(self.digits.len() + block.len(), 0);
+            count_work(product.len());
+            let is_sound = with_transform(self.spectrum.len(), |plan, [points, _, scratch]| {
+                plan.spectrum(self.radix, block, points, scratch);
+                plan.product(self.radix, points, Some(&self.spectrum), scratch, &mut product)
+            });
+            (is_sound && checksums_agree(self.radix, &product, block, self.checksum))
+                .then_some(())?;
+            self.radix.add(&mut sum[index * self.block..], &product);
+        }
+        sum.truncate(trimmed(&sum).len());
+        Some(sum)
+    }
+}
+
+/// The number modulo one less than its radix.
+fn checksum(radix: impl Radix, digits: &[u64]) -> u128 {
+    digits.iter().copied().map(u128::from).sum::<u128>() % u128::from(radix.largest_digit())
+}
+
+fn checksums_agree(radix: impl Radix, product: &[u64], factor: &[u64], other: u128) -> bool {
+    checksum(radix, product) == checksum(radix, factor) * other % u128::from(radix.largest_digit())
+}
+
+/// For a product of so many words. Few lengths are used, so that few are planned. Each is a whole number of runs.
+fn transform_length(words: usize) -> usize {
+    // One word more, for what the top pieces lend.
+    let points = (words + 1) * PIECES / 2;
     let power = points.next_power_of_two().max(4 * RUN);
     if points <= power / 4 * 3 { power / 4 * 3 } else { power }
+}
+
+/// Gives `work` room for the points of two numbers, and the transform's scratch space.
+fn with_transform<T>(
+    length: usize,
+    work: impl FnOnce(&Transform, [&mut [Complex64]; 3]) -> T,
+) -> T {
+    WORKSPACE.with_borrow_mut(|Workspace { planner, plans, buffers: [first, second, scratch] }| {
+        let plan = plans.entry(length).or_insert_with(|| Transform::new(planner, length));
+        let scratch = sized(scratch, plan.fft.get_inplace_scratch_len());
+        work(plan, [sized(first, length), sized(second, length), scratch])
+    })
 }
 
 fn sized(buffer: &mut Vec<Complex64>, length: usize) -> &mut [Complex64] {
@@ -65,95 +142,108 @@ fn sized(buffer: &mut Vec<Complex64>, length: usize) -> &mut [Complex64] {
     &mut buffer[..length]
 }
 
-/// Each piece is taken as signed, and lends the next what it borrowed: its top bit.
-fn spread(value: &[u64], points: &mut [Complex64]) {
-    let mut words = value.iter().copied();
-    let mut lent = 0;
-    let mut pieces = |word: u64| -> [f64; PIECES_PER_WORD] {
-        std::array::from_fn(|index| {
-            let piece = i32::from((word >> (16 * index)) as i16);
-            f64::from(piece + std::mem::replace(&mut lent, i32::from(piece < 0)))
-        })
-    };
-    let groups = points.as_chunks_mut::<PIECES_PER_WORD>().0;
-    for group in groups.iter_mut() {
-        *group = pieces(words.next().unwrap_or(0)).map(Complex64::from);
-    }
-    for (group, word) in groups.iter_mut().zip(words.chain([0])) {
-        group.iter_mut().zip(pieces(word)).for_each(|(point, piece)| point.im = piece);
-    }
-}
-
-/// Rounds the terms and carries them into `out`. Returns whether each was near a whole number.
-fn gather(points: &[Complex64], out: &mut [u64]) -> bool {
-    let mut carry = 0i128;
-    let mut sound = true;
-    let mut put = |terms: [f64; PIECES_PER_WORD], word: &mut u64| {
-        for (index, term) in terms.into_iter().enumerate() {
-            let shifted = term + ROUNDER;
-            sound &= ((term - (shifted - ROUNDER)).abs() < 0.25) & (term.abs() < LARGEST_TERM);
-            carry += i128::from(shifted.to_bits().wrapping_sub(ROUNDER.to_bits()) as i64)
-                << (16 * index);
-        }
-        *word = carry as u64;
-        carry >>= 64;
-    };
-    let groups = points.as_chunks::<PIECES_PER_WORD>().0;
-    let (low, high) = out.split_at_mut(groups.len().min(out.len()));
-    groups.iter().zip(low).for_each(|(group, word)| put(group.map(|point| point.re), word));
-    groups.iter().zip(high).for_each(|(group, word)| put(group.map(|point| -point.im), word));
-    sound
-}
-
 impl Transform {
     fn new(planner: &mut FftPlanner<f64>, length: usize) -> Self {
         let turn = |index: usize| {
             Complex64::cis(std::f64::consts::FRAC_PI_2 * index as f64 / length as f64)
         };
+        let fine: [Complex64; RUN] = std::array::from_fn(turn);
         Self {
             fft: planner.plan_fft_forward(length),
             coarse: (0..length).step_by(RUN).map(turn).collect(),
-            fine: std::array::from_fn(turn),
+            fine: [fine.map(|turn| turn.re), fine.map(|turn| turn.im)],
         }
     }
 
-    fn turn(&self, points: &mut [Complex64], scale: f64) {
-        for (run, coarse) in points.as_chunks_mut::<RUN>().0.iter_mut().zip(&self.coarse) {
-            let coarse = coarse * scale;
-            run.iter_mut().zip(&self.fine).for_each(|(point, fine)| *point *= coarse * fine);
-        }
+    #[inline(always)]
+    fn turn(&self, coarse: Complex64, index: usize) -> Complex64 {
+        coarse * Complex64::new(self.fine[0][index], self.fine[1][index])
     }
 
-    fn spectrum(&self, value: &[u64], points: &mut [Complex64], scratch: &mut [Complex64]) {
-        spread(value, points);
-        self.turn(points, 1.0);
+    fn spectrum(
+        &self,
+        radix: impl Radix,
+        value: &[u64],
+        points: &mut [Complex64],
+        scratch: &mut [Complex64],
+    ) {
+        with_wide_vectors(
+            #[inline(always)]
+            || self.spread(radix, value, points.as_chunks_mut().0),
+        );
         self.fft.process_with_scratch(points, scratch);
     }
-}
 
-impl Workspace {
-    fn multiply(&mut self, out: &mut [u64], a: &[u64], b: &[u64]) -> bool {
-        // One word more, for what the top pieces lend.
-        let length = transform_length((out.len() + 1) * PIECES_PER_WORD / 2);
-        let plan =
-            self.plans.entry(length).or_insert_with(|| Transform::new(&mut self.planner, length));
-        let [first, second, scratch] = &mut self.buffers;
-        let first = sized(first, length);
-        let scratch = sized(scratch, plan.fft.get_inplace_scratch_len());
-        plan.spectrum(a, first, scratch);
-        if std::ptr::eq(a, b) {
-            first.iter_mut().for_each(|point| *point = (*point * *point).conj());
-        } else {
-            let second = sized(second, length);
-            plan.spectrum(b, second, scratch);
-            first
-                .iter_mut()
-                .zip(second)
-                .for_each(|(point, other)| *point = (*point * *other).conj());
+    /// From the spectra of two factors, or of one that is squared. Returns what [`Self::gather`] does.
+    fn product(
+        &self,
+        radix: impl Radix,
+        points: &mut [Complex64],
+        others: Option<&[Complex64]>,
+        scratch: &mut [Complex64],
+        out: &mut [u64],
+    ) -> bool {
+        with_wide_vectors(
+            #[inline(always)]
+            || {
+                match others {
+                    Some(others) => (points.iter_mut().zip(others))
+                        .for_each(|(point, other)| *point = (*point * *other).conj()),
+                    None => points.iter_mut().for_each(|point| *point = (*point * *point).conj()),
+                }
+                self.fft.process_with_scratch(points, scratch);
+                self.gather(radix, points.as_chunks().0, out)
+            },
+        )
+    }
+
+    #[inline(always)]
+    fn spread(&self, radix: impl Radix, value: &[u64], runs: &mut [[Complex64; RUN]]) {
+        let (mut to_pieces, mut rest) = (radix.to_pieces(), value);
+        let mut parts = [0.0; RUN];
+        let reached = value.len() / RUN_WORDS + 1;
+        for index in 0..reached {
+            let mut words = [0; RUN_WORDS];
+            match rest.split_first_chunk() {
+                Some((first, later)) => (words, rest) = (*first, later),
+                None => words[..rest.len()].copy_from_slice(rest),
+            }
+            for (pieces, word) in parts.as_chunks_mut().0.iter_mut().zip(words) {
+                *pieces = to_pieces(word);
+            }
+            let (run, coarse) =
+                (&mut runs[index % self.coarse.len()], self.coarse[index % self.coarse.len()]);
+            if index < self.coarse.len() {
+                (0..RUN).for_each(|at| run[at] = self.turn(coarse, at) * parts[at]);
+            } else {
+                (0..RUN).for_each(|at| run[at] += self.turn(coarse * Complex64::I, at) * parts[at]);
+            }
         }
-        plan.fft.process_with_scratch(first, scratch);
-        plan.turn(first, 1.0 / length as f64);
-        gather(first, out)
+        runs.iter_mut().skip(reached).for_each(|run| run.fill(Complex64::ZERO));
+    }
+
+    /// Rounds the terms and carries them into `out`. Returns whether each was near a whole number.
+    #[inline(always)]
+    fn gather(&self, radix: impl Radix, runs: &[[Complex64; RUN]], out: &mut [u64]) -> bool {
+        let scale = 1.0 / (runs.len() * RUN) as f64;
+        let mut to_digit = radix.to_digits();
+        let mut is_sound = true;
+        for (index, words) in out.chunks_mut(RUN_WORDS).enumerate() {
+            let (run, coarse) =
+                (&runs[index % runs.len()], self.coarse[index % runs.len()] * scale);
+            let coarse = if index < runs.len() { coarse } else { coarse * Complex64::I };
+            let mut terms = [0; RUN];
+            for at in 0..RUN {
+                let term = (run[at] * self.turn(coarse, at)).re;
+                terms[at] = nearest(term);
+                is_sound &= ((term - (term + ROUNDER - ROUNDER)).abs() < 0.25)
+                    & (term.abs() < LARGEST_TERM);
+            }
+            for (word, &pieces) in words.iter_mut().zip(terms.as_chunks().0) {
+                *word = to_digit(pieces);
+            }
+        }
+        is_sound
     }
 }
 

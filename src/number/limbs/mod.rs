@@ -5,6 +5,7 @@
 //! buffers that are kept.
 
 mod by_word;
+mod conversion;
 mod divisor;
 mod fourier;
 mod montgomery;
@@ -14,14 +15,18 @@ mod radix;
 mod rows;
 mod scaling;
 mod slices;
+mod table;
+mod words;
 
+pub use conversion::{to_runs, to_words};
 pub use divisor::Divisor;
 pub use montgomery::modular_power;
 pub use multiply::{power, product, words_multiplied};
-pub use radix::{MOST_SPLIT_WORDS, join, split};
+pub use radix::{Radix, Run};
 #[cfg(test)]
 pub use rows::with_each_kind_of_row;
-pub use slices::{bits, compare, copy, multiply_by_word, to_natural, written};
+pub use slices::{bits, compare, multiply_by_word, to_natural, trimmed};
+pub use words::Words;
 
 /// The longest number that is held as words: the product of two of 20,000 digits, and a little more.
 pub const MOST_WORDS: usize = 2100;

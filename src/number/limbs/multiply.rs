@@ -11,8 +11,6 @@ const SQUARE_WORDS: usize = 10;
 const KARATSUBA_WORDS: usize = 48;
 const KARATSUBA_SQUARE_WORDS: usize = 72;
 const FOURIER_WORDS: usize = 240;
-/// Bounds a transform's memory to about 200 MB.
-const LARGEST_FOURIER_WORDS: usize = (1 << 20) - 1;
 /// The time of a shorter product is not worth counting.
 const COUNTED_WORDS: usize = 112;
 
@@ -26,6 +24,10 @@ thread_local! {
 /// The words of this thread's long products: a measure of work on long numbers.
 pub fn words_multiplied() -> u64 {
     MULTIPLIED.get()
+}
+
+pub(super) fn count_work(words: usize) {
+    MULTIPLIED.set(MULTIPLIED.get() + words as u64);
 }
 
 /// A square is cheaper when both slices are the same one.
@@ -44,7 +46,7 @@ pub fn product<'o>(out: &'o mut [u64], a: &[u64], b: &[u64]) -> &'o [u64] {
         );
     } else {
         if short.len() >= COUNTED_WORDS {
-            MULTIPLIED.set(MULTIPLIED.get() + out.len() as u64);
+            count_work(out.len());
         }
         multiply(out, long, short);
     }
@@ -92,7 +94,7 @@ fn multiply(out: &mut [u64], a: &[u64], b: &[u64]) {
         return by_rows(out, long, short);
     }
     // Halving also shrinks the error of a transform that was not trusted.
-    let suits_transform = few >= FOURIER_WORDS && out.len() <= LARGEST_FOURIER_WORDS;
+    let suits_transform = few >= FOURIER_WORDS && out.len() <= fourier::MOST_PRODUCT_WORDS;
     if suits_transform && many <= 16 * few && fourier::multiply(out, long, short) {
         return;
     }

@@ -7,7 +7,8 @@ use super::MOST_WORDS;
 use super::divisor::Divisor;
 use super::multiply::product;
 use super::scaling::{MOST_PLACES, Tens, words_of_places};
-use super::slices::{combine, compare, copy, written};
+use super::slices::{add, combine, compare};
+use super::words::Words;
 use crate::number::budget::Budget;
 use crate::number::representation::number::Number;
 
@@ -46,6 +47,34 @@ thread_local! {
     });
 }
 
+/// Near a limit, the general operations say exactly what is refused.
+#[inline(always)]
+fn admit(words: usize, budget: &Budget) -> Option<()> {
+    (words <= MOST_WORDS).then_some(())?;
+    budget.admit(64 * words as u64).ok()
+}
+
+/// Of two signs and sizes. Returns the sign.
+#[inline(always)]
+fn sum(out: &mut Words, a: (bool, &[u64]), b: (bool, &[u64])) -> bool {
+    if a.0 == b.0 {
+        let (long, short) = if a.1.len() >= b.1.len() { (a.1, b.1) } else { (b.1, a.1) };
+        out.write(
+            long.len() + 1,
+            #[inline(always)]
+            |out| combine::<false>(out, long, short),
+        );
+        return a.0;
+    }
+    let (large, small) = if compare(a.1, b.1).is_ge() { (a, b) } else { (b, a) };
+    out.write(
+        large.1.len() + 1,
+        #[inline(always)]
+        |out| combine::<true>(out, large.1, small.1),
+    );
+    large.0
+}
+
 impl Number {
     /// Replaces the number with what `work` writes from its own words and `other`'s; `work` returns the sign.
     /// `places` is its largest change of scale, and `longest` bounds its numbers, given the operands' lengths.
@@ -56,7 +85,7 @@ impl Number {
         (scale, places): (u32, u64),
         budget: &Budget,
         longest: impl FnOnce(usize, usize) -> usize,
-        work: impl FnOnce(&mut Workspace, &mut Vec<u64>, &[u64], &[u64]) -> bool,
+        work: impl FnOnce(&mut Workspace, &mut Words, &[u64], &[u64]) -> bool,
     ) -> Option<()> {
         (places <= MOST_PLACES).then_some(())?;
         WORKSPACE.with_borrow_mut(
@@ -64,9 +93,7 @@ impl Number {
             |workspace| {
                 let (mut own, mut others) = ([0; 2], [0; 2]);
                 let (a, b) = (self.words(&mut own)?, other.words(&mut others)?);
-                let longest = Some(longest(a.len(), b.len())).filter(|&most| most <= MOST_WORDS)?;
-                // Near a limit, the general operations say exactly what is refused.
-                budget.admit(64 * longest as u64).ok()?;
+                admit(longest(a.len(), b.len()), budget)?;
                 *self = Self::written(
                     scale,
                     #[inline(always)]
@@ -85,6 +112,28 @@ impl Number {
     ) -> Option<()> {
         let negative = self.is_negative();
         let scale = self.scale().max(other.scale());
+        if self.scale() == other.scale() {
+            let (mut own, mut others) = ([0; 2], [0; 2]);
+            let b = other.words(&mut others)?;
+            let length = self.words(&mut own)?.len();
+            admit(length.max(b.len()) + 1, budget)?;
+            if negative == other_negative
+                && length >= b.len()
+                && self.change_words(
+                    #[inline(always)]
+                    |words| add(words, b).into(),
+                )
+            {
+                return Some(());
+            }
+            let a = self.words(&mut own)?;
+            *self = Self::written(
+                scale,
+                #[inline(always)]
+                |out| sum(out, (negative, a), (other_negative, b)),
+            );
+            return Some(());
+        }
         let [own, others] = [scale - self.scale(), scale - other.scale()].map(u64::from);
         self.in_words(
             other,
@@ -94,15 +143,7 @@ impl Number {
             |Workspace { buffers: [first, second, _], tens, .. }, out, a, b| {
                 let a = tens.shift_up(first, a, own);
                 let b = tens.shift_up(second, b, others);
-                if negative == other_negative {
-                    let (long, short) = if a.len() >= b.len() { (a, b) } else { (b, a) };
-                    written(out, long.len() + 1, |out| combine::<false>(out, long, short));
-                    return negative;
-                }
-                let (sign, large, small) =
-                    if compare(a, b).is_ge() { (negative, a, b) } else { (other_negative, b, a) };
-                written(out, large.len() + 1, |out| combine::<true>(out, large, small));
-                sign
+                sum(out, (negative, a), (other_negative, b))
             },
         )
     }
@@ -115,17 +156,31 @@ impl Number {
     ) -> Option<()> {
         let dropped = u64::from(self.scale()) + u64::from(other.scale()) - u64::from(scale);
         let negative = self.is_negative() != other.is_negative();
+        if dropped == 0 {
+            let (mut own, mut others) = ([0; 2], [0; 2]);
+            let (a, b) = (self.words(&mut own)?, other.words(&mut others)?);
+            admit(a.len() + b.len(), budget)?;
+            *self = Self::written(
+                scale,
+                #[inline(always)]
+                |out| {
+                    out.write(
+                        a.len() + b.len(),
+                        #[inline(always)]
+                        |out| product(out, a, b),
+                    );
+                    negative
+                },
+            );
+            return Some(());
+        }
         self.in_words(
             other,
             (scale, dropped),
             budget,
             |a, b| a + b,
             |Workspace { buffers: [exact, room, _], tens, .. }, out, a, b| {
-                if dropped == 0 {
-                    written(out, a.len() + b.len(), |out| product(out, a, b));
-                } else {
-                    copy(out, tens.shift_down(room, product(exact, a, b), dropped));
-                }
+                out.copy(tens.shift_down(room, product(exact, a, b), dropped));
                 negative
             },
         )
@@ -148,7 +203,7 @@ impl Number {
             |Workspace { buffers: [first, second, room], tens, divisor }, out, a, b| {
                 let a = tens.shift_up(first, a, padding);
                 let a = tens.shift_down(second, a, dropped);
-                copy(out, divisor.prepared(b).quotient(room, a));
+                out.copy(divisor.prepared(b).quotient(room, a));
                 negative
             },
         )
@@ -178,7 +233,7 @@ impl Number {
             |a, b| (a + words_of_places(own)).max(b + words_of_places(padding)),
             |Workspace { buffers: [first, second, room], tens, divisor }, out, a, b| {
                 let (a, b) = (tens.shift_up(first, a, own), tens.shift_up(second, b, padding));
-                written(out, b.len() + 1, |out| divisor.prepared(b).remainder(out, room, a));
+                out.write(b.len() + 1, |out| divisor.prepared(b).remainder(out, room, a));
                 negative
             },
         )

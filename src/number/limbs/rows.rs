@@ -14,6 +14,14 @@ thread_local! {
     static IS_PORTABLE: std::cell::Cell<bool> = const { std::cell::Cell::new(false) };
 }
 
+#[inline(always)]
+fn is_portable() -> bool {
+    #[cfg(test)]
+    return IS_PORTABLE.get();
+    #[cfg(not(test))]
+    false
+}
+
 /// Runs a test as it would run here, and again as on any other processor.
 #[cfg(test)]
 pub fn with_each_kind_of_row(test: impl Fn()) {
@@ -32,9 +40,7 @@ impl Rows {
         let has_two_carries = is_x86_feature_detected!("adx") & is_x86_feature_detected!("bmi2");
         #[cfg(not(all(target_arch = "x86_64", target_pointer_width = "64")))]
         let has_two_carries = false;
-        #[cfg(test)]
-        let has_two_carries = has_two_carries && !IS_PORTABLE.get();
-        Self { has_two_carries }
+        Self { has_two_carries: has_two_carries && !is_portable() }
     }
 
     /// `words = of * factor`, on slices of one length. Returns the word that goes above.
@@ -73,6 +79,22 @@ impl Rows {
         }
         carry
     }
+}
+
+/// Runs `work`, which must be inlined, with vectors of four words if the processor has them.
+#[inline(always)]
+pub fn with_wide_vectors<T>(work: impl FnOnce() -> T) -> T {
+    #[cfg(target_arch = "x86_64")]
+    if is_x86_feature_detected!("avx2") && !is_portable() {
+        #[target_feature(enable = "avx2")]
+        fn widely<T>(work: impl FnOnce() -> T) -> T {
+            work()
+        }
+        // SAFETY: the processor has the instructions.
+        #[expect(unsafe_code, reason = "see docs/performance.md for the gain")]
+        return unsafe { widely(work) };
+    }
+    work()
 }
 
 const SET: u8 = 0;

@@ -158,25 +158,3 @@ pub fn shift_into(out: &mut [u64], words: &[u64], shift: i32) -> usize {
     }
     trimmed(out).len()
 }
-
-/// Makes `words` the number that `work` leaves at the start of `most` words.
-#[inline(always)]
-pub fn written(words: &mut Vec<u64>, most: usize, work: impl FnOnce(&mut [u64]) -> &[u64]) {
-    // A short number must not keep a long one's storage.
-    if !(most..=most + most / 2 + 16).contains(&words.capacity()) {
-        *words = Vec::with_capacity(most + 6);
-    }
-    if words.len() < most {
-        words.resize(most, 0);
-    }
-    let length = work(&mut words[..most]).len();
-    words.truncate(length);
-}
-
-#[inline(always)]
-pub fn copy(out: &mut Vec<u64>, words: &[u64]) {
-    written(out, words.len(), |out| {
-        out.copy_from_slice(words);
-        out
-    });
-}

@@ -6,29 +6,43 @@ use std::fmt;
 use num_bigint::BigUint;
 use num_traits::Zero;
 
+use super::decimal::Decimal;
 use crate::number::large::{Product, word_count};
-use crate::number::limbs::{self, MOST_WORDS};
+use crate::number::limbs::{self, MOST_WORDS, Words};
 use crate::number::memory::Charge;
 
 /// Multiplications by words are put off once so many have come in a row, on a number of so many words.
 const DEFERRED_RUN: u8 = 8;
 const DEFERRED_WORDS: usize = 132;
 
+#[derive(Default)]
 pub struct Big {
-    /// Empty unless the size is from 1 to [`MOST_WORDS`] words, and after a deferred product.
-    words: Vec<u64>,
-    /// Made from `words` or `deferred` when it is first needed.
-    magnitude: OnceCell<BigUint>,
-    deferred: Cell<Option<Box<Product>>>,
+    /// Empty unless the size is from 1 to [`MOST_WORDS`] words, and was worked out as such.
+    words: Words,
+    /// A number that has no words has one of these.
+    forms: OnceCell<Box<Forms>>,
     pub(in crate::number) negative: bool,
     pub(in crate::number) scale: u32,
     /// See [`Number::padded_zero`](super::number::Number::padded_zero).
     pub(in crate::number) zero_pairs: u16,
     /// Multiplications by a word since any other change. Deferring pays only in a run of them.
     word_products: u8,
+    /// How many more operations may be done on its [`Decimal`] form.
+    pub(in crate::number) decimal_uses: Cell<u8>,
     charge: Charge,
 }
 
+/// Each is made from another when it is first needed.
+#[derive(Default)]
+struct Forms {
+    magnitude: OnceCell<BigUint>,
+    deferred: Cell<Option<Box<Product>>>,
+    decimal: OnceCell<Decimal>,
+    /// The words of a number that was made in decimal.
+    converted: OnceCell<Vec<u64>>,
+}
+
+#[inline(always)]
 fn heap_bytes(bits: u64) -> usize {
     const COUNTS_AND_ALLOCATOR_HEADERS: usize = 64;
     let copies = if bits <= 64 * MOST_WORDS as u64 { 2 } else { 1 };
@@ -36,85 +50,150 @@ fn heap_bytes(bits: u64) -> usize {
 }
 
 impl Big {
-    /// To be followed by [`Big::put`] or [`Big::put_words`].
-    #[inline(always)]
-    pub(super) fn vacant() -> Self {
-        let (words, magnitude, deferred, charge) = Default::default();
-        Self {
-            words,
-            magnitude,
-            deferred,
-            negative: false,
-            scale: 0,
-            zero_pairs: 0,
-            word_products: 0,
-            charge,
-        }
+    fn forms(&self) -> &Forms {
+        self.forms.get_or_init(Box::default)
     }
 
     #[inline(always)]
     pub(in crate::number) fn words(&self) -> Option<&[u64]> {
-        Some(&self.words[..]).filter(|words| !words.is_empty())
+        if self.words.is_empty() { self.converted_words() } else { Some(&self.words) }
     }
 
-    #[inline]
+    #[inline(never)]
+    fn converted_words(&self) -> Option<&[u64]> {
+        let forms = self.forms.get()?;
+        if let Some(words) = forms.converted.get() {
+            return Some(words);
+        }
+        let decimal = forms.decimal.get().filter(|decimal| decimal.len() <= MOST_WORDS)?;
+        self.is_only_decimal().then(|| &forms.converted.get_or_init(|| decimal.to_words())[..])
+    }
+
     pub(in crate::number) fn magnitude(&self) -> &BigUint {
-        self.magnitude.get_or_init(|| match self.deferred.take() {
-            Some(product) => product.evaluate(),
-            None => limbs::to_natural(&self.words),
+        let forms = self.forms();
+        forms.magnitude.get_or_init(|| {
+            match (self.words(), forms.deferred.take(), forms.decimal.get()) {
+                (Some(words), ..) => limbs::to_natural(words),
+                (_, Some(product), _) => product.evaluate(),
+                (.., Some(decimal)) => limbs::to_natural(&decimal.to_words()),
+                _ => BigUint::ZERO,
+            }
         })
     }
 
     #[inline]
+    pub(in crate::number) fn decimal(&self) -> Option<&Decimal> {
+        self.forms.get()?.decimal.get()
+    }
+
+    /// Remembers its decimal form, which `make` gives unless it has one.
+    pub(in crate::number) fn keep_decimal(
+        &self,
+        uses: u8,
+        make: impl FnOnce() -> Decimal,
+    ) -> &Decimal {
+        self.decimal_uses.set(uses);
+        self.forms().decimal.get_or_init(make)
+    }
+
+    /// Whether any work in binary would have to convert it first.
+    pub(in crate::number) fn is_only_decimal(&self) -> bool {
+        let has_binary =
+            |forms: &Forms| forms.converted.get().is_some() || forms.magnitude.get().is_some();
+        self.words.is_empty() && self.deferred_bits().is_none() && !has_binary(self.forms())
+    }
+
+    #[inline(always)]
     pub(in crate::number) fn is_zero(&self) -> bool {
-        self.magnitude.get().is_some_and(BigUint::is_zero)
+        self.words.is_empty()
+            && self
+                .forms
+                .get()
+                .and_then(|forms| forms.magnitude.get())
+                .is_some_and(BigUint::is_zero)
     }
 
     /// To be followed by [`Big::put`].
     #[inline]
     pub(in crate::number) fn take(&mut self) -> BigUint {
         self.magnitude();
-        self.words.clear();
-        self.magnitude.take().unwrap_or_default()
+        self.decimal_uses.set(0);
+        self.forms.take().and_then(|forms| forms.magnitude.into_inner()).unwrap_or_default()
     }
 
     #[inline]
     pub(in crate::number) fn put(&mut self, negative: bool, magnitude: BigUint, scale: u32) {
         self.charge.set(heap_bytes(magnitude.bits()));
         let count = word_count(&magnitude);
-        if count <= MOST_WORDS {
-            limbs::written(&mut self.words, count, |words| {
+        if (1..=MOST_WORDS).contains(&count) {
+            self.words.write(count, |words| {
                 for (place, word) in words.iter_mut().zip(magnitude.iter_u64_digits()) {
                     *place = word;
                 }
                 words
             });
         } else {
-            self.words = Vec::new();
+            self.words = Words::default();
         }
         self.negative = negative;
-        self.magnitude = magnitude.into();
+        self.forms = Box::new(Forms { magnitude: magnitude.into(), ..Forms::default() }).into();
         self.scale = scale;
         self.word_products = 0;
     }
 
     /// `write` leaves at most [`MOST_WORDS`] words and returns the sign. The number must be vacant.
+    /// Returns the words.
     #[inline(always)]
     pub(in crate::number) fn put_words(
         &mut self,
         scale: u32,
-        write: impl FnOnce(&mut Vec<u64>) -> bool,
-    ) {
+        write: impl FnOnce(&mut Words) -> bool,
+    ) -> &[u64] {
         self.negative = write(&mut self.words);
         self.charge.set(heap_bytes(64 * self.words.len() as u64));
         self.scale = scale;
+        &self.words
+    }
+
+    /// The number must be vacant.
+    pub(in crate::number) fn put_decimal(
+        &mut self,
+        negative: bool,
+        decimal: Decimal,
+        scale: u32,
+        uses: u8,
+    ) {
+        self.charge.set(heap_bytes(decimal.least_bits()));
+        (self.words, self.negative, self.scale) = (Words::default(), negative, scale);
+        self.keep_decimal(uses, || decimal);
+    }
+
+    /// As [`Words::change`], if it has words and room for one more. They must not become fewer.
+    #[inline(always)]
+    pub(in crate::number) fn change_words(&mut self, work: impl FnOnce(&mut [u64]) -> u64) -> bool {
+        if !(1..MOST_WORDS).contains(&self.words.len()) {
+            return false;
+        }
+        self.words.change(work);
+        self.forget_forms();
+        self.charge.set(heap_bytes(64 * self.words.len() as u64));
+        self.word_products = 0;
+        true
+    }
+
+    #[inline(always)]
+    fn forget_forms(&mut self) {
+        if self.forms.get().is_some() {
+            std::hint::cold_path();
+            self.forms.take();
+            self.decimal_uses.set(0);
+        }
     }
 
     /// Forgets the value, but keeps the words' storage.
     #[inline(always)]
     pub(super) fn vacate(&mut self) {
-        self.magnitude.take();
-        self.deferred.get_mut().take();
+        self.forget_forms();
         (self.zero_pairs, self.word_products) = (0, 0);
         self.charge.set(0);
     }
@@ -124,39 +203,51 @@ impl Big {
         self.words().map_or_else(|| self.magnitude().bits(), limbs::bits)
     }
 
-    /// The size from below, without finishing deferred work.
+    fn deferred_bits(&self) -> Option<u64> {
+        let deferred = &self.forms.get()?.deferred;
+        let product = deferred.take()?;
+        let bits = product.bits();
+        deferred.set(Some(product));
+        Some(bits)
+    }
+
+    /// The size from below, without finishing deferred work or converting.
     #[inline]
     pub(in crate::number) fn least_bits(&self) -> u64 {
-        let Some(product) = self.deferred.take() else { return self.bits() };
-        let bits = product.bits();
-        self.deferred.set(Some(product));
-        bits
+        if !self.words.is_empty() {
+            return limbs::bits(&self.words);
+        }
+        match self.decimal() {
+            Some(decimal) if self.is_only_decimal() => decimal.least_bits(),
+            _ => self.deferred_bits().unwrap_or_else(|| self.bits()),
+        }
     }
 
     /// Neither the factor nor the number is zero.
     #[inline]
     pub(in crate::number) fn multiply_by_word(&mut self, factor: u64) {
-        let run = self.word_products.saturating_add(1);
-        self.word_products = run;
-        let room = if run < DEFERRED_RUN { MOST_WORDS } else { DEFERRED_WORDS };
-        if (1..room).contains(&self.words.len()) {
-            let above = limbs::multiply_by_word(&mut self.words, factor, 0);
-            if above != 0 {
-                self.words.push(above);
-            }
-            self.magnitude = OnceCell::new();
-        } else if let Some(product) = self.deferred.get_mut() {
+        let mut run = self.word_products.saturating_add(1);
+        let is_due = run >= DEFERRED_RUN && self.least_bits() >= 64 * DEFERRED_WORDS as u64;
+        if !is_due && self.change_words(|words| limbs::multiply_by_word(words, factor, 0)) {
+        } else if let Some(forms) = self.forms.get_mut()
+            && let Some(product) = forms.deferred.get_mut()
+        {
             product.include(factor);
+            self.charge.set(heap_bytes(product.bits()));
+            forms.decimal.take();
+            self.decimal_uses.set(0);
             // Once the product has been looked at, a new run must begin.
-            self.word_products = 0;
-        } else if run < DEFERRED_RUN {
-            self.magnitude = (self.take() * factor).into();
+            run = 0;
+        } else if is_due {
+            let product = Box::new(Product::new(self.take() * factor));
+            self.charge.set(heap_bytes(product.bits()));
+            self.words = Words::default();
+            self.forms().deferred.set(Some(product));
         } else {
-            let product = Product::new(self.take() * factor);
-            self.deferred.set(Some(Box::new(product)));
+            let product = self.take() * factor;
+            self.put(self.negative, product, self.scale);
         }
-        let bits = self.least_bits();
-        self.charge.set(heap_bytes(bits));
+        self.word_products = run;
     }
 }
 

@@ -9,7 +9,8 @@ use num_traits::ToPrimitive;
 use super::shared::Shared;
 use super::small::Small;
 use crate::number::budget::{Budget, Result, bits_of_digits, checked_scale};
-use crate::number::{limbs, tens};
+use crate::number::limbs::{self, Words};
+use crate::number::tens;
 
 /// An integer and a decimal scale: the value is `integer / 10^scale`.
 ///
@@ -47,7 +48,7 @@ impl Number {
             return Self::boxed(negative, limbs::to_natural(words), 0);
         }
         Self::written(0, |out| {
-            limbs::copy(out, words);
+            out.copy(words);
             negative
         })
     }
@@ -118,21 +119,33 @@ impl Number {
 
     /// `write` leaves the words, which are not too many to be held so, and returns the sign.
     #[inline(always)]
-    pub(in crate::number) fn written(
-        scale: u32,
-        write: impl FnOnce(&mut Vec<u64>) -> bool,
-    ) -> Self {
+    pub(in crate::number) fn written(scale: u32, write: impl FnOnce(&mut Words) -> bool) -> Self {
+        let mut size = None;
         let big = Shared::new(
             #[inline(always)]
-            |big| big.put_words(scale, write),
+            |big| {
+                size = match *big.put_words(scale, write) {
+                    [] => Some(0),
+                    [low] => Some(low.into()),
+                    [low, high] => Some(u128::from(high) << 64 | u128::from(low)),
+                    _ => None,
+                }
+            },
         );
-        let size = match big.words() {
-            None => 0,
-            Some(&[low]) => low.into(),
-            Some(&[low, high]) => u128::from(high) << 64 | u128::from(low),
-            Some(_) => return Self::Big(big),
-        };
-        Small::new(big.negative, size, scale).map_or(Self::Big(big), Self::from)
+        match size.and_then(|size| Small::new(big.negative, size, scale)) {
+            Some(small) => small.into(),
+            None => Self::Big(big),
+        }
+    }
+
+    /// As [`Big::change_words`](super::big::Big::change_words), if the number is on the heap and unshared.
+    #[inline(always)]
+    pub(in crate::number) fn change_words(&mut self, work: impl FnOnce(&mut [u64]) -> u64) -> bool {
+        let Self::Big(shared) = self else { return false };
+        shared.get_mut().is_some_and(
+            #[inline(always)]
+            |big| big.change_words(work),
+        )
     }
 
     /// Replaces the number with `change(magnitude)`, handing over the storage when it is unshared.
@@ -213,6 +226,7 @@ impl Number {
                     u64::try_from(size).map_or_else(|_| size.checked_ilog10(), u64::checked_ilog10);
                 log.map_or(1, |log| u64::from(log) + 1)
             }
+            None if let Some(decimal) = self.own_decimal() => decimal.digit_count(),
             None => (self.words(&mut [0; 2]).and_then(tens::clear_digit_count))
                 .unwrap_or_else(|| tens::digit_count(&self.magnitude())),
         }
@@ -330,6 +344,20 @@ impl Number {
     pub(in crate::number) fn compare_sizes(&self, other: &Self) -> Ordering {
         if self.is_zero() || other.is_zero() {
             return other.is_zero().cmp(&self.is_zero());
+        }
+        if self.own_decimal().or(other.own_decimal()).is_some() {
+            let whole_digits =
+                |number: &Self| number.digit_count() as i64 - i64::from(number.scale());
+            match (
+                whole_digits(self).cmp(&whole_digits(other)),
+                self.own_decimal().zip(other.own_decimal()),
+            ) {
+                (Ordering::Equal, Some((a, b))) if self.scale() == other.scale() => {
+                    return a.compare(b);
+                }
+                (Ordering::Equal, _) => {}
+                (order, _) => return order,
+            }
         }
         if self.scale() == other.scale()
             && let (Some(own), Some(others)) = (self.words(&mut [0; 2]), other.words(&mut [0; 2]))

@@ -1,7 +1,8 @@
 //! Every operation against the plain `BigInt` computation, on seeded operands at the edges: of a
 //! word, of the inline forms, and of each algorithm's range.
 
-use crate::number::FractionLength;
+mod radix;
+
 use std::borrow::Cow;
 
 use fastrand::Rng;
@@ -221,24 +222,6 @@ fn long_changes_of_scale_match_plain_integers() {
 }
 
 #[test]
-fn digits_in_a_base_of_about_a_word_are_its_remainders() {
-    let rng = &mut Rng::with_seed(14);
-    for base in [1 << 28, (1 << 28) + 1, (1 << 56) - 1, (1 << 56) + 1, 1 << 63, u64::MAX] {
-        for words in [1, 3, 4, 128, 129, 300] {
-            let mut rest = natural_of(rng, 64 * words) + 1u8;
-            let number = Number::from_parts(false, rest.clone(), 0);
-            let digits =
-                number.digits(&Number::from_u64(base), FractionLength::Enough, FREE).unwrap();
-            for field in digits.whole.rchunks(digits.width) {
-                assert_eq!(BigUint::parse_bytes(field, 10), Some(&rest % base));
-                rest /= base;
-            }
-            assert!(rest.is_zero());
-        }
-    }
-}
-
-#[test]
 fn powers_match_repeated_products() {
     let rng = &mut Rng::with_seed(2);
     for _ in 0..4000 {
@@ -345,23 +328,6 @@ fn bounded_powers_have_the_exact_digits() {
 }
 
 #[test]
-fn short_digits_are_the_general_ones() {
-    let rng = &mut Rng::with_seed(11);
-    let mut short = 0;
-    for _ in 0..20_000 {
-        let number = operand(rng).number();
-        let base = if rng.bool() { 10 } else { rng.i64(-1..19) };
-        if let Some(text) = number.short_digits(base, &mut [0; _]) {
-            let digits = number.digits(&base.into(), FractionLength::Enough, FREE).unwrap();
-            let point = &b"."[..digits.fraction.len().min(1)];
-            assert_eq!(text, [&digits.whole, point, &digits.fraction].concat());
-            short += 1;
-        }
-    }
-    assert!(short > 5000);
-}
-
-#[test]
 fn division_by_a_word_matches_num_bigint() {
     let rng = &mut Rng::with_seed(9);
     for _ in 0..6000 {
@@ -401,83 +367,6 @@ fn a_deferred_product_is_the_same_whenever_it_is_looked_at() {
         }
     }
     assert_is(&number, &expected);
-}
-
-#[test]
-fn digits_go_out_and_come_back_in_any_base() {
-    let rng = &mut Rng::with_seed(6);
-    for _ in 0..500 {
-        let value = long_natural(rng);
-        let base = rng.choice([2, 3, 4, 7, 8, 10, 10, 15, 16, 17, 100, 256]).unwrap();
-        let number = Number::from_parts(false, value.clone(), 0);
-        let radix = Number::Int(base.into());
-        let digits = number.digits(&radix, FractionLength::Enough, FREE).unwrap();
-        let spelled = |digit: &u8| {
-            if base <= 16 || value.is_zero() {
-                format!("{digit:X}")
-            } else {
-                format!("{digit:00$}", digits.width)
-            }
-        };
-        assert_eq!(
-            String::from_utf8_lossy(&digits.whole),
-            value.to_radix_be(base).iter().map(spelled).collect::<String>()
-        );
-        assert_eq!(Number::from_digits(value.to_radix_be(base), &radix, FREE), Ok(number.clone()));
-        assert_eq!(number.digit_count(), value.to_string().len() as u64);
-    }
-}
-
-#[test]
-fn fractions_are_spelled_as_by_repeated_multiplication() {
-    let rng = &mut Rng::with_seed(7);
-    for _ in 0..2000 {
-        let value = operand(rng);
-        let base = rng.u32(2..=16);
-        let unit = ten(value.1);
-        let mut expected = String::new();
-        let mut fraction = value.0.abs() % &unit;
-        let mut fineness = BigInt::one();
-        while fineness < unit && !value.0.is_zero() {
-            fraction *= base;
-            expected += &format!("{:X}", &fraction / &unit);
-            fraction %= &unit;
-            fineness *= base;
-        }
-        assert_eq!(
-            String::from_utf8_lossy(
-                &value
-                    .number()
-                    .digits(&i64::from(base).into(), FractionLength::Enough, FREE)
-                    .unwrap()
-                    .fraction
-            ),
-            expected
-        );
-    }
-}
-
-#[test]
-fn typed_digits_keep_their_worth_in_any_base() {
-    let rng = &mut Rng::with_seed(8);
-    for _ in 0..3000 {
-        let base = rng.choice([-10, -2, 1, 2, 10, 10, 16, 1 << 60]).unwrap();
-        let digits: String = (0..rng.choice([1, 17, 18, 19, 40, 300]).unwrap())
-            .map(|_| rng.digit(16).to_ascii_uppercase())
-            .collect();
-        let scale = if rng.bool() { 0 } else { rng.usize(..=digits.len()) };
-        let (whole, fraction) = digits.split_at(digits.len() - scale);
-        let integer = digits
-            .chars()
-            .fold(BigInt::ZERO, |value, digit| value * base + digit.to_digit(16).unwrap());
-        let expected =
-            Plain(integer * ten(scale as u32) / BigInt::from(base).pow(scale as u32), scale as u32);
-        assert_is(
-            &Number::parse(format!("{whole}.{fraction}").as_bytes(), &Number::Int(base), FREE)
-                .unwrap(),
-            &expected,
-        );
-    }
 }
 
 #[test]

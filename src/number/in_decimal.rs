@@ -1,0 +1,187 @@
+//! Long numbers near where they are read or printed.
+//!
+//! A change of radix costs as much as a long product, and a sum or a product with a word far less. So a
+//! long number that is typed stays in decimal until it is needed in binary, one that is printed keeps its
+//! digits, and for a few operations those digits are worked on as they are. A table of factorials, or a
+//! long column of sums, then converts nothing.
+
+use std::ops::Deref;
+
+use super::budget::{Budget, Result, bits_of_digits};
+use super::representation::big::Big;
+use super::representation::decimal::{Decimal, RUN_DIGITS};
+use super::representation::number::Number;
+use super::representation::shared::Shared;
+
+/// A number of fewer runs is converted in less time than its decimal form would take to keep.
+pub const LEAST_RUNS: usize = 16;
+/// How many operations away from being read or printed a number keeps its decimal form. It bounds the
+/// work that is wasted on a number that is never printed.
+pub const USES: u8 = 8;
+
+/// A decimal form, which is a number's own or has been made for the moment.
+pub enum Form<'n> {
+    Own(&'n Decimal),
+    Made(Decimal),
+}
+
+impl Deref for Form<'_> {
+    type Target = Decimal;
+
+    fn deref(&self) -> &Decimal {
+        match self {
+            Self::Own(decimal) => decimal,
+            Self::Made(decimal) => decimal,
+        }
+    }
+}
+
+impl Form<'_> {
+    fn padded(self, places: u64) -> Self {
+        if places == 0 { self } else { Self::Made(self.shifted_up(places)) }
+    }
+}
+
+fn cut(decimal: Decimal, places: u64) -> Decimal {
+    if places == 0 { decimal } else { decimal.shifted_down(places) }
+}
+
+impl Number {
+    pub(super) fn from_decimal(negative: bool, decimal: Decimal, scale: u32, uses: u8) -> Self {
+        if decimal.len() >= LEAST_RUNS {
+            return Self::Big(Shared::new(|big| big.put_decimal(negative, decimal, scale, uses)));
+        }
+        Self::written(scale, |words| {
+            words.copy(&decimal.to_words());
+            negative
+        })
+    }
+
+    fn big(&self) -> Option<&Big> {
+        if let Self::Big(big) = self { Some(big) } else { None }
+    }
+
+    #[inline(always)]
+    pub(super) fn has_decimal_uses(&self) -> bool {
+        matches!(self, Self::Big(big) if big.decimal_uses.get() > 0)
+    }
+
+    pub(super) fn own_decimal(&self) -> Option<&Decimal> {
+        self.big()?.decimal()
+    }
+
+    fn is_long(&self) -> bool {
+        self.rough_bits() >= bits_of_digits((LEAST_RUNS * RUN_DIGITS) as u64)
+    }
+
+    /// Its size in decimal, for printing.
+    pub(super) fn printed(&self) -> Form<'_> {
+        let convert = || Decimal::from_words(&self.all_words());
+        match self.big().filter(|big| big.decimal().is_some() || self.is_long()) {
+            Some(big) => Form::Own(big.keep_decimal(USES, convert)),
+            None => Form::Made(convert()),
+        }
+    }
+
+    /// `None` if that would take a long conversion.
+    fn decimal_form(&self) -> Option<Form<'_>> {
+        let convert = || Some(Form::Made(Decimal::from_words(self.words(&mut [0; 2])?)));
+        self.own_decimal().map(Form::Own).or_else(|| (!self.is_long()).then(convert)?)
+    }
+
+    /// Does an operation in decimal, in binary, or in both if the operands have both. `in_decimal` gives
+    /// the sign and size, from operands that gain at most `padding` digits.
+    #[inline(never)]
+    fn in_either(
+        &mut self,
+        other: &Self,
+        (scale, padding): (u32, u64),
+        budget: &Budget,
+        in_decimal: impl FnOnce(Form, Form) -> Option<(bool, Decimal)>,
+        in_binary: impl FnOnce(&mut Self) -> Result,
+    ) -> Result {
+        let operands = [&*self, other];
+        let bigs = || operands.into_iter().filter_map(Self::big);
+        let longest = self.rough_bits().max(other.rough_bits());
+        budget.admit_operand(longest)?;
+        let uses = bigs().map(|big| big.decimal_uses.get().saturating_sub(1)).max().unwrap_or(0);
+        bigs().for_each(|big| big.decimal_uses.update(|uses| uses.saturating_sub(1)));
+        let bits = longest + bits_of_digits(padding);
+        // To spare a short operand its conversion, a long result must not be given one.
+        let skips_binary = bigs().any(|big| big.is_only_decimal() && 2 * big.least_bits() >= bits);
+        // Near a limit, the binary operations say exactly what is refused.
+        let result = (budget.admit(bits + bits / 1024 + 128).ok())
+            .and_then(|()| in_decimal(self.decimal_form()?, other.decimal_form()?));
+        match result {
+            Some((negative, size)) if skips_binary => {
+                *self = Self::from_decimal(negative, size, scale, uses)
+            }
+            result => {
+                in_binary(self)?;
+                if let (Some(big), Some((_, size))) = (self.big(), result)
+                    && size.len() >= LEAST_RUNS
+                {
+                    big.keep_decimal(uses, || size);
+                }
+            }
+        }
+        Ok(())
+    }
+
+    pub(super) fn add_in_either(
+        &mut self,
+        other: &Self,
+        other_negative: bool,
+        budget: &Budget,
+    ) -> Result {
+        let (negative, scale) = (self.is_negative(), self.scale().max(other.scale()));
+        let [own, others] = [scale - self.scale(), scale - other.scale()].map(u64::from);
+        let sum = |a: Form, b: Form| {
+            let (a, b) = (a.padded(own), b.padded(others));
+            Some(match a.compare(&b) {
+                _ if negative == other_negative => (negative, a.plus(&b)),
+                order if order.is_ge() => (negative, a.minus(&b)),
+                _ => (other_negative, b.minus(&a)),
+            })
+        };
+        self.in_either(other, (scale, own + others), budget, sum, |this| {
+            this.add_in_binary(other, other_negative, budget)
+        })
+    }
+
+    pub(super) fn multiply_in_either(
+        &mut self,
+        other: &Self,
+        scale: u32,
+        budget: &Budget,
+    ) -> Result {
+        let dropped = u64::from(self.scale()) + u64::from(other.scale()) - u64::from(scale);
+        let negative = self.is_negative() != other.is_negative();
+        let product = |a: Form, b: Form| match (&a[..], &b[..]) {
+            (_, &[factor]) => Some((negative, cut(a.times(factor), dropped))),
+            (&[factor], _) => Some((negative, cut(b.times(factor), dropped))),
+            _ => None,
+        };
+        self.in_either(other, (scale, 0), budget, product, |this| {
+            this.multiply_in_binary(other, scale, budget)
+        })
+    }
+
+    /// The dividend gains `padding` decimals, or loses `dropped`.
+    pub(super) fn divide_in_either(
+        &mut self,
+        divisor: &Self,
+        [padding, dropped]: [u64; 2],
+        scale: u32,
+        budget: &Budget,
+    ) -> Result {
+        let negative = self.is_negative() != divisor.is_negative();
+        let quotient = |a: Form, b: Form| match b[..] {
+            [divisor] => Some((negative, cut(a.padded(padding).over(divisor), dropped))),
+            _ => None,
+        };
+        self.in_either(divisor, (scale, padding), budget, quotient, |this| {
+            this.divide_in_binary(divisor, [padding, dropped], scale, budget)
+        })
+    }
+}

@@ -1,0 +1,101 @@
+//! Change of radix with no division: parts of the number are converted, and then joined by products in
+//! the new radix. Each level of joins has one factor, whose transform is kept.
+
+use std::cell::RefCell;
+use std::thread::LocalKey;
+
+use super::fourier::{Factor, MOST_PRODUCT_WORDS};
+use super::radix::{Binary, Radix, Run};
+use super::slices::trimmed;
+use super::table::Table;
+
+/// The most new digits from a table. A product of two such numbers just fills a transform.
+const LEAF_DIGITS: usize = 127;
+const HIGHEST_LEVEL: u32 = (MOST_PRODUCT_WORDS / (2 * LEAF_DIGITS)).ilog2();
+/// Up to this many parts are joined one by one, which spares the longest transform.
+const MOST_PARTS: usize = 4;
+/// How many conversions are remembered each way, and how many levels of each.
+const REMEMBERED: usize = 6;
+const REMEMBERED_LEVELS: usize = 8;
+
+struct Conversion<R> {
+    from: u128,
+    to: R,
+    table: Table<R>,
+    /// The most old digits that go through the table.
+    leaf: usize,
+    /// At each level, `from^(leaf << level)`.
+    units: Vec<Factor<R>>,
+}
+
+type Remembered<R> = RefCell<Vec<Conversion<R>>>;
+
+thread_local! {
+    static TO_RUNS: Remembered<Run> = const { RefCell::new(Vec::new()) };
+    static TO_WORDS: Remembered<Binary> = const { RefCell::new(Vec::new()) };
+}
+
+/// A number's digits. `None` if a transform could not be trusted.
+pub fn to_runs(words: &[u64], run: Run) -> Option<Vec<u64>> {
+    convert(&TO_RUNS, words, 1 << 64, run)
+}
+
+/// The way back.
+pub fn to_words(digits: &[u64], run: Run) -> Option<Vec<u64>> {
+    convert(&TO_WORDS, digits, run.radix().into(), Binary)
+}
+
+fn convert<R: Radix>(
+    remembered: &'static LocalKey<Remembered<R>>,
+    old: &[u64],
+    from: u128,
+    to: R,
+) -> Option<Vec<u64>> {
+    remembered.with_borrow_mut(|known| {
+        let index = known.iter().position(|known| known.from == from && known.to == to);
+        if index.is_none() {
+            known.truncate(REMEMBERED - 1);
+            known.insert(0, Conversion::new(from, to));
+        }
+        let conversion = &mut known[index.unwrap_or(0)];
+        let new = conversion.whole(old);
+        conversion.units.truncate(REMEMBERED_LEVELS);
+        new
+    })
+}
+
+impl<R: Radix> Conversion<R> {
+    fn new(from: u128, to: R) -> Self {
+        let new_bits = LEAF_DIGITS as f64 * (to.largest_digit() as f64).log2();
+        let leaf = (new_bits / (from as f64).log2()) as usize - 1;
+        Self { from, to, table: Table::new(from, to), leaf, units: Vec::new() }
+    }
+
+    fn whole(&mut self, old: &[u64]) -> Option<Vec<u64>> {
+        if old.len() <= self.leaf {
+            return self.part(old, 0);
+        }
+        let parts = old.len().div_ceil(self.leaf * MOST_PARTS);
+        let top = parts.next_power_of_two().ilog2().min(HIGHEST_LEVEL) as usize;
+        for level in self.units.len()..=top {
+            let unit = match self.units.last() {
+                Some(unit) => unit.times_and_add(unit.digits(), Vec::new())?,
+                None => self.part(&[&vec![0; self.leaf][..], &[1]].concat(), 0)?,
+            };
+            self.units.push(Factor::new(self.to, unit, LEAF_DIGITS << level));
+        }
+        self.part(old, top + 1)
+    }
+
+    fn part(&mut self, old: &[u64], levels: usize) -> Option<Vec<u64>> {
+        let Some(level) = levels.checked_sub(1) else {
+            let mut new = self.table.convert(old);
+            new.truncate(trimmed(&new).len());
+            return Some(new);
+        };
+        old.chunks(self.leaf << level).rev().try_fold(Vec::new(), |high, part| {
+            let low = self.part(part, level)?;
+            self.units[level].times_and_add(&high, low)
+        })
+    }
+}

@@ -1,0 +1,113 @@
+//! A long number's size in decimal, sixteen digits to a word, and the arithmetic that takes one pass.
+
+use std::cmp::Ordering;
+use std::ops::Deref;
+
+use crate::number::budget::bits_of_digits;
+use crate::number::large;
+use crate::number::limbs::{self, Radix, Run};
+use crate::number::memory::Charge;
+
+pub const RUN_DIGITS: usize = 16;
+const RUN: Run = Run::DECIMAL;
+
+/// The lowest run comes first, and the highest is not zero.
+pub struct Decimal {
+    runs: Vec<u64>,
+    _charge: Charge,
+}
+
+impl Deref for Decimal {
+    type Target = [u64];
+
+    fn deref(&self) -> &[u64] {
+        &self.runs
+    }
+}
+
+impl Decimal {
+    pub fn new(mut runs: Vec<u64>) -> Self {
+        runs.truncate(limbs::trimmed(&runs).len());
+        Self { _charge: Charge::new(size_of_val(&runs[..])), runs }
+    }
+
+    pub fn from_words(words: &[u64]) -> Self {
+        Self::new(large::split_into_runs(words, RUN))
+    }
+
+    pub fn to_words(&self) -> Vec<u64> {
+        large::join_runs(self, RUN)
+    }
+
+    /// It is not zero.
+    pub fn digit_count(&self) -> u64 {
+        ((self.len() - 1) * RUN_DIGITS) as u64 + u64::from(self[self.len() - 1].ilog10()) + 1
+    }
+
+    pub fn least_bits(&self) -> u64 {
+        bits_of_digits(self.digit_count() - 1)
+    }
+
+    pub fn compare(&self, other: &Self) -> Ordering {
+        limbs::compare(self, other)
+    }
+
+    pub fn plus(&self, other: &Self) -> Self {
+        let (long, short) = if self.len() >= other.len() { (self, other) } else { (other, self) };
+        let mut sum = [long, &[0][..]].concat();
+        RUN.add(&mut sum, short);
+        Self::new(sum)
+    }
+
+    /// `other` is no larger.
+    pub fn minus(&self, other: &Self) -> Self {
+        let mut has_enough = true;
+        let difference = |(&own, &taken): (&u64, &u64)| {
+            let run;
+            (run, has_enough) =
+                RUN.reduced(own + RUN.largest_digit() - taken + u64::from(has_enough));
+            run
+        };
+        Self::new(
+            self.iter().zip(other.iter().chain(std::iter::repeat(&0))).map(difference).collect(),
+        )
+    }
+
+    /// The factor is one run.
+    pub fn times(&self, factor: u64) -> Self {
+        let mut product = vec![0; self.len() + 1];
+        let (mut above, mut carry) = (0, false);
+        for (place, &run) in product.iter_mut().zip(self.iter()) {
+            // The carry stays out of the division, so that no division waits for another.
+            let (low, high) = RUN.digit_and_carry(u128::from(run) * u128::from(factor));
+            (*place, carry) = RUN.reduced(low + above + u64::from(carry));
+            above = high as u64;
+        }
+        product[self.len()] = above + u64::from(carry);
+        Self::new(product)
+    }
+
+    /// The divisor is not zero.
+    pub fn over(&self, divisor: u64) -> Self {
+        let mut quotient = self.to_vec();
+        let mut left = 0;
+        for run in quotient.iter_mut().rev() {
+            let dividend = u128::from(left) * u128::from(RUN.radix()) + u128::from(*run);
+            *run = (dividend / u128::from(divisor)) as u64;
+            left = (dividend as u64).wrapping_sub(run.wrapping_mul(divisor));
+        }
+        Self::new(quotient)
+    }
+
+    /// Times `10^places`.
+    pub fn shifted_up(&self, places: u64) -> Self {
+        let zeros = vec![0; places as usize / RUN_DIGITS];
+        Self::new([&zeros[..], &self.times(10u64.pow(places as u32 % RUN_DIGITS as u32))].concat())
+    }
+
+    /// Over `10^places`.
+    pub fn shifted_down(&self, places: u64) -> Self {
+        let kept = self.get(places as usize / RUN_DIGITS..).unwrap_or_default();
+        Self::new(kept.to_vec()).over(10u64.pow(places as u32 % RUN_DIGITS as u32))
+    }
+}
