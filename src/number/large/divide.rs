@@ -34,8 +34,11 @@ fn on_words<T>(
 }
 
 pub fn quotient(value: &BigUint, divisor: &BigUint) -> BigUint {
-    if word_count(divisor) > 1 || word_count(value) <= DIRECT_WORDS {
-        return div_rem(value, divisor).0;
+    if word_count(value) <= DIRECT_WORDS || value < divisor {
+        return value / divisor;
+    }
+    if let Some(reciprocal) = Reciprocal::for_one_division(value, divisor) {
+        return reciprocal.quotient(value, divisor);
     }
     on_words(value, divisor, |divisor, [_, room], value| to_natural(divisor.quotient(room, value)))
 }
@@ -64,28 +67,13 @@ pub fn div_rem(value: &BigUint, divisor: &BigUint) -> (BigUint, BigUint) {
     if word_count(value) <= DIRECT_WORDS || value < divisor {
         return value.div_rem(divisor);
     }
-    let quotient_bits = value.bits() - divisor.bits() + 1;
-    if divisor.bits().min(quotient_bits) >= RECIPROCAL_BITS {
-        // Two half-length steps cost less than one, since the reciprocal is half as long.
-        let steps = (quotient_bits + divisor.bits() / 2).div_ceil(divisor.bits());
-        return Reciprocal::new(divisor, quotient_bits.div_ceil(steps)).div_rem(value, divisor);
+    if let Some(reciprocal) = Reciprocal::for_one_division(value, divisor) {
+        return reciprocal.div_rem(value, divisor);
     }
     on_words(value, divisor, |divisor, [out, room], value| {
         let (quotient, left) = divisor.both(out, room, value);
         (to_natural(quotient), to_natural(left))
     })
-}
-
-/// Finds the high half of a quotient, then the low half.
-fn in_halves(
-    value: &BigUint,
-    quotient_bits: u64,
-    divide: impl Fn(&BigUint) -> (BigUint, BigUint),
-) -> (BigUint, BigUint) {
-    let half = quotient_bits / 2;
-    let (high, left) = divide(&(value >> half));
-    let (low, left) = divide(&((left << half) + low_bits(value, half)));
-    ((high << half) + low, left)
 }
 
 /// `2^(n + precision) / divisor` for a divisor of `n` bits, to within a few units.
@@ -101,10 +89,19 @@ impl Reciprocal {
         Self { value: Self::newton(divisor, precision), precision }
     }
 
+    /// `None` if it would not pay. The value is no less than the divisor.
+    fn for_one_division(value: &BigUint, divisor: &BigUint) -> Option<Self> {
+        let quotient_bits = value.bits() - divisor.bits() + 1;
+        // Two half-length steps cost less than one, since the reciprocal is half as long.
+        let steps = (quotient_bits + divisor.bits() / 2).div_ceil(divisor.bits());
+        (divisor.bits().min(quotient_bits) >= RECIPROCAL_BITS)
+            .then(|| Self::new(divisor, quotient_bits.div_ceil(steps)))
+    }
+
     fn newton(divisor: &BigUint, precision: u64) -> BigUint {
         let top = divisor >> divisor.bits().saturating_sub(precision + GUARD_BITS);
         if precision + GUARD_BITS < RECIPROCAL_BITS {
-            return div_rem(&(BigUint::one() << (top.bits() + precision)), &top).0;
+            return quotient(&(BigUint::one() << (top.bits() + precision)), &top);
         }
         let half = precision / 2 + GUARD_BITS;
         let rough = Self::newton(&top, half);
@@ -131,10 +128,19 @@ impl Reciprocal {
         product >> (divisor.bits() + self.precision - dropped - unused - GUARD_BITS / 4)
     }
 
+    /// The quotient with zeros for its low half, and what that leaves of the value.
+    fn high_half(&self, value: &BigUint, divisor: &BigUint) -> (BigUint, BigUint) {
+        let half = (value.bits() - divisor.bits()) / 2;
+        let (high, left) = self.div_rem(&(value >> half), divisor);
+        (high << half, (left << half) + low_bits(value, half))
+    }
+
     fn div_rem(&self, value: &BigUint, divisor: &BigUint) -> (BigUint, BigUint) {
         let quotient_bits = value.bits().saturating_sub(divisor.bits());
         if !self.covers(quotient_bits) {
-            return in_halves(value, quotient_bits, |part| self.div_rem(part, divisor));
+            let (high, rest) = self.high_half(value, divisor);
+            let (low, left) = self.div_rem(&rest, divisor);
+            return (high + low, left);
         }
         let mut quotient = self.estimate(value, divisor) >> (GUARD_BITS / 4);
         let mut product = multiply(&quotient, divisor);
@@ -152,12 +158,14 @@ impl Reciprocal {
 
     /// Saves the second product unless the estimate is too near a whole number to trust.
     fn quotient(&self, value: &BigUint, divisor: &BigUint) -> BigUint {
-        if self.covers(value.bits().saturating_sub(divisor.bits())) {
-            let estimate = self.estimate(value, divisor);
-            let fraction = estimate.iter_u32_digits().next().unwrap_or(0) as u16;
-            if (4..u16::MAX - 4).contains(&fraction) {
-                return estimate >> (GUARD_BITS / 4);
-            }
+        if !self.covers(value.bits().saturating_sub(divisor.bits())) {
+            let (high, rest) = self.high_half(value, divisor);
+            return high + self.quotient(&rest, divisor);
+        }
+        let estimate = self.estimate(value, divisor);
+        let fraction = estimate.iter_u32_digits().next().unwrap_or(0) as u16;
+        if (4..u16::MAX - 4).contains(&fraction) {
+            return estimate >> (GUARD_BITS / 4);
         }
         self.div_rem(value, divisor).0
     }

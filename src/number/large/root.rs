@@ -1,32 +1,29 @@
-//! Zimmermann's recursive square root: one division and one square at half the size.
+//! Square roots by Newton's method. Each step is one quotient, and doubles the bits that are known.
 
 use num_bigint::BigUint;
 use num_traits::ToPrimitive;
 
-use super::divide::div_rem;
+use super::divide::quotient;
 use super::multiply::multiply;
-use super::words::low_bits;
+
+/// With so many bits more than it needs, a root is seldom in doubt.
+const GUARD_BITS: u64 = 16;
 
 pub fn square_root(value: &BigUint) -> BigUint {
-    root_and_rest(value).0
+    let fine = near_root(&(value << (2 * GUARD_BITS)), 0);
+    let root = &fine >> GUARD_BITS;
+    let is_in_doubt = fine.trailing_zeros().is_some_and(|zeros| zeros >= GUARD_BITS);
+    if is_in_doubt && multiply(&root, &root) > *value { root - 1u8 } else { root }
 }
 
-fn root_and_rest(value: &BigUint) -> (BigUint, BigUint) {
-    if let Some(small) = value.to_u128() {
-        let root = small.isqrt();
-        return (root.into(), (small - root * root).into());
+/// Less than one from the root of `value / 4^dropped`.
+fn near_root(value: &BigUint, dropped: u64) -> BigUint {
+    let bits = value.bits() - 2 * dropped;
+    if bits <= 128 {
+        return (value >> (2 * dropped)).to_u128().unwrap_or(0).isqrt().into();
     }
-    // The top part keeps over half the bits, so the estimate is at most one too large.
-    let quarter = (value.bits() - 1) / 4;
-    let (high, rest) = root_and_rest(&(value >> (2 * quarter)));
-    let lower_half = low_bits(value, 2 * quarter);
-    let (low, rest) = div_rem(&((rest << quarter) + (&lower_half >> quarter)), &(&high << 1u8));
-    let mut rest = (rest << quarter) + low_bits(&lower_half, quarter);
-    let owed = multiply(&low, &low);
-    let mut root = (high << quarter) + low;
-    while rest < owed {
-        rest += (&root << 1u8) - 1u8;
-        root -= 1u8;
-    }
-    (root, rest - owed)
+    // The rough root has over half the bits, so the step leaves an error of less than one.
+    let gained = (bits - 1) / 4;
+    let rough = near_root(value, dropped + gained);
+    quotient(&(value >> (2 * dropped + gained + 1)), &rough) + (rough << (gained - 1))
 }

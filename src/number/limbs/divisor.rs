@@ -2,6 +2,8 @@
 //! word of the quotient comes from Möller and Granlund's reciprocal and not from a machine division.
 //! A long one takes Burnikel and Ziegler's halves, which leave most of the work to products.
 
+use std::cell::Cell;
+
 use super::multiply::product;
 use super::rows::Rows;
 use super::slices::{add, bits, shift_into, sized, subtract, trimmed};
@@ -10,6 +12,9 @@ use super::{MOST_WORDS, by_word};
 /// From this many words in the divisor, and in the quotient, halves pay.
 const HALVED_DIVISOR_WORDS: usize = 96;
 const HALVED_QUOTIENT_WORDS: usize = 24;
+/// From this many words in the divisor a quotient is estimated, and from this many by halves.
+const ESTIMATED_WORDS: usize = 9;
+const HALVED_ESTIMATE_WORDS: usize = 180;
 
 #[derive(Default)]
 pub struct Divisor {
@@ -21,6 +26,8 @@ pub struct Divisor {
     top: u128,
     /// `(2^192 - 1) / top - 2^64`.
     reciprocal: u64,
+    /// The last quotient was too near a whole number for an estimate. Exact divisions come in runs.
+    was_exact: Cell<bool>,
 }
 
 #[inline(always)]
@@ -92,27 +99,70 @@ impl Divisor {
         (digit, rest)
     }
 
+    /// The shifted value, under a zero if its highest word is not less than the divisor's.
+    #[inline(always)]
+    fn dividend<'r>(&self, room: &'r mut [u64], value: &[u64]) -> &'r mut [u64] {
+        let size = self.normal.len();
+        let length = shift_into(room, value, self.shift);
+        room[length] = 0;
+        let needs_zero = length >= size && room[length - 1] >= self.normal[size - 1];
+        &mut room[..length + usize::from(needs_zero)]
+    }
+
     /// Returns the shifted remainder and the quotient. `room` has three words more than `value`.
     #[inline(never)]
     fn divide<'r>(&self, room: &'r mut [u64], value: &[u64]) -> (&'r [u64], &'r [u64]) {
         let size = self.normal.len();
-        let mut length = shift_into(room, value, self.shift);
-        if length < size {
-            return (&room[..length], &[]);
+        let room = self.dividend(room, value);
+        if room.len() < size {
+            return (room, &[]);
         }
-        room[length] = 0;
-        length += usize::from(room[length - 1] >= self.normal[size - 1]);
-        let room = &mut room[..length];
         if size >= HALVED_DIVISOR_WORDS {
             self.divide_by_halves(&self.normal, room, &mut vec![0; size]);
         } else {
             sized(
                 size,
                 #[inline(always)]
-                |size| self.divide_by_words(&self.normal[..size], room),
+                |size| self.divide_by_words::<false>(&self.normal[..size], room),
             );
         }
         room.split_at(size)
+    }
+
+    /// A quotient alone takes half the products, unless its last digit is left in doubt.
+    #[inline(never)]
+    fn long_quotient<'r>(&self, room: &'r mut [u64], value: &[u64]) -> &'r [u64] {
+        let size = self.normal.len();
+        // Each row that was cut short can have left one unit too many in the remainder's highest word.
+        let is_clear =
+            |left: &[u64]| left.get(size - 1).is_some_and(|&top| top > value.len() as u64 + 64);
+        if !self.was_exact.get() {
+            let dividend = self.dividend(room, value);
+            let length = dividend.len();
+            if length > size && self.estimate(&self.normal, dividend) && is_clear(dividend) {
+                return &room[size..length];
+            }
+        }
+        let (left, quotient) = self.divide(room, value);
+        self.was_exact.set(!quotient.is_empty() && !is_clear(left));
+        quotient
+    }
+
+    /// As [`Self::divide_by_halves`], but with only the remainder's two highest words. Returns whether it could.
+    fn estimate(&self, normal: &[u64], room: &mut [u64]) -> bool {
+        let count = room.len() - normal.len();
+        let unneeded = normal.len().saturating_sub(count + 2);
+        let (normal, room) = (&normal[unneeded..], &mut room[unneeded..]);
+        let size = normal.len();
+        if size < HALVED_ESTIMATE_WORDS {
+            return self.divide_by_words::<true>(normal, room);
+        }
+        if join(room[count + size - 1], room[count + size - 2]) == self.top {
+            return false;
+        }
+        let later = count.min(size) / 2;
+        self.divide_by_halves(normal, &mut room[later..], &mut vec![0; size]);
+        self.estimate(normal, &mut room[..later + size])
     }
 
     /// As [`Self::divide_by_words`]. `spare` is as long as `normal`.
@@ -120,7 +170,8 @@ impl Divisor {
         let size = normal.len();
         let count = room.len() - size;
         if size < HALVED_DIVISOR_WORDS || count < HALVED_QUOTIENT_WORDS {
-            return self.divide_by_words(normal, room);
+            self.divide_by_words::<false>(normal, room);
+            return;
         }
         if count >= size {
             self.divide_by_halves(normal, &mut room[count / 2..], spare);
@@ -145,14 +196,20 @@ impl Divisor {
 
     /// Leaves the remainder in the low words of `room`, and the quotient above. `normal` is the
     /// divisor or its high words, and is greater than as many of the highest words of `room`.
+    /// If it `ESTIMATES`, it takes nothing from below the remainder's two highest words, and may fail.
     #[inline(always)]
-    fn divide_by_words(&self, normal: &[u64], room: &mut [u64]) {
+    fn divide_by_words<const ESTIMATES: bool>(&self, normal: &[u64], room: &mut [u64]) -> bool {
         let (rows, size, length) = (Rows::new(), normal.len(), room.len());
         let mut upper = join(room[length - 1], room[length - 2]);
         for place in (0..length - size).rev() {
-            let window = &mut room[place..][..size + 1];
+            let skipped = if ESTIMATES { (size - 2).saturating_sub(place) } else { 0 };
+            let (normal, size) = (&normal[skipped..], size - skipped);
+            let window = &mut room[place + skipped..][..size + 1];
             let mut digit = u64::MAX;
             let mut is_rare = upper == self.top;
+            if is_rare && ESTIMATES {
+                return false;
+            }
             if is_rare {
                 window[size - 1] = upper as u64;
                 rows.subtract(&mut window[..size], normal, digit);
@@ -174,12 +231,14 @@ impl Divisor {
         }
         room[size - 1] = (upper >> 64) as u64;
         room[size - 2] = upper as u64;
+        upper < self.top
     }
 
     #[inline]
     pub fn quotient<'r>(&self, room: &'r mut [u64], value: &[u64]) -> &'r [u64] {
         trimmed(match self.normal[..] {
             [word] => by_word::quotient(room, value, word, self.shift.unsigned_abs()),
+            _ if self.normal.len() >= ESTIMATED_WORDS => self.long_quotient(room, value),
             _ => self.divide(room, value).1,
         })
     }

@@ -4,12 +4,12 @@ use std::cell::Cell;
 
 use super::fourier;
 use super::rows::Rows;
-use super::slices::{add, combine, sized, subtract, trimmed};
+use super::slices::{add, combine_into, compare, sized, subtract_from, trimmed};
 
 /// From how many words in the shorter factor each method is the fastest.
 const SQUARE_WORDS: usize = 10;
-const KARATSUBA_WORDS: usize = 48;
-const KARATSUBA_SQUARE_WORDS: usize = 72;
+const KARATSUBA_WORDS: usize = 32;
+const KARATSUBA_SQUARE_WORDS: usize = 56;
 const FOURIER_WORDS: usize = 240;
 /// The time of a shorter product is not worth counting.
 const COUNTED_WORDS: usize = 112;
@@ -48,7 +48,7 @@ pub fn product<'o>(out: &'o mut [u64], a: &[u64], b: &[u64]) -> &'o [u64] {
         if short.len() >= COUNTED_WORDS {
             count_work(out.len());
         }
-        multiply(out, long, short);
+        multiply(out, long, short, &mut []);
     }
     trimmed(out)
 }
@@ -84,7 +84,8 @@ pub fn power(base: &[u64], exponent: u64) -> Vec<u64> {
 }
 
 /// Fills `out`, which is as long as the factors together. They may have zeros at the top.
-fn multiply(out: &mut [u64], a: &[u64], b: &[u64]) {
+/// Room for the parts is taken from `spare` while that lasts.
+fn multiply(out: &mut [u64], a: &[u64], b: &[u64], spare: &mut [u64]) {
     let (long, short) = if a.len() >= b.len() { (a, b) } else { (b, a) };
     let (many, few) = (long.len(), short.len());
     if std::ptr::eq(a, b) && (SQUARE_WORDS..KARATSUBA_SQUARE_WORDS).contains(&few) {
@@ -99,36 +100,50 @@ fn multiply(out: &mut [u64], a: &[u64], b: &[u64]) {
         return;
     }
     let half = many.div_ceil(2);
+    let mut own = Vec::new();
+    if spare.len() < 2 * half + 1 {
+        own = vec![0; 2 * many + 64];
+    }
+    let spare = if own.is_empty() { spare } else { &mut own };
     let (low, high) = long.split_at(half);
     if few > half {
-        return karatsuba(out, [low, high], short.split_at(half).into());
+        return karatsuba(out, [low, high], short.split_at(half).into(), spare);
     }
-    let mut upper = vec![0; high.len() + few];
-    multiply(&mut upper, high, short);
-    multiply(&mut out[..half + few], low, short);
+    let (upper, spare) = spare.split_at_mut(high.len() + few);
+    multiply(upper, high, short, spare);
+    multiply(&mut out[..half + few], low, short, spare);
     out[half + few..].fill(0);
-    add(&mut out[half..], &upper);
+    add(&mut out[half..], upper);
 }
 
 /// Three products of halves in place of four. The low halves are of one length.
-fn karatsuba(out: &mut [u64], a: [&[u64]; 2], b: [&[u64]; 2]) {
+fn karatsuba(out: &mut [u64], a: [&[u64]; 2], b: [&[u64]; 2], spare: &mut [u64]) {
     let half = a[0].len();
-    let mut room = vec![0; 4 * (half + 1)];
-    let (sums, middle) = room.split_at_mut(2 * (half + 1));
-    let (first, second) = sums.split_at_mut(half + 1);
-    combine::<false>(first, a[0], a[1]);
-    if std::ptr::eq(a[0], b[0]) && a[1].len() == b[1].len() {
-        multiply(middle, first, first);
-    } else {
-        combine::<false>(second, b[0], b[1]);
-        multiply(middle, first, second);
-    }
+    let (middle, spare) = spare.split_at_mut(2 * half + 1);
+    let (first, second) = out[..2 * half].split_at_mut(half);
+    let is_below = distance(first, a);
+    let is_square = std::ptr::eq(a[0], b[0]) && a[1].len() == b[1].len();
+    let signs_differ = !is_square && is_below != distance(second, b);
+    multiply(&mut middle[..2 * half], first, if is_square { first } else { second }, spare);
     let (bottom, top) = out.split_at_mut(2 * half);
-    multiply(bottom, a[0], b[0]);
-    multiply(top, a[1], b[1]);
-    subtract(middle, bottom);
-    subtract(middle, top);
+    multiply(bottom, a[0], b[0], spare);
+    multiply(top, a[1], b[1], spare);
+    let (above, lower) = middle.split_last_mut().expect("it has a word more than the product");
+    *above = match signs_differ {
+        true => add(lower, bottom).into(),
+        false => u64::from(subtract_from(lower, bottom)).wrapping_neg(),
+    };
+    *above = above.wrapping_add(add(lower, top).into());
     add(&mut out[half..], trimmed(middle));
+}
+
+/// How far apart the low half and the high one are. Returns whether the low is the less.
+fn distance(out: &mut [u64], [low, high]: [&[u64]; 2]) -> bool {
+    let is_below = compare(trimmed(low), trimmed(high)).is_lt();
+    let (large, small) = if is_below { (high, &low[..high.len()]) } else { (low, high) };
+    out[large.len()..].fill(0);
+    combine_into::<true>(&mut out[..large.len()], large, small);
+    is_below
 }
 
 #[inline(always)]

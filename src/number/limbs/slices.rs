@@ -49,24 +49,44 @@ fn step<const SUBTRACTS: bool>(a: u64, b: u64, carry: bool) -> (u64, bool) {
     if SUBTRACTS { a.borrowing_sub(b, carry) } else { a.carrying_add(b, carry) }
 }
 
-/// `out = a ± b`, or `out ±= b`, on slices of one length. Returns the carry.
+/// `out = a ± b`, on slices of one length. An operand that is not given is `out`. Returns the carry.
 #[inline(always)]
-fn carry_chain<const SUBTRACTS: bool>(out: &mut [u64], a: Option<&[u64]>, b: &[u64]) -> bool {
-    /// The carry stays in the processor's flag only within a run of a fixed length.
-    const RUN: usize = 16;
-    let mut carry = false;
-    let mut run = |out: &mut [u64], a: Option<&[u64]>, b: &[u64]| {
-        let (a, b) = (a.map(|a| &a[..out.len()]), &b[..out.len()]);
-        for (index, out) in out.iter_mut().enumerate() {
-            (*out, carry) = step::<SUBTRACTS>(a.map_or(*out, |a| a[index]), b[index], carry);
-        }
-    };
-    let (runs, rest) = out.as_chunks_mut::<RUN>();
-    let done = runs.len() * RUN;
-    for (index, out) in runs.iter_mut().enumerate() {
-        run(out, a.map(|a| &a[index * RUN..]), &b[index * RUN..]);
+fn carry_chain<const SUBTRACTS: bool>(
+    out: &mut [u64],
+    a: Option<&[u64]>,
+    b: Option<&[u64]>,
+) -> bool {
+    let length = out.len();
+    let (a, b) = (a.map(|a| &a[..length]), b.map(|b| &b[..length]));
+    let (mut done, mut carry) = (0, false);
+    while length - done >= 16 {
+        carry = carry_run::<SUBTRACTS, 16>(out, a, b, done, carry);
+        done += 16;
     }
-    run(rest, a.map(|a| &a[done..]), &b[done..]);
+    seq_macro::seq!(BIT in 0..4 {
+        if length - done >= 8 >> BIT {
+            carry = carry_run::<SUBTRACTS, { 8 >> BIT }>(out, a, b, done, carry);
+            done += 8 >> BIT;
+        }
+    });
+    debug_assert_eq!(done, length);
+    carry
+}
+
+/// The carry stays in the processor's flag only within a run of a fixed length.
+#[inline(always)]
+fn carry_run<const SUBTRACTS: bool, const COUNT: usize>(
+    out: &mut [u64],
+    a: Option<&[u64]>,
+    b: Option<&[u64]>,
+    start: usize,
+    mut carry: bool,
+) -> bool {
+    let (a, b) = (a.map(|a| &a[start..][..COUNT]), b.map(|b| &b[start..][..COUNT]));
+    for (index, out) in out[start..][..COUNT].iter_mut().enumerate() {
+        let (a, b) = (a.map_or(*out, |a| a[index]), b.map_or(*out, |b| b[index]));
+        (*out, carry) = step::<SUBTRACTS>(a, b, carry);
+    }
     carry
 }
 
@@ -90,29 +110,40 @@ pub fn combine<'o, const SUBTRACTS: bool>(
     short: &[u64],
 ) -> &'o [u64] {
     let out = &mut out[..=long.len()];
-    let (shared, above) = long.split_at(short.len());
-    let mut carry = carry_chain::<SUBTRACTS>(&mut out[..short.len()], Some(shared), short);
-    if !above.is_empty() {
-        let rest = &mut out[short.len()..long.len()];
-        rest.copy_from_slice(above);
-        carry = pass_up::<SUBTRACTS>(rest, carry);
-    }
-    out[long.len()] = carry.into();
+    out[long.len()] = combine_into::<SUBTRACTS>(&mut out[..long.len()], long, short).into();
     trimmed(out)
+}
+
+/// `out = long ± short`, where `out` is as long as `long`. Returns the carry.
+#[inline(always)]
+pub fn combine_into<const SUBTRACTS: bool>(out: &mut [u64], long: &[u64], short: &[u64]) -> bool {
+    let (shared, above) = out.split_at_mut(short.len());
+    let carry = carry_chain::<SUBTRACTS>(shared, Some(long), Some(short));
+    if above.is_empty() {
+        return carry;
+    }
+    above.copy_from_slice(&long[short.len()..]);
+    pass_up::<SUBTRACTS>(above, carry)
+}
+
+/// `words = from - words`, on slices of one length. Returns the borrow.
+#[inline]
+pub fn subtract_from(words: &mut [u64], from: &[u64]) -> bool {
+    carry_chain::<true>(words, Some(from), None)
 }
 
 /// `words += by`, where `by` is no longer. Returns the carry.
 #[inline]
 pub fn add(words: &mut [u64], by: &[u64]) -> bool {
     let (shared, above) = words.split_at_mut(by.len());
-    pass_up::<false>(above, carry_chain::<false>(shared, None, by))
+    pass_up::<false>(above, carry_chain::<false>(shared, None, Some(by)))
 }
 
 /// `words -= by`, where `by` is no longer. Returns the borrow.
 #[inline]
 pub fn subtract(words: &mut [u64], by: &[u64]) -> bool {
     let (shared, above) = words.split_at_mut(by.len());
-    pass_up::<true>(above, carry_chain::<true>(shared, None, by))
+    pass_up::<true>(above, carry_chain::<true>(shared, None, Some(by)))
 }
 
 /// `words = words * factor + carry`. Returns the word that goes above.

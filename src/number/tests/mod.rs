@@ -198,6 +198,9 @@ fn products_and_quotients_of_every_shape_match_num_bigint() {
                 let left = divisor - 1u8;
                 let value = quotient * divisor + &left;
                 assert_eq!(large::div_rem(&value, divisor), (quotient.clone(), left));
+                for left in [BigUint::ZERO, divisor >> 66, divisor >> 1, divisor - 1u8] {
+                    assert_eq!(large::quotient(&(quotient * divisor + left), divisor), *quotient);
+                }
             }
         }
     });
@@ -291,6 +294,7 @@ fn long_products_quotients_and_roots_match_num_bigint() {
                 let value = &product + &left;
                 assert_eq!(large::div_rem(&value, &b), (a.clone(), left.clone()));
                 assert_eq!(large::remainder(Cow::Borrowed(&value), &b), left);
+                assert_eq!(large::quotient(&value, &b), a);
                 assert_eq!(remembered.quotient(&value), a);
                 assert_eq!(remembered.div_rem(&value), (a.clone(), left));
             }
@@ -302,6 +306,19 @@ fn long_products_quotients_and_roots_match_num_bigint() {
             );
         }
     });
+}
+
+#[test]
+fn roots_of_every_length_change_at_a_square() {
+    let rng = &mut Rng::with_seed(17);
+    for bits in (0..30).flat_map(|_| 1..700) {
+        let root = natural_of(rng, bits) + 1u8;
+        let square = &root * &root;
+        assert_eq!(large::square_root(&(&square - 1u8)), &root - 1u8);
+        assert_eq!(large::square_root(&(&square + &root + &root)), root);
+        assert_eq!(large::square_root(&square), root);
+        assert_eq!(large::square_root(&root), root.sqrt());
+    }
 }
 
 #[test]
