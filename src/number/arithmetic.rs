@@ -10,6 +10,21 @@ use super::representation::number::Number;
 use super::representation::small::Small;
 use super::{large, tens};
 
+/// For factors of these scales: the product's, and how many decimals it loses to have that.
+#[inline(always)]
+pub fn product_scale(a: u32, b: u32, precision: u32) -> (u32, u64) {
+    let exact = u64::from(a) + u64::from(b);
+    let scale = exact.min(precision.max(a).max(b).into());
+    (scale as u32, exact - scale)
+}
+
+/// For operands of these scales: how many decimals the dividend must gain, or else lose.
+#[inline(always)]
+pub fn quotient_shifts(dividend: u32, divisor: u32, precision: u32) -> [u64; 2] {
+    let (have, need) = (u64::from(dividend), u64::from(precision) + u64::from(divisor));
+    [need.saturating_sub(have), have.saturating_sub(need)]
+}
+
 impl Number {
     #[inline(always)]
     fn try_small(
@@ -63,7 +78,8 @@ impl Number {
         other_negative: bool,
         budget: &Budget,
     ) -> Result {
-        if self.add_medium(other, other_negative, budget).is_some() {
+        if let Some(sum) = self.sum_in_words(other, other_negative != other.is_negative(), budget) {
+            *self = sum.into();
             return Ok(());
         }
         let scale = self.scale().max(other.scale());
@@ -88,12 +104,10 @@ impl Number {
         Ok(())
     }
 
-    /// The scale is `min(a + b, max(precision, a, b))` for operand scales `a` and `b`.
+    /// See [`product_scale`].
     #[inline(always)]
     pub fn multiply(&mut self, other: &Self, precision: u32, budget: &Budget) -> Result {
-        let a = self.scale();
-        let b = other.scale();
-        let scale = a.saturating_add(b).min(precision.max(a).max(b));
+        let (scale, _) = product_scale(self.scale(), other.scale(), precision);
         if self.try_small(
             other,
             #[inline(always)]
@@ -114,7 +128,7 @@ impl Number {
         scale: u32,
         budget: &Budget,
     ) -> Result {
-        let dropped = u64::from(self.scale()) + u64::from(other.scale()) - u64::from(scale);
+        let (_, dropped) = product_scale(self.scale(), other.scale(), scale);
         let negative = self.is_negative() != other.is_negative();
         if let Some(word @ 1..) =
             other.small().and_then(|small| u64::try_from(small.magnitude()).ok())
@@ -127,7 +141,8 @@ impl Number {
             big.scale = scale;
             return Ok(());
         }
-        if self.multiply_medium(other, scale, budget).is_some() {
+        if let Some(product) = self.product_in_words(other, scale, budget) {
+            *self = product.into();
             return Ok(());
         }
         budget.admit((self.bits() + other.bits()).saturating_sub(bits_of_digits(dropped) + 2))?;
@@ -156,30 +171,23 @@ impl Number {
         ) {
             return Ok(());
         }
-        self.divide_big(divisor, precision, budget)
-    }
-
-    fn divide_big(&mut self, divisor: &Self, precision: u32, budget: &Budget) -> Result {
-        let have = u64::from(self.scale());
-        let need = u64::from(precision) + u64::from(divisor.scale());
-        let padding = need.saturating_sub(have);
-        let dropped = have.saturating_sub(need);
         if self.has_decimal_uses() {
-            return self.divide_in_either(divisor, [padding, dropped], precision, budget);
+            return self.divide_in_either(divisor, precision, budget);
         }
-        self.divide_in_binary(divisor, [padding, dropped], precision, budget)
+        self.divide_in_binary(divisor, precision, budget)
     }
 
     pub(super) fn divide_in_binary(
         &mut self,
         divisor: &Self,
-        [padding, dropped]: [u64; 2],
         precision: u32,
         budget: &Budget,
     ) -> Result {
-        if self.divide_medium(divisor, [padding, dropped], precision, budget).is_some() {
+        if let Some(quotient) = self.quotient_in_words(divisor, precision, budget) {
+            *self = quotient.into();
             return Ok(());
         }
+        let [padding, dropped] = quotient_shifts(self.scale(), divisor.scale(), precision);
         budget.admit_operand(self.rough_bits())?;
         let negative = self.is_negative() != divisor.is_negative();
         if !self.is_zero() {
@@ -213,13 +221,14 @@ impl Number {
     }
 
     fn remainder_big(&mut self, divisor: &Self, precision: u32, budget: &Budget) -> Result {
+        if let Some(left) = self.remainder_in_words(divisor, precision, budget) {
+            *self = left.into();
+            return Ok(());
+        }
         // What is left is less than the divisor times the quotient's last place.
         let step_scale = checked_scale(u64::from(precision) + u64::from(divisor.scale()))?;
         let scale = self.scale().max(step_scale);
         let step_padding = u64::from(scale - step_scale);
-        if self.remainder_medium(divisor, step_padding, scale, budget).is_some() {
-            return Ok(());
-        }
         budget.admit(self.bits_at(scale).max(divisor.bits() + bits_of_digits(step_padding)))?;
         let negative = self.is_negative();
         let padding = scale - self.scale();

@@ -7,7 +7,9 @@
 
 use std::ops::Deref;
 
+use super::arithmetic::{product_scale, quotient_shifts};
 use super::budget::{Budget, Result, bits_of_digits};
+use super::in_words::Fresh;
 use super::representation::big::Big;
 use super::representation::decimal::{Decimal, RUN_DIGITS};
 use super::representation::number::Number;
@@ -51,10 +53,11 @@ impl Number {
         if decimal.len() >= LEAST_RUNS {
             return Self::Big(Shared::new(|big| big.put_decimal(negative, decimal, scale, uses)));
         }
-        Self::written(scale, |words| {
+        Fresh::new(scale, |words| {
             words.copy(&decimal.to_words());
             negative
         })
+        .into()
     }
 
     fn big(&self) -> Option<&Big> {
@@ -155,7 +158,7 @@ impl Number {
         scale: u32,
         budget: &Budget,
     ) -> Result {
-        let dropped = u64::from(self.scale()) + u64::from(other.scale()) - u64::from(scale);
+        let (_, dropped) = product_scale(self.scale(), other.scale(), scale);
         let negative = self.is_negative() != other.is_negative();
         let product = |a: Form, b: Form| match (&a[..], &b[..]) {
             (_, &[factor]) => Some((negative, cut(a.times(factor), dropped))),
@@ -167,21 +170,20 @@ impl Number {
         })
     }
 
-    /// The dividend gains `padding` decimals, or loses `dropped`.
     pub(super) fn divide_in_either(
         &mut self,
         divisor: &Self,
-        [padding, dropped]: [u64; 2],
         scale: u32,
         budget: &Budget,
     ) -> Result {
+        let [padding, dropped] = quotient_shifts(self.scale(), divisor.scale(), scale);
         let negative = self.is_negative() != divisor.is_negative();
         let quotient = |a: Form, b: Form| match b[..] {
             [divisor] => Some((negative, cut(a.padded(padding).over(divisor), dropped))),
             _ => None,
         };
         self.in_either(divisor, (scale, padding), budget, quotient, |this| {
-            this.divide_in_binary(divisor, [padding, dropped], scale, budget)
+            this.divide_in_binary(divisor, scale, budget)
         })
     }
 }

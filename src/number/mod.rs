@@ -6,6 +6,7 @@ mod budget;
 mod digits;
 pub mod historic;
 mod in_decimal;
+mod in_words;
 mod large;
 mod limbs;
 pub mod memory;
@@ -18,6 +19,7 @@ mod tests;
 
 pub use budget::{Budget, Error, Result};
 pub use digits::{Digits, FractionLength};
+pub use in_words::Fresh;
 pub use limbs::words_multiplied;
 pub use representation::number::Number;
 pub use representation::word::Word;

@@ -7,6 +7,7 @@ use num_traits::{ToPrimitive, Zero};
 
 use super::budget::{Budget, Result, checked_scale};
 use super::in_decimal::{LEAST_RUNS, USES};
+use super::in_words::Fresh;
 use super::limbs::{self, Radix, Run};
 use super::representation::decimal::{Decimal, RUN_DIGITS};
 use super::representation::number::Number;
@@ -75,7 +76,7 @@ impl Number {
             let runs = digits.rchunks(RUN_DIGITS).map(|digits| run_of(digits, 10)).collect();
             return Some(Self::from_decimal(false, Decimal::new(runs), scale, USES));
         }
-        Some(Self::written(scale, |words| {
+        Some(Self::from(Fresh::new(scale, |words| {
             words.write(length / RUN_DIGITS + 2, |words| {
                 let mut count = 0;
                 for digits in whole.chunks(RUN_DIGITS).chain(fraction.chunks(RUN_DIGITS)) {
@@ -87,7 +88,7 @@ impl Number {
                 &words[..count]
             });
             false
-        }))
+        })))
     }
 
     /// As [`Number::parse`], but with as many more decimals as make the fraction exact, if any do.

@@ -1,10 +1,13 @@
 //! The precision, and the arithmetic that depends on little else.
 
 use crate::dialect::{Arithmetic, NegativeExponent, Op, Power, Precision, RootScale, ZeroOperands};
-use crate::number::{self, Budget, Number, Word};
+use crate::number::{self, Budget, Fresh, Number, Word};
 
 /// The five operations that both the fast loop and the full commands use.
 pub const BINARY: [Op; 5] = [Op::Add, Op::Subtract, Op::Multiply, Op::Divide, Op::Remainder];
+
+/// A longer number is better multiplied by a word in place, where a run of such products can be gathered.
+const LONG_FACTOR_BITS: u64 = 4096;
 
 #[derive(Clone, Copy)]
 pub struct Calculator {
@@ -80,6 +83,26 @@ impl Calculator {
             _ => None,
         };
         result.filter(|result| self.zero_keeps_scale || !result.is_zero())
+    }
+
+    /// The same again, for numbers that [suit words](Number::suits_words). A zero has yet to be [tidied](Self::tidy).
+    #[inline(always)]
+    pub fn apply_on_heap(&self, op: Op, left: &Number, right: &Number) -> Option<Fresh> {
+        let budget = &self.budget;
+        let is_long = |number: &Number| number.rough_bits() >= LONG_FACTOR_BITS;
+        match (op, left, right) {
+            _ if !left.suits_words(right) => None,
+            (Op::Add | Op::Subtract, ..) => left.sum_in_words(right, op == Op::Subtract, budget),
+            _ if self.implied && self.precision > 0 => None,
+            (Op::Multiply, long, Number::Int(_)) | (Op::Multiply, Number::Int(_), long)
+                if is_long(long) =>
+            {
+                None
+            }
+            (Op::Multiply, ..) => left.product_in_words(right, self.precision, budget),
+            (Op::Divide, ..) => left.quotient_in_words(right, self.precision, budget),
+            _ => left.remainder_in_words(right, self.precision, budget),
+        }
     }
 
     /// Leaves the quotient in `left` and the remainder in `right`. A failure changes neither.

@@ -10,7 +10,6 @@ mod divisor;
 mod fourier;
 mod montgomery;
 mod multiply;
-mod operations;
 mod radix;
 mod rows;
 mod scaling;
@@ -25,7 +24,8 @@ pub use multiply::{power, product, words_multiplied};
 pub use radix::{Radix, Run};
 #[cfg(test)]
 pub use rows::with_each_kind_of_row;
-pub use slices::{bits, compare, multiply_by_word, to_natural, trimmed};
+pub use scaling::{MOST_PLACES, Tens, words_of_places};
+pub use slices::{bits, combine, compare, multiply_by_word, to_natural, trimmed};
 pub use words::Words;
 
 /// The longest number that is held as words: the product of two of 20,000 digits, and a little more.

@@ -4,10 +4,9 @@ use std::cell::Cell;
 
 use super::fourier;
 use super::rows::Rows;
-use super::slices::{add, combine_into, compare, sized, subtract_from, trimmed};
+use super::slices::{add, combine, compare, sized, subtract_from, trimmed};
 
 /// From how many words in the shorter factor each method is the fastest.
-const SQUARE_WORDS: usize = 10;
 const KARATSUBA_WORDS: usize = 32;
 const KARATSUBA_SQUARE_WORDS: usize = 56;
 const FOURIER_WORDS: usize = 240;
@@ -38,7 +37,10 @@ pub fn product<'o>(out: &'o mut [u64], a: &[u64], b: &[u64]) -> &'o [u64] {
         return &[];
     }
     let out = &mut out[..long.len() + short.len()];
-    if long.len() <= 8 {
+    if std::ptr::eq(a, b) && (4..=16).contains(&a.len()) {
+        let squares = seq_macro::seq!(N in 4..=16 { [#(unrolled_square::<N>,)*] });
+        squares[a.len() - 4](out, a);
+    } else if long.len() <= 8 {
         sized(
             long.len(),
             #[inline(always)]
@@ -88,7 +90,7 @@ pub fn power(base: &[u64], exponent: u64) -> Vec<u64> {
 fn multiply(out: &mut [u64], a: &[u64], b: &[u64], spare: &mut [u64]) {
     let (long, short) = if a.len() >= b.len() { (a, b) } else { (b, a) };
     let (many, few) = (long.len(), short.len());
-    if std::ptr::eq(a, b) && (SQUARE_WORDS..KARATSUBA_SQUARE_WORDS).contains(&few) {
+    if std::ptr::eq(a, b) && (2..KARATSUBA_SQUARE_WORDS).contains(&few) {
         return square_by_rows(out, a);
     }
     if few < KARATSUBA_WORDS {
@@ -142,7 +144,7 @@ fn distance(out: &mut [u64], [low, high]: [&[u64]; 2]) -> bool {
     let is_below = compare(trimmed(low), trimmed(high)).is_lt();
     let (large, small) = if is_below { (high, &low[..high.len()]) } else { (low, high) };
     out[large.len()..].fill(0);
-    combine_into::<true>(&mut out[..large.len()], large, small);
+    combine::<true>(&mut out[..large.len()], large, small);
     is_below
 }
 
@@ -156,6 +158,20 @@ fn by_rows(out: &mut [u64], long: &[u64], short: &[u64]) {
     }
 }
 
+/// [`square_by_rows`] with each row written out. Short rows are otherwise mostly loop control.
+#[inline(never)]
+fn unrolled_square<const N: usize>(out: &mut [u64], words: &[u64]) {
+    let (rows, out, words) = (Rows::new(), &mut out[..2 * N], &words[..N]);
+    (out[0], out[2 * N - 1]) = (0, 0);
+    out[N] = rows.set(&mut out[1..N], &words[1..], words[0]);
+    seq_macro::seq!(I in 1..15 {
+        if I < N - 1 {
+            out[N + I] = rows.add(&mut out[2 * I + 1..N + I], &words[I + 1..], words[I]);
+        }
+    });
+    add_diagonal(out, words);
+}
+
 /// Takes each product of two different words once, and doubles their sum.
 fn square_by_rows(out: &mut [u64], words: &[u64]) {
     let (rows, size) = (Rows::new(), words.len());
@@ -165,6 +181,11 @@ fn square_by_rows(out: &mut [u64], words: &[u64]) {
         out[size + index] =
             rows.add(&mut out[2 * index + 1..size + index], &words[index + 1..], factor);
     }
+    add_diagonal(out, words);
+}
+
+#[inline(always)]
+fn add_diagonal(out: &mut [u64], words: &[u64]) {
     let mut carry = 0;
     for ([low, high], &word) in out.as_chunks_mut().0.iter_mut().zip(words) {
         let cross = u128::from(*high) << 64 | u128::from(*low);
@@ -173,17 +194,4 @@ fn square_by_rows(out: &mut [u64], words: &[u64]) {
         carry = (cross >> 127) + u128::from(overflowed);
         (*low, *high) = (sum as u64, (sum >> 64) as u64);
     }
-}
-
-/// The product's words from `first` up, less the products of words that start below there.
-pub fn high_product<'o>(out: &'o mut [u64], a: &[u64], b: &[u64], first: usize) -> &'o [u64] {
-    let rows = Rows::new();
-    let out = &mut out[..a.len() + b.len() - first];
-    out.fill(0);
-    for (index, &factor) in b.iter().enumerate().skip((first + 1).saturating_sub(a.len())) {
-        let of = &a[first.saturating_sub(index)..];
-        let row = &mut out[index.saturating_sub(first)..][..=of.len()];
-        row[of.len()] = rows.add(&mut row[..of.len()], of, factor);
-    }
-    trimmed(out)
 }

@@ -1,42 +1,16 @@
 //! Changes of scale on words, with each power of ten prepared once.
 
-use std::cell::OnceCell;
-use std::ops::Range;
-
 use num_bigint::BigUint;
 
 use super::divisor::Divisor;
-use super::multiply::{high_product, product};
+use super::multiply::product;
 
 /// The largest change of scale: 64 words' worth.
 pub const MOST_PLACES: u64 = 1233;
-/// From this many words in the power and in the quotient, half a product beats a division.
-const INVERSE_WORDS: usize = 5;
-/// More than the units that an estimate can lack in its first word after the point: one for each row, and a few.
-const DOUBT: u64 = 256;
 
 struct PowerOfTen {
     words: Vec<u64>,
     divisor: Divisor,
-    /// One over the power, to a word past the longest value that it serves.
-    inverse: OnceCell<Vec<u64>>,
-}
-
-impl PowerOfTen {
-    /// Where in `room` it has left the quotient, unless the last digit is in doubt.
-    fn quotient_by_inverse(&self, room: &mut [u64], value: &[u64]) -> Option<Range<usize>> {
-        let longest = 2 * self.words.len() + 4;
-        let unneeded = longest.checked_sub(value.len())?;
-        let inverse = self.inverse.get_or_init(|| {
-            let mut one = vec![0; longest + 2];
-            one[longest + 1] = 1;
-            self.divisor.quotient(&mut vec![0; longest + 5], &one).to_vec()
-        });
-        // Two words after the point are worked out.
-        let kept = &value[self.words.len() - 2..];
-        let estimate = high_product(room, kept, &inverse[unneeded..], kept.len() - 1);
-        (*estimate.get(1)? < u64::MAX - DOUBT).then_some(2..estimate.len())
-    }
 }
 
 /// By exponent, those that have been needed.
@@ -64,7 +38,7 @@ impl Tens {
         let mut divisor = Divisor::default();
         divisor.prepare(&fives.to_u64_digits(), places);
         let words = (fives << places).to_u64_digits();
-        Box::new(PowerOfTen { words, divisor, inverse: OnceCell::new() })
+        Box::new(PowerOfTen { words, divisor })
     }
 
     /// `words * 10^places`.
@@ -78,7 +52,7 @@ impl Tens {
         if places == 0 { words } else { product(room, words, &self.get(places).words) }
     }
 
-    /// `words / 10^places`. `room` has three words more than `words`, and more than twice the largest power.
+    /// `words / 10^places`. `room` has three words more than `words`.
     #[inline(always)]
     pub fn shift_down<'w>(
         &mut self,
@@ -86,16 +60,6 @@ impl Tens {
         words: &'w [u64],
         places: u64,
     ) -> &'w [u64] {
-        if places == 0 {
-            return words;
-        }
-        let power = self.get(places);
-        if power.words.len() >= INVERSE_WORDS
-            && words.len() >= power.words.len() + INVERSE_WORDS
-            && let Some(place) = power.quotient_by_inverse(room, words)
-        {
-            return &room[place];
-        }
-        power.divisor.quotient(room, words)
+        if places == 0 { words } else { self.get(places).divisor.quotient(room, words) }
     }
 }

@@ -82,9 +82,11 @@ fn carry_run<const SUBTRACTS: bool, const COUNT: usize>(
     start: usize,
     mut carry: bool,
 ) -> bool {
-    let (a, b) = (a.map(|a| &a[start..][..COUNT]), b.map(|b| &b[start..][..COUNT]));
+    let a = if let Some(a) = a { Some(&a[start..][..COUNT]) } else { None };
+    let b = if let Some(b) = b { Some(&b[start..][..COUNT]) } else { None };
     for (index, out) in out[start..][..COUNT].iter_mut().enumerate() {
-        let (a, b) = (a.map_or(*out, |a| a[index]), b.map_or(*out, |b| b[index]));
+        let a = if let Some(a) = a { a[index] } else { *out };
+        let b = if let Some(b) = b { b[index] } else { *out };
         (*out, carry) = step::<SUBTRACTS>(a, b, carry);
     }
     carry
@@ -102,21 +104,9 @@ fn pass_up<const SUBTRACTS: bool>(words: &mut [u64], mut carry: bool) -> bool {
     carry
 }
 
-/// A sum, or a difference that is not negative, in `out`.
-#[inline(always)]
-pub fn combine<'o, const SUBTRACTS: bool>(
-    out: &'o mut [u64],
-    long: &[u64],
-    short: &[u64],
-) -> &'o [u64] {
-    let out = &mut out[..=long.len()];
-    out[long.len()] = combine_into::<SUBTRACTS>(&mut out[..long.len()], long, short).into();
-    trimmed(out)
-}
-
 /// `out = long ± short`, where `out` is as long as `long`. Returns the carry.
 #[inline(always)]
-pub fn combine_into<const SUBTRACTS: bool>(out: &mut [u64], long: &[u64], short: &[u64]) -> bool {
+pub fn combine<const SUBTRACTS: bool>(out: &mut [u64], long: &[u64], short: &[u64]) -> bool {
     let (shared, above) = out.split_at_mut(short.len());
     let carry = carry_chain::<SUBTRACTS>(shared, Some(long), Some(short));
     if above.is_empty() {

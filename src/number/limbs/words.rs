@@ -2,6 +2,8 @@
 
 use std::ops::Deref;
 
+use super::slices::multiply_by_word;
+
 #[derive(Default)]
 pub struct Words {
     room: Box<[u64]>,
@@ -36,14 +38,14 @@ impl Words {
         });
     }
 
-    /// `work` changes the words in place, and returns one more for the top.
-    #[inline(always)]
-    pub fn change(&mut self, work: impl FnOnce(&mut [u64]) -> u64) {
+    /// The factor is not zero.
+    #[inline]
+    pub fn multiply_by_word(&mut self, factor: u64) {
         if self.length == self.room.len() {
             self.make_room(self.length);
         }
         let words = &mut self.room[..=self.length];
-        words[self.length] = work(&mut words[..self.length]);
+        words[self.length] = multiply_by_word(&mut words[..self.length], factor, 0);
         self.length += usize::from(words[self.length] != 0);
     }
 }

@@ -59,6 +59,13 @@ impl Big {
         if self.words.is_empty() { self.converted_words() } else { Some(&self.words) }
     }
 
+    /// Those that [`Big::put_words`] has left.
+    #[inline(always)]
+    pub(in crate::number) fn own_words(&self) -> &[u64] {
+        &self.words
+    }
+
+    #[cold]
     #[inline(never)]
     fn converted_words(&self) -> Option<&[u64]> {
         let forms = self.forms.get()?;
@@ -142,17 +149,15 @@ impl Big {
     }
 
     /// `write` leaves at most [`MOST_WORDS`] words and returns the sign. The number must be vacant.
-    /// Returns the words.
     #[inline(always)]
     pub(in crate::number) fn put_words(
         &mut self,
         scale: u32,
         write: impl FnOnce(&mut Words) -> bool,
-    ) -> &[u64] {
+    ) {
         self.negative = write(&mut self.words);
         self.charge.set(heap_bytes(64 * self.words.len() as u64));
         self.scale = scale;
-        &self.words
     }
 
     /// The number must be vacant.
@@ -166,19 +171,6 @@ impl Big {
         self.charge.set(heap_bytes(decimal.least_bits()));
         (self.words, self.negative, self.scale) = (Words::default(), negative, scale);
         self.keep_decimal(uses, || decimal);
-    }
-
-    /// As [`Words::change`], if it has words and room for one more. They must not become fewer.
-    #[inline(always)]
-    pub(in crate::number) fn change_words(&mut self, work: impl FnOnce(&mut [u64]) -> u64) -> bool {
-        if !(1..MOST_WORDS).contains(&self.words.len()) {
-            return false;
-        }
-        self.words.change(work);
-        self.forget_forms();
-        self.charge.set(heap_bytes(64 * self.words.len() as u64));
-        self.word_products = 0;
-        true
     }
 
     #[inline(always)]
@@ -228,7 +220,10 @@ impl Big {
     pub(in crate::number) fn multiply_by_word(&mut self, factor: u64) {
         let mut run = self.word_products.saturating_add(1);
         let is_due = run >= DEFERRED_RUN && self.least_bits() >= 64 * DEFERRED_WORDS as u64;
-        if !is_due && self.change_words(|words| limbs::multiply_by_word(words, factor, 0)) {
+        if !is_due && (1..MOST_WORDS).contains(&self.words.len()) {
+            self.words.multiply_by_word(factor);
+            self.forget_forms();
+            self.charge.set(heap_bytes(64 * self.words.len() as u64));
         } else if let Some(forms) = self.forms.get_mut()
             && let Some(product) = forms.deferred.get_mut()
         {

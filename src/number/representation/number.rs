@@ -9,8 +9,7 @@ use num_traits::ToPrimitive;
 use super::shared::Shared;
 use super::small::Small;
 use crate::number::budget::{Budget, Result, bits_of_digits, checked_scale};
-use crate::number::limbs::{self, Words};
-use crate::number::tens;
+use crate::number::{Fresh, limbs, tens};
 
 /// An integer and a decimal scale: the value is `integer / 10^scale`.
 ///
@@ -47,10 +46,11 @@ impl Number {
         if words.len() > limbs::MOST_WORDS {
             return Self::boxed(negative, limbs::to_natural(words), 0);
         }
-        Self::written(0, |out| {
+        Fresh::new(0, |out| {
             out.copy(words);
             negative
         })
+        .into()
     }
 
     pub(in crate::number) fn boxed(negative: bool, magnitude: BigUint, scale: u32) -> Self {
@@ -115,37 +115,6 @@ impl Number {
             Self::Big(big) if let Some(words) = big.words() => words.into(),
             _ => self.magnitude().to_u64_digits().into(),
         }
-    }
-
-    /// `write` leaves the words, which are not too many to be held so, and returns the sign.
-    #[inline(always)]
-    pub(in crate::number) fn written(scale: u32, write: impl FnOnce(&mut Words) -> bool) -> Self {
-        let mut size = None;
-        let big = Shared::new(
-            #[inline(always)]
-            |big| {
-                size = match *big.put_words(scale, write) {
-                    [] => Some(0),
-                    [low] => Some(low.into()),
-                    [low, high] => Some(u128::from(high) << 64 | u128::from(low)),
-                    _ => None,
-                }
-            },
-        );
-        match size.and_then(|size| Small::new(big.negative, size, scale)) {
-            Some(small) => small.into(),
-            None => Self::Big(big),
-        }
-    }
-
-    /// As [`Big::change_words`](super::big::Big::change_words), if the number is on the heap and unshared.
-    #[inline(always)]
-    pub(in crate::number) fn change_words(&mut self, work: impl FnOnce(&mut [u64]) -> u64) -> bool {
-        let Self::Big(shared) = self else { return false };
-        shared.get_mut().is_some_and(
-            #[inline(always)]
-            |big| big.change_words(work),
-        )
     }
 
     /// Replaces the number with `change(magnitude)`, handing over the storage when it is unshared.

@@ -120,8 +120,8 @@ fn scale(rng: &mut Rng) -> u32 {
 fn long_natural(rng: &mut Rng) -> BigUint {
     let words = rng
         .choice([
-            1, 2, 4, 5, 8, 9, 10, 23, 24, 47, 48, 71, 72, 80, 81, 95, 96, 119, 120, 128, 129, 200,
-            201, 239, 240, 399, 400, 600, 899, 901, 1900,
+            1, 2, 4, 5, 8, 9, 16, 17, 23, 24, 31, 32, 55, 56, 95, 96, 119, 120, 128, 129, 179, 180,
+            200, 201, 239, 240, 399, 400, 600, 899, 901, 1900,
         ])
         .unwrap();
     let bits = words * 64 - rng.choice([0, 0, 1, 33, 63]).unwrap();
@@ -150,6 +150,7 @@ fn arithmetic_matches_plain_integers() {
             check(&|a| a.add(&other, FREE), Plain(a.at(wider) + b.at(wider), wider));
             check(&|a| a.subtract(&other, FREE), Plain(a.at(wider) - b.at(wider), wider));
             check(&|a| a.multiply(&other, precision, FREE), a.times(&b, precision));
+            check(&|a| a.multiply(&a.clone(), precision, FREE), a.times(&a, precision));
             check(
                 &|a| a.square_root(precision, FREE),
                 Plain(a.at(2 * precision).abs().sqrt(), precision),
@@ -194,6 +195,7 @@ fn products_and_quotients_of_every_shape_match_num_bigint() {
             let mut out = vec![u64::MAX; (few + many + 2) as usize];
             let product = limbs::product(&mut out, &a.to_u64_digits(), &b.to_u64_digits());
             assert_eq!(limbs::to_natural(product), &a * &b);
+            assert_eq!(large::multiply(&a, &a), &a * &a);
             for (quotient, divisor) in [(&a, &b), (&b, &a)] {
                 let left = divisor - 1u8;
                 let value = quotient * divisor + &left;

@@ -45,7 +45,7 @@ pub fn operands<'v>(
 }
 
 /// An arithmetic step on short decimals, which touches nothing on the heap. Anything else goes on
-/// to [`general_arithmetic`]. Returns the stack's length.
+/// to [`heap_arithmetic`]. Returns the stack's length.
 #[inline(always)]
 pub fn decimal_arithmetic<const CODE: u8>(
     step: &FusedStep,
@@ -61,7 +61,7 @@ pub fn decimal_arithmetic<const CODE: u8>(
         #[inline(always)]
         |(left, right)| calculator.apply_to_words(op, left, right),
     ) else {
-        return general_arithmetic::<CODE>(step, cells, len, slots, calculator);
+        return heap_arithmetic::<CODE>(step, cells, len, slots, calculator);
     };
     let base = len - form.popped();
     let cell = cells.get_mut(base)?;
@@ -72,6 +72,74 @@ pub fn decimal_arithmetic<const CODE: u8>(
         fill(cell, Value::Number(result.into()));
     }
     Some(base + usize::from(target != Target::Register))
+}
+
+/// An arithmetic step on numbers that are held as words. Anything else goes on to [`general_arithmetic`].
+#[inline(always)]
+fn heap_arithmetic<const CODE: u8>(
+    step: &FusedStep,
+    cells: &mut [Value],
+    len: usize,
+    slots: &mut [Option<Value>],
+    calculator: &Calculator,
+) -> Option<usize> {
+    let (op, form, target) = const { arithmetic_parts(CODE) };
+    let (left, right) = operands(form, step, cells, len, slots)?;
+    let Some(fresh) = calculator.apply_on_heap(op, left.as_number()?, right.as_number()?) else {
+        return general_arithmetic::<CODE>(step, cells, len, slots, calculator);
+    };
+    // Written out twice, so that a long result goes straight from a processor register to its place.
+    match fresh.long() {
+        Ok(long) => put::<CODE>(long, step, cells, len, slots),
+        Err(fresh) => {
+            let mut short = fresh.into();
+            calculator.tidy(&mut short);
+            put::<CODE>(short, step, cells, len, slots)
+        }
+    }
+}
+
+/// Drops a step's operands, and puts its result in place. Returns the stack's length.
+#[inline(always)]
+fn put<const CODE: u8>(
+    result: Number,
+    step: &FusedStep,
+    cells: &mut [Value],
+    len: usize,
+    slots: &mut [Option<Value>],
+) -> Option<usize> {
+    let (_, form, target) = const { arithmetic_parts(CODE) };
+    let base = len - form.popped();
+    let (cell, above) = cells.get_mut(base..)?.split_first_mut()?;
+    let kept = match target {
+        Target::Stack => result,
+        Target::Register => {
+            set(slot_mut(slots, step.register)?, result);
+            Number::ZERO
+        }
+        Target::Both => {
+            set(slot_mut(slots, step.register)?, result.clone());
+            result
+        }
+    };
+    match form.popped() {
+        0 => fill(cell, Value::Number(kept)),
+        _ => set(cell, kept),
+    }
+    if form.popped() == 2 {
+        set(&mut above[0], Number::ZERO);
+    }
+    Some(base + usize::from(target != Target::Register))
+}
+
+/// An assignment with nothing out of line but the release of a last reference.
+#[inline(always)]
+fn set(place: &mut Value, number: Number) {
+    match std::mem::replace(place, Value::Number(number)) {
+        Value::Number(Number::Big(big)) => drop(big),
+        Value::Text(text) => drop(text),
+        inline => std::mem::forget(inline),
+    }
 }
 
 /// An arithmetic step on numbers of any kind, in place where it can be. Returns the stack's length.
