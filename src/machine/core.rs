@@ -51,6 +51,10 @@ pub struct Machine<'a> {
     pub(super) warned: Vec<Op>,
     /// By byte, the strings that `a` has made.
     pub(super) characters: Vec<Option<Rc<Text>>>,
+    /// What is called in the place of a line that needs no compiling.
+    pub(super) empty_line: Option<Rc<Text>>,
+    /// Whether commands may be performed without being fetched. A tool that steps must see each one.
+    pub(super) may_hurry: bool,
     /// `None` unless the run is bug for bug.
     pub(super) defects: Option<Box<Reproduction>>,
     pub(super) had_error: bool,
@@ -86,6 +90,8 @@ impl<'a> Machine<'a> {
             seed: settings.seed,
             warned: Vec::new(),
             characters: Vec::new(),
+            empty_line: None,
+            may_hurry: false,
             defects: Reproduction::new(rules, &settings),
             had_error: false,
             last_fault: None,

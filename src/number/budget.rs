@@ -28,8 +28,6 @@ pub struct Budget {
 
 impl Budget {
     pub const UNLIMITED: Self = Self { bits: u64::MAX, operand_bits: u64::MAX, memory: usize::MAX };
-    /// Refuses every operation that needs the heap.
-    pub const INLINE_ONLY: Self = Self { bits: 0, operand_bits: 0, memory: 0 };
 
     pub fn new(digits: u64, memory: usize) -> Self {
         Self {

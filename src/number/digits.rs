@@ -8,7 +8,7 @@ use num_traits::ToPrimitive;
 
 use super::budget::{Budget, Result, bits_of_digits};
 use super::limbs::Run;
-use super::representation::decimal::Decimal;
+use super::representation::decimal::{Decimal, RUN_DIGITS};
 use super::representation::number::Number;
 use super::{large, limbs, tens};
 
@@ -198,20 +198,28 @@ fn fitted(mut text: Vec<u8>, width: usize, least: usize) -> Vec<u8> {
 
 const SYMBOLS: &[u8; 16] = b"0123456789ABCDEF";
 
-/// Splits a number below 10^8 in halves, in quarters and in digits, each step in all parts of a word at once.
-#[inline]
-fn eight_digits(value: u64) -> [u8; 8] {
-    let halves = (value / 10_000) | ((value % 10_000) << 32);
-    let hundreds = (halves * 10_486) >> 20 & 0x7f_0000_007f;
-    let quarters = hundreds | (halves - 100 * hundreds) << 16;
-    let tens = (quarters * 103) >> 10 & 0x000f_000f_000f_000f;
-    (tens | (quarters - 10 * tens) << 8 | u64::from_le_bytes([b'0'; 8])).to_le_bytes()
-}
-
+/// Each run is cut into fours, and then all the fours are spelled together, which suits the processor's vectors.
 fn spell_in_decimal(runs: &Decimal) -> Vec<u8> {
-    const HALF: u64 = 100_000_000;
-    let spelled = runs.iter().rev().map(|run| [run / HALF, run % HALF].map(eight_digits));
-    spelled.collect::<Vec<_>>().into_flattened().into_flattened()
+    let mut text = vec![0; runs.len() * RUN_DIGITS];
+    let quarters = |half: u32| [half / 10_000, half % 10_000].map(u32::to_le_bytes);
+    for (place, &run) in text.as_chunks_mut::<RUN_DIGITS>().0.iter_mut().zip(runs.iter().rev()) {
+        let halves = [run / 100_000_000, run % 100_000_000].map(|half| quarters(half as u32));
+        place.copy_from_slice(halves.as_flattened().as_flattened());
+    }
+    limbs::with_wide_vectors(
+        #[inline(always)]
+        || {
+            for four in text.as_chunks_mut().0 {
+                let value = u32::from_le_bytes(*four);
+                let hundreds = (value * 5243) >> 19;
+                let pairs = hundreds | (value - 100 * hundreds) << 16;
+                let tens = (pairs * 103) >> 10 & 0x000f_000f;
+                *four =
+                    (tens | (pairs - 10 * tens) << 8 | u32::from_le_bytes([b'0'; 4])).to_le_bytes();
+            }
+        },
+    );
+    text
 }
 
 /// Each run of digits becomes a binary fraction, from which a multiplication brings up the next digit.

@@ -279,6 +279,22 @@ impl Number {
         )
     }
 
+    /// The quotient and the remainder of two integers, by one division. The divisor is not zero.
+    #[inline(never)]
+    pub fn both_in_words(&self, divisor: &Self, budget: &Budget) -> Option<[Self; 2]> {
+        let (mut own, mut others) = ([0; 2], [0; 2]);
+        let (a, b) = (Operand::new(self, &mut own)?, Operand::new(divisor, &mut others)?);
+        (a.scale == 0 && b.scale == 0).then_some(())?;
+        admit(a.words.len() + b.words.len(), budget)?;
+        WORKSPACE.with_borrow_mut(|Workspace { buffers: [out, room, _], divisor, .. }| {
+            let (quotient, left) = divisor.prepared(b.words).both(out, room, a.words);
+            Some([
+                Self::from_words(a.negative != b.negative, quotient),
+                Self::from_words(a.negative, left),
+            ])
+        })
+    }
+
     /// The divisor is not zero.
     #[inline(never)]
     pub fn remainder_in_words(

@@ -55,6 +55,14 @@ impl Number {
             return Ok(Small { value: value.into(), scale }.into());
         }
         let text = split_at_point(text);
+        if let (&Self::Int(base @ 2..=16), (whole, [])) = (base, text)
+            && whole.len() <= 15
+        {
+            return Ok(whole
+                .iter()
+                .fold(0, |value, &digit| value * base + i64::from(worth(digit)))
+                .into());
+        }
         if let Self::Int(10) = base
             && let Some(number) = Self::parse_decimal(text, budget)
         {

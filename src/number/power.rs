@@ -14,6 +14,7 @@ use super::{large, limbs, tens};
 const GUARD_BITS: u64 = 68;
 /// A bounded power takes a full product for each bit, so it pays only if the exact one is this much longer.
 const BOUNDED_GAIN: f64 = 16.0;
+const SHORT_BITS: u64 = 2048;
 /// A larger count may stand for an exponent that did not fit.
 const MOST_BOUNDED_COUNT: u64 = 1 << 63;
 
@@ -76,19 +77,24 @@ impl Number {
         {
             return Ok(exact.truncated(scale).into());
         }
-        match (self, &exponent) {
-            (_, Self::Int(2)) if !self.is_zero() => {
-                let mut square = self.clone();
-                square.multiply(self, precision, budget)?;
-                return Ok(square);
-            }
-            // It has no twos to take out, and no decimals to cut.
-            (&Self::Int(odd), Self::Int(1..)) if odd % 2 != 0 => {
-                let size = odd.unsigned_abs();
-                budget.admit(((size as f64).log2() * count as f64) as u64)?;
-                return Ok(Self::from_words(negative, &limbs::power(&[size], count)));
-            }
-            _ => {}
+        if matches!(exponent, Self::Int(2)) && !self.is_zero() {
+            let mut square = self.clone();
+            square.multiply(self, precision, budget)?;
+            return Ok(square);
+        }
+        // Taking out twos, and cutting decimals on the way, pay only in a long power.
+        let bits = self.bits().saturating_mul(count);
+        if (bits <= SHORT_BITS || matches!(self, Self::Int(odd) if odd % 2 != 0))
+            && !exponent.is_negative()
+            && count < MOST_BOUNDED_COUNT
+            && budget.admit(bits).is_ok()
+            && let Some(words @ [_, ..]) = self.words(&mut [0; 2])
+            && let Ok(exact_scale) = u32::try_from(u64::from(self.scale()) * count)
+        {
+            let mut power = Self::from_words(negative, &limbs::power(words, count));
+            power.place_point(exact_scale);
+            power.truncate(scale);
+            return Ok(power);
         }
         let size = self.power_size(count, exponent.is_negative(), scale, budget)?;
         Ok(Self::from_parts(negative, size, scale))

@@ -91,6 +91,11 @@ impl Lexer {
         self.classes[usize::from(byte)] == Class::Blank
     }
 
+    #[inline]
+    pub fn starts_literal(&self, byte: u8) -> bool {
+        matches!(self.classes[usize::from(byte)], Class::Number | Class::String)
+    }
+
     /// The first token and its length, if it is plain and the text goes on after it.
     #[inline(always)]
     pub fn plain(&self, text: &[u8]) -> Option<(Plain, usize)> {

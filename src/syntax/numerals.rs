@@ -3,6 +3,9 @@
 use super::token::{Bytes, Kind, Numeral, Plain, Scanned, Setting, is_space, malformed, skip};
 use crate::dialect::{Continuation, Fault, LoneSign, Op, Points, Syntax};
 
+/// So many digits that have arrived are tested at once.
+const RUN: usize = 16;
+
 #[inline]
 fn is_digit(byte: u8) -> bool {
     matches!(byte, b'0'..=b'9' | b'A'..=b'F')
@@ -37,12 +40,22 @@ pub fn scan(syntax: &Syntax, text: &mut impl Bytes, start: usize, setting: Setti
         }
     }
     let lowercase = syntax.lowercase_digits && setting.base_above_ten;
+    let is_wanted = |byte: u8| is_digit(byte) || lowercase && byte.is_ascii_hexdigit();
     let mut end = first;
     let mut has_point = false;
     let mut is_broken = false;
     let next = loop {
-        end = skip(text, end, |byte| is_digit(byte) || lowercase && byte.is_ascii_hexdigit());
+        let runs = text.arrived().get(end..).unwrap_or_default().as_chunks::<RUN>().0.iter();
+        end += RUN
+            * runs
+                .take_while(|run| run.iter().fold(true, |all, &byte| all & is_digit(byte)))
+                .count();
+        let last = end + RUN;
+        while end < last && text.get(end).is_some_and(is_wanted) {
+            end += 1;
+        }
         match text.get(end) {
+            Some(byte) if is_wanted(byte) => {}
             Some(b'.') if syntax.fractions && !has_point => (has_point, end) = (true, end + 1),
             Some(b'_') if syntax.lone_sign == LoneSign::Anywhere => {
                 negative = true;
@@ -82,6 +95,8 @@ pub const PLAIN_DIGITS: usize = 18;
 #[inline(always)]
 pub fn plain(syntax: &Syntax, text: &[u8]) -> Option<(Plain, usize)> {
     let first = usize::from(text[0] == b'_');
+    // A longer number shows itself within this much.
+    let text = &text[..text.len().min(PLAIN_DIGITS + 2)];
     let mut digits = 0i64;
     let mut end = first;
     let mut point = None;

@@ -11,6 +11,9 @@ pub type Span = Range<usize>;
 pub trait Bytes {
     fn get(&mut self, index: usize) -> Option<u8>;
 
+    /// What can be had without waiting.
+    fn arrived(&self) -> &[u8];
+
     /// Where the string opened at `open` closes, if that is known without reading it. The string
     /// has no backslash in it.
     fn known_close(&mut self, _open: usize) -> Option<usize> {
@@ -22,6 +25,11 @@ impl Bytes for &[u8] {
     #[inline]
     fn get(&mut self, index: usize) -> Option<u8> {
         <[u8]>::get(self, index).copied()
+    }
+
+    #[inline]
+    fn arrived(&self) -> &[u8] {
+        self
     }
 }
 

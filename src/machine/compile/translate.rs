@@ -7,12 +7,12 @@ use foldhash::HashMap;
 
 use super::instruction::{Action, Instruction};
 use super::literal::typed_number;
-use crate::dialect::{Checked, Fault, Limits, Op, TailPosition, Unfinished};
+use crate::dialect::{Checked, Fault, Limits, Op, Rules, TailPosition, Unfinished};
 use crate::machine::core::Machine;
 use crate::machine::state::place::Address;
 use crate::machine::state::registers::Slot;
 use crate::machine::state::value::{Origin, Text, Value};
-use crate::number::Number;
+use crate::number::{Budget, Number};
 use crate::syntax::{Kind, Lexer, Name, Setting, Span, Token};
 
 /// A change of base in a called macro recompiles the caller from there; this bounds that work.
@@ -73,9 +73,19 @@ pub enum Meaning {
     Other(Action),
 }
 
-impl Machine<'_> {
+/// All that a token's meaning depends on.
+pub struct Reading<'r> {
+    pub rules: &'r Rules,
+    pub limits: &'r Limits,
+    pub lexer: &'r Lexer,
+    pub input_base: &'r Number,
+    pub budget: &'r Budget,
+}
+
+impl Reading<'_> {
+    #[inline]
     pub fn lexer_setting(&self, in_macro: bool) -> Setting {
-        Setting { base_above_ten: self.input_base.compare(&Number::Int(10)).is_gt(), in_macro }
+        Setting { base_above_ten: self.input_base.saturating_i64() > 10, in_macro }
     }
 
     #[inline]
@@ -91,7 +101,7 @@ impl Machine<'_> {
                 {
                     return fail(Fault::NumberTooLong);
                 }
-                if depends_on_precision(self.rules, digits, &self.input_base) {
+                if depends_on_precision(self.rules, digits, self.input_base) {
                     return Meaning::Figures(
                         Value::text(numeral.figures(written.bytes()).into()),
                         numeral.negative,
@@ -101,8 +111,8 @@ impl Machine<'_> {
                     self.rules,
                     &numeral,
                     written.bytes(),
-                    &self.input_base,
-                    &self.calculator.budget,
+                    self.input_base,
+                    self.budget,
                 ) {
                     Ok(number) => Meaning::Literal(Value::Number(number)),
                     Err(error) => fail(error.into()),
@@ -115,7 +125,7 @@ impl Machine<'_> {
                 Meaning::Literal(Value::Text(written.text(body)))
             }
             Kind::String { body, .. } => {
-                Meaning::Literal(Value::Text(written.unescaped_text(body, &self.lexer)))
+                Meaning::Literal(Value::Text(written.unescaped_text(body, self.lexer)))
             }
             Kind::Shell { command } if !command_length.allows(command.len()) => {
                 fail(Fault::CommandTooLong)
@@ -134,6 +144,14 @@ impl Machine<'_> {
             Kind::StrayPoint => fail(Fault::StrayPoint),
             Kind::Unknown => fail(Fault::UnknownCommand),
         }
+    }
+}
+
+impl Machine<'_> {
+    #[inline]
+    pub fn reading(&self) -> Reading<'_> {
+        let Self { rules, limits, lexer, input_base, calculator, .. } = self;
+        Reading { rules, limits, lexer, input_base, budget: &calculator.budget }
     }
 
     /// `keep` finds a slot for a literal.
@@ -168,7 +186,7 @@ impl Machine<'_> {
     }
 
     fn compile(&mut self, text: &Rc<Text>, offset: usize) -> Address {
-        let setting = self.lexer_setting(true);
+        let setting = self.reading().lexer_setting(true);
         if offset == 0
             && let Some(failure) = self.flaw_in_macro(text)
         {
@@ -195,7 +213,7 @@ impl Machine<'_> {
                 _ => {}
             }
             next = end;
-            let meaning = self.meaning(kind, Written::Macro(text));
+            let meaning = self.reading().meaning(kind, Written::Macro(text));
             let keep = |machine: &mut Self, value: Value| {
                 constant_bytes +=
                     value.as_number().map_or(0, |number| number.rough_bits() as usize / 8);
@@ -224,7 +242,7 @@ impl Machine<'_> {
     fn flaw_in_macro(&self, mut text: &Text) -> Option<Instruction> {
         let mut next = (self.rules.syntax.checked != Checked::WhenRun).then_some(0)?;
         loop {
-            let token = self.lexer.token(&mut text, next, self.lexer_setting(true))?;
+            let token = self.lexer.token(&mut text, next, self.reading().lexer_setting(true))?;
             if let Some(fault) = self.lexer.flaw(&token, true) {
                 return Some(Instruction {
                     action: Action::Fail(fault),

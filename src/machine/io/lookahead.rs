@@ -112,7 +112,7 @@ impl Machine<'_> {
 
     fn find_flaw(&mut self, just_read: bool) -> Option<Instruction> {
         let syntax = &self.rules.syntax;
-        let setting = self.lexer_setting(false);
+        let setting = self.reading().lexer_setting(false);
         let counts_brackets =
             syntax.checked == Checked::ByBalancedLine && self.source.reader.is_none();
         let reader = self.source.reader.as_mut().unwrap_or(&mut self.input);

@@ -197,6 +197,12 @@ impl Machine<'_> {
             return Err(Fault::StackEmpty.into());
         }
         for index in (0..self.stack.len).rev() {
+            let value = &self.stack.values()[index];
+            if self.may_hurry
+                && self.output.print_short(value, true, self.rules, &self.output_base).is_some()
+            {
+                continue;
+            }
             self.print_line(
                 self.rules.output.indent.as_bytes(),
                 &self.stack.values()[index].clone(),

@@ -143,4 +143,9 @@ impl Bytes for Feed<'_, '_> {
     fn get(&mut self, index: usize) -> Option<u8> {
         self.reader.buffer.get(index).copied().or_else(|| self.wait_for(index))
     }
+
+    #[inline]
+    fn arrived(&self) -> &[u8] {
+        &self.reader.buffer
+    }
 }

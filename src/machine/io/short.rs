@@ -3,7 +3,7 @@
 
 use super::output::Output;
 use crate::dialect::{BaseStyle, Column, LeadingZero, NumberAsBytes, Rules, Wrap};
-use crate::machine::state::value::Value;
+use crate::machine::state::value::{Value, looks_like_number};
 use crate::number::Number;
 
 /// No rule of wrapping acts this far from the end of a line.
@@ -100,7 +100,7 @@ impl Output<'_> {
         ends_line: bool,
         rules: &Rules,
     ) -> Option<()> {
-        let is_changed = rules.shows_strings_as_numbers()
+        let is_changed = rules.shows_strings_as_numbers() && looks_like_number(text)
             || rules.output.string_escapes && (text.is_empty() || text.contains(&b'\\'));
         (!is_changed && text.len() <= LONGEST_TEXT).then_some(())?;
         self.pending.extend_from_slice(indent);

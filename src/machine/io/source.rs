@@ -47,7 +47,7 @@ impl<'a> Machine<'a> {
     }
 
     /// The position of the first byte in the script's buffer.
-    fn buffer_position(&self) -> Option<usize> {
+    pub fn buffer_position(&self) -> Option<usize> {
         Some(self.source.start? + self.script_reader().offset)
     }
 
@@ -174,7 +174,7 @@ impl<'a> Machine<'a> {
 
     #[inline]
     fn next_token(&mut self) -> Attempt<Option<Token>> {
-        let setting = self.lexer_setting(false);
+        let setting = self.reading().lexer_setting(false);
         let reader = self.source.reader.as_mut().unwrap_or(&mut self.input);
         if let Some(byte) = self.source.reread.take() {
             reader.unread(&[byte]);
@@ -238,7 +238,7 @@ impl<'a> Machine<'a> {
         }
 
         let origin = self.buffer_position();
-        let meaning = self.meaning(kind, Written::Source(&reader.buffer, origin));
+        let meaning = self.reading().meaning(kind, Written::Source(&reader.buffer, origin));
         let keep = |machine: &mut Self, value| {
             machine.registers.slots[TYPED as usize] = Some(value);
             TYPED
@@ -328,6 +328,9 @@ impl<'a> Machine<'a> {
                 self.stack.push(Value::text(line));
             }
             return Ok(());
+        }
+        if let Some(attempt) = self.run_plain_line(&line) {
+            return attempt;
         }
         // Where a token cannot run on past its text, the newline is only the end of the line.
         if self.rules.syntax.unfinished_command == Unfinished::Fails {

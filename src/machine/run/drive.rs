@@ -11,16 +11,23 @@ use crate::machine::trap::{Attempt, Halt, Trap};
 impl Machine<'_> {
     /// Runs the source last begun to its end.
     pub fn run(&mut self) -> Result<(), Halt> {
+        let ending = self.run_in_haste();
+        self.may_hurry = false;
+        ending
+    }
+
+    fn run_in_haste(&mut self) -> Result<(), Halt> {
         loop {
-            if self.defects.is_some() || !self.stack.carried.is_empty() {
-                // The fast loops know only plain values and the right arithmetic.
-            } else if self.in_macro() {
+            // The fast loops know only plain values and the right arithmetic.
+            self.may_hurry = self.defects.is_none() && self.stack.carried.is_empty();
+            if self.may_hurry && self.in_macro() {
                 self.run_fast();
                 if let Some(instruction) = self.fetch_in_macros()? {
                     self.perform(instruction)?;
                 }
                 continue;
-            } else {
+            }
+            if self.may_hurry {
                 self.run_typed();
             }
             let Some(instruction) = self.fetch()? else { return Ok(()) };

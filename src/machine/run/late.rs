@@ -102,7 +102,7 @@ impl Machine<'_> {
                 }
                 Late::Decimal => None,
                 Late::Typed(text) => {
-                    match self.lexer.token(&mut &text[..], 0, self.lexer_setting(false)) {
+                    match self.lexer.token(&mut &text[..], 0, self.reading().lexer_setting(false)) {
                         Some(Token { kind: Kind::Number(numeral), .. }) => typed_number(
                             self.rules,
                             &numeral,

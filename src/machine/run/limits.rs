@@ -26,8 +26,8 @@ pub struct Census {
 
 /// The most values that a run of commands done at once holds on the way.
 const PASSING_VALUES: usize = 2;
-/// The most that a number off the heap takes, at two digits a byte.
-const INLINE_BYTES: usize = 20;
+/// Where a dialect counts the bytes of its values, the fast loop makes none of more, at two digits a byte.
+const SMALL_BYTES: usize = 40;
 
 /// Any one operation on numbers of fewer digits takes a few milliseconds at most.
 const BRIEF_DIGITS: u64 = 20_000;
@@ -38,7 +38,7 @@ fn cap(limit: Limit) -> usize {
 
 impl Machine<'_> {
     #[inline]
-    fn counts_live_values(&self) -> bool {
+    pub fn counts_live_values(&self) -> bool {
         self.limits.live_values.min(self.limits.live_bytes) != Limit::NONE
     }
 
@@ -123,16 +123,17 @@ impl Machine<'_> {
             room.budget = room.budget.briefer(BRIEF_DIGITS);
         }
         if self.counts_live_values() {
-            // The fast loop then makes nothing larger than what is there, so a count bounds the bytes.
+            // The fast loop then makes nothing larger than that or than what is there, so a count bounds the bytes.
             let census = self.census();
-            let fitting = cap(self.limits.live_bytes) / census.largest.max(INLINE_BYTES);
+            let fitting = cap(self.limits.live_bytes) / census.largest.max(SMALL_BYTES);
             let spare = fitting
                 .min(cap(self.limits.live_values))
                 .checked_sub(census.count + PASSING_VALUES);
             room.stack = spare.map_or(0, |spare| room.stack.min(self.stack.len + spare / 2));
             room.depth = room.depth.min(self.depth() + spare.unwrap_or(0) / 2);
             room.stored = 0;
-            room.budget = Budget::INLINE_ONLY;
+            // Sizes are estimated from below, by a digit or two.
+            room.budget = room.budget.briefer(2 * SMALL_BYTES as u64 - 4);
         }
         room
     }

@@ -113,6 +113,13 @@ impl Calculator {
             (*a, *b) = (*a / *b, *a % *b);
             return Ok(());
         }
+        if self.precision == 0
+            && left.suits_words(right)
+            && let Some(both) = left.both_in_words(right, &self.budget)
+        {
+            [*left, *right] = both;
+            return Ok(());
+        }
         let mut quotient = left.clone();
         let mut remainder = left.clone();
         self.apply(Op::Divide, &mut quotient, right)?;

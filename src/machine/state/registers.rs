@@ -37,7 +37,7 @@ pub struct Registers {
     /// See the profile's `registers.have_floor`.
     have_floor: bool,
     /// The registers that have held a value, in order of slot.
-    used: Vec<Slot>,
+    pub used: Vec<Slot>,
     long_names: HashMap<Box<[u8]>, Slot>,
     constants: Vec<Slot>,
     free: Vec<Slot>,

@@ -139,6 +139,11 @@ impl Bytes for &Text {
         self.bytes().get(index).copied()
     }
 
+    #[inline]
+    fn arrived(&self) -> &[u8] {
+        self.bytes()
+    }
+
     /// Without this, running strings nested a million deep would rescan each one.
     fn known_close(&mut self, open: usize) -> Option<usize> {
         if self.span.len() - open < LONG_STRING {

@@ -1,18 +1,21 @@
 //! A long number divided by a word.
 //!
-//! Long division waits on one machine division for each word. Here a block of words takes one, for
-//! its remainder; less that remainder the block divides exactly, which needs only multiplications.
+//! Long division waits on one machine division for each word. Here a remainder takes only products. Less
+//! the remainders between them, four parts of the number then divide exactly, side by side, which also
+//! takes only products.
 
 use super::slices::{shift_into, wrapping_inverse};
 
-const BLOCK: usize = 8;
+/// How many words a remainder takes in at a step, and how many parts are divided together.
+const STEP: usize = 4;
+const PARTS: usize = 4;
 /// Below this many words, preparing the divisor costs more than it saves.
 const LEAST_WORDS: usize = 16;
-/// Keeps the weighted sum of a block within 128 bits.
-const DIVISOR_LIMIT: u64 = 1 << 60;
+/// Keeps the weighted sum of a step within 128 bits.
+const DIVISOR_LIMIT: u64 = 1 << 61;
 
 #[inline]
-fn goes_by_blocks(words: &[u64], divisor: u64) -> bool {
+fn goes_by_products(words: &[u64], divisor: u64) -> bool {
     words.len() >= LEAST_WORDS && divisor < DIVISOR_LIMIT
 }
 
@@ -25,7 +28,7 @@ fn digit_and_rest(high: u64, low: u64, divisor: u64) -> (u64, u64) {
 
 /// Divides in place, a word at a time, and returns the remainder.
 #[inline]
-pub fn divide_in_place(words: &mut [u64], divisor: u64) -> u64 {
+fn divide_in_place(words: &mut [u64], divisor: u64) -> u64 {
     let mut left = 0;
     for word in words.iter_mut().rev() {
         (*word, left) = digit_and_rest(left, *word, divisor);
@@ -33,17 +36,11 @@ pub fn divide_in_place(words: &mut [u64], divisor: u64) -> u64 {
     left
 }
 
-fn plain_remainder(words: &[u64], divisor: u64) -> u64 {
-    words.iter().rfold(0, |left, &word| digit_and_rest(left, word, divisor).1)
-}
-
 pub fn remainder(words: &[u64], divisor: u64) -> u64 {
-    if !goes_by_blocks(words, divisor) {
-        return plain_remainder(words, divisor);
+    if goes_by_products(words, divisor) {
+        return Weights::new(divisor).remainder(0, words);
     }
-    let weights = Weights::new(divisor);
-    let (blocks, top) = words.as_chunks();
-    blocks.iter().rfold(plain_remainder(top, divisor), |left, block| weights.remainder(left, block))
+    words.iter().rfold(0, |left, &word| digit_and_rest(left, word, divisor).1)
 }
 
 /// `value / (divisor * 2^twos)`, perhaps with zeros above. `room` has a word more than `value`.
@@ -52,50 +49,66 @@ pub fn quotient<'r>(room: &'r mut [u64], value: &[u64], divisor: u64, twos: u32)
     let words = &mut room[..length];
     match divisor >> divisor.trailing_zeros() {
         1 => {}
-        odd if goes_by_blocks(words, odd) => divide_by_blocks(words, odd),
+        odd if goes_by_products(words, odd) => divide_in_parts(words, odd),
         odd => drop(divide_in_place(words, odd)),
     }
     words
 }
 
-fn divide_by_blocks(words: &mut [u64], odd: u64) {
+fn divide_in_parts(words: &mut [u64], odd: u64) {
     let weights = Weights::new(odd);
     let inverse = wrapping_inverse(odd);
-    let (blocks, top) = words.as_chunks_mut();
+    let length = words.len() / PARTS;
+    let (first, words) = words.split_at_mut(length);
+    let (second, words) = words.split_at_mut(length);
+    let (third, words) = words.split_at_mut(length);
+    let (fourth, top) = words.split_at_mut(length);
     let mut left = divide_in_place(top, odd);
-    for block in blocks.iter_mut().rev() {
-        left = weights.remainder(left, block);
-        let mut owed = left;
-        for word in block {
-            let (exact, borrowed) = word.overflowing_sub(owed);
-            *word = exact.wrapping_mul(inverse);
-            owed = word.carrying_mul(odd, 0).1 + u64::from(borrowed);
+    let mut parts = [fourth, third, second, first].map(|part| {
+        left = weights.remainder(left, part);
+        (part, left)
+    });
+    for index in 0..length {
+        for (part, owed) in &mut parts {
+            let (exact, borrowed) = part[index].overflowing_sub(*owed);
+            part[index] = exact.wrapping_mul(inverse);
+            *owed = part[index].carrying_mul(odd, 0).1 + u64::from(borrowed);
         }
     }
 }
 
-/// What each word above a block's lowest is worth, modulo the divisor.
+/// What each word above a step's lowest is worth, modulo the divisor.
 struct Weights {
-    divisor: u128,
-    of_word: [u64; BLOCK],
+    divisor: u64,
+    of_word: [u64; STEP + 1],
 }
 
 impl Weights {
     fn new(divisor: u64) -> Self {
-        let divisor = u128::from(divisor);
-        let mut weight = 1;
+        let mut weight = 1 % divisor;
         let of_word = std::array::from_fn(|_| {
-            weight = (weight << 64) % divisor;
-            weight as u64
+            weight = digit_and_rest(weight, 0, divisor).1;
+            weight
         });
         Self { divisor, of_word }
     }
 
-    /// Of a block, under higher words that left `above`.
-    #[inline]
-    fn remainder(&self, above: u64, block: &[u64; BLOCK]) -> u64 {
-        let weighted = (block[1..].iter().chain([&above]).zip(self.of_word))
-            .map(|(&word, weight)| u128::from(word) * u128::from(weight));
-        ((u128::from(block[0]) + weighted.sum::<u128>()) % self.divisor) as u64
+    /// Some words under two higher ones, folded into two with the same remainder.
+    #[inline(always)]
+    fn fold<const N: usize>(&self, above: u128, words: &[u64; N]) -> u128 {
+        let weighted =
+            |index: usize, word: u64| u128::from(word) * u128::from(self.of_word[index - 1]);
+        let own =
+            (1..N).fold(u128::from(words[0]), |sum, index| sum + weighted(index, words[index]));
+        own + weighted(N, above as u64) + weighted(N + 1, (above >> 64) as u64)
+    }
+
+    /// Of some words, under higher ones that left `above`.
+    #[inline(never)]
+    fn remainder(&self, above: u64, words: &[u64]) -> u64 {
+        let (steps, top) = words.as_chunks::<STEP>();
+        let sum = top.iter().rfold(above.into(), |sum, &word| self.fold(sum, &[word]));
+        let sum = steps.iter().rfold(sum, |sum, step| self.fold(sum, step));
+        (sum % u128::from(self.divisor)) as u64
     }
 }

@@ -49,11 +49,12 @@ thread_local! {
 
 /// Fills `out`, which is as long as the factors together. Returns whether it can be trusted.
 pub fn multiply(out: &mut [u64], a: &[u64], b: &[u64]) -> bool {
-    let is_sound = with_transform(transform_length(out.len()), |plan, [points, other, scratch]| {
+    let is_sound = with_transform(transform_length(out.len()), |plan, [points, scratch], other| {
         plan.spectrum(Binary, a, points, scratch);
         if std::ptr::eq(a, b) {
             return plan.product(Binary, points, None, scratch, out);
         }
+        let other = sized(other, points.len());
         plan.spectrum(Binary, b, other, scratch);
         plan.product(Binary, points, Some(other), scratch, out)
     });
@@ -73,7 +74,7 @@ pub struct Factor<R> {
 impl<R: Radix> Factor<R> {
     pub fn new(radix: R, digits: Vec<u64>, block: usize) -> Self {
         let mut spectrum = vec![Complex64::ZERO; transform_length(digits.len() + block)];
-        with_transform(spectrum.len(), |plan, [.., scratch]| {
+        with_transform(spectrum.len(), |plan, [_, scratch], _| {
             plan.spectrum(radix, &digits, &mut spectrum, scratch)
         });
         Self { radix, checksum: checksum(radix, &digits), digits, spectrum, block }
@@ -93,7 +94,7 @@ impl<R: Radix> Factor<R> {
         for (index, block) in other.chunks(self.block).enumerate() {
             product.resize(self.digits.len() + block.len(), 0);
             count_work(product.len());
-            let is_sound = with_transform(self.spectrum.len(), |plan, [points, _, scratch]| {
+            let is_sound = with_transform(self.spectrum.len(), |plan, [points, scratch], _| {
                 plan.spectrum(self.radix, block, points, scratch);
                 plan.product(self.radix, points, Some(&self.spectrum), scratch, &mut product)
             });
@@ -123,15 +124,15 @@ fn transform_length(words: usize) -> usize {
     if points <= power / 4 * 3 { power / 4 * 3 } else { power }
 }
 
-/// Gives `work` room for the points of two numbers, and the transform's scratch space.
+/// Gives `work` room for one number's points and for the transform's scratch, and a buffer for another's.
 fn with_transform<T>(
     length: usize,
-    work: impl FnOnce(&Transform, [&mut [Complex64]; 3]) -> T,
+    work: impl FnOnce(&Transform, [&mut [Complex64]; 2], &mut Vec<Complex64>) -> T,
 ) -> T {
     WORKSPACE.with_borrow_mut(|Workspace { planner, plans, buffers: [first, second, scratch] }| {
         let plan = plans.entry(length).or_insert_with(|| Transform::new(planner, length));
         let scratch = sized(scratch, plan.fft.get_inplace_scratch_len());
-        work(plan, [sized(first, length), sized(second, length), scratch])
+        work(plan, [sized(first, length), scratch], second)
     })
 }
 

@@ -24,6 +24,7 @@ pub use multiply::{power, product, words_multiplied};
 pub use radix::{Radix, Run};
 #[cfg(test)]
 pub use rows::with_each_kind_of_row;
+pub use rows::with_wide_vectors;
 pub use scaling::{MOST_PLACES, Tens, words_of_places};
 pub use slices::{bits, combine, compare, multiply_by_word, to_natural, trimmed};
 pub use words::Words;

@@ -209,7 +209,11 @@ impl Number {
     }
 
     /// The integer part, clamped to a word.
+    #[inline]
     pub fn saturating_i64(&self) -> i64 {
+        if let Self::Int(value) = self {
+            return *value;
+        }
         match self.whole() {
             Self::Int(value) => value,
             whole if whole.is_zero() => 0,
@@ -288,6 +292,8 @@ impl Number {
         let Some(dropped @ 1..) = self.scale().checked_sub(scale) else { return };
         if let Some(small) = self.small() {
             *self = small.truncated(scale).into();
+        } else if let Some(cut) = self.quotient_in_words(&Self::ONE, scale, &Budget::UNLIMITED) {
+            *self = cut.into();
         } else {
             let negative = self.is_negative();
             self.update(scale, |magnitude| (negative, tens::shift_down(magnitude, dropped.into())));
@@ -340,7 +346,13 @@ impl Number {
         if mine.abs_diff(theirs) > 2 + (mine.max(theirs) >> 20) {
             return mine.cmp(&theirs);
         }
-        self.magnitude_at(scale).cmp(&other.magnitude_at(scale))
+        let subtracts = self.is_negative() == other.is_negative();
+        match self.sum_in_words(other, subtracts, &Budget::UNLIMITED).map(Self::from) {
+            Some(gap) if gap.is_zero() => Ordering::Equal,
+            Some(gap) if gap.is_negative() == self.is_negative() => Ordering::Greater,
+            Some(_) => Ordering::Less,
+            None => self.magnitude_at(scale).cmp(&other.magnitude_at(scale)),
+        }
     }
 
     /// The bits that the integer would have at a larger scale, from below.

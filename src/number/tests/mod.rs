@@ -151,6 +151,14 @@ fn arithmetic_matches_plain_integers() {
             check(&|a| a.subtract(&other, FREE), Plain(a.at(wider) - b.at(wider), wider));
             check(&|a| a.multiply(&other, precision, FREE), a.times(&b, precision));
             check(&|a| a.multiply(&a.clone(), precision, FREE), a.times(&a, precision));
+            let kept = precision.min(a.1);
+            check(
+                &|a| {
+                    a.truncate(kept);
+                    Ok(())
+                },
+                a.cut(kept),
+            );
             check(
                 &|a| a.square_root(precision, FREE),
                 Plain(a.at(2 * precision).abs().sqrt(), precision),
@@ -160,6 +168,10 @@ fn arithmetic_matches_plain_integers() {
             } else {
                 check(&|a| a.divide(&other, precision, FREE), a.over(&b, precision));
                 check(&|a| a.remainder(&other, precision, FREE), a.modulo(&b, precision));
+                if let Some([quotient, left]) = a.number().both_in_words(&other, FREE) {
+                    assert_is(&quotient, &a.over(&b, 0));
+                    assert_is(&left, &a.modulo(&b, 0));
+                }
                 // One short of a multiple is where an estimated word of the quotient is too large.
                 let near = Plain(&a.0 * &b.0 - 1, b.1);
                 let [mut quotient, mut left] = [(); 2].map(|()| near.number());
@@ -180,6 +192,10 @@ fn arithmetic_matches_plain_integers() {
                 in_words += results.iter().flatten().count();
             }
             assert_eq!(a.number().compare(&other), a.at(wider).cmp(&b.at(wider)));
+            for step in -1..=1 {
+                let near = Plain(a.at(wider) + step, wider);
+                assert_eq!(near.number().compare(&a.number()), step.cmp(&0));
+            }
             assert_eq!(a.number().digit_count(), a.0.magnitude().to_string().len() as u64);
         }
         assert!(in_words > 3000);
@@ -350,9 +366,10 @@ fn bounded_powers_have_the_exact_digits() {
 fn division_by_a_word_matches_num_bigint() {
     let rng = &mut Rng::with_seed(9);
     for _ in 0..6000 {
-        let bits = rng.choice([1, 8, 9, 15, 16, 17, 23, 24, 300]).unwrap() * 64 - rng.u64(..2) * 63;
+        let bits = rng.choice([1, 8, 9, 15, 16, 17, 18, 19, 23, 24, 300]).unwrap() * 64
+            - rng.u64(..2) * 63;
         let value = natural_of(rng, bits);
-        let size = rng.choice([0, 1, 2, 7, 32, 59, 60, 61, 63]).unwrap();
+        let size = rng.choice([0, 1, 2, 7, 32, 60, 61, 62, 63]).unwrap();
         let divisor = natural_of(rng, size).max(BigUint::one()) << rng.u64(..64 - size).min(5);
         let value = || Cow::Borrowed(&value);
         assert_eq!(large::quotient(&value(), &divisor), &*value() / &divisor);

@@ -59,6 +59,8 @@ pub struct Surroundings<'m, 'host> {
     /// By position in [`BINARY`].
     pub is_plain: [bool; 5],
     pub depths: &'m mut [Depths],
+    /// The registers that have held a value.
+    pub used: &'m [Slot],
     /// How many more values registers may store.
     pub spare: usize,
     pub max_index: u64,

@@ -81,6 +81,7 @@ impl Machine<'_> {
             is_plain: BINARY.map(|op| calculator.is_plain(op)),
             calculator,
             depths: &mut self.registers.depths,
+            used: &self.registers.used,
             spare: room.stored,
             max_index: most(self.limits.array_index) as u64,
             memory_cap: self.settings.safety.memory,

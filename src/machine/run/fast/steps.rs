@@ -6,7 +6,7 @@ use std::hint::cold_path;
 use seq_macro::seq;
 
 use super::context::{Operating, Surroundings};
-use super::wide::{decimal_arithmetic, general_comparison, operands, slot, slot_mut};
+use super::wide::{decimal_arithmetic, general_comparison, operands, slot};
 use crate::dialect::Op;
 use crate::machine::compile::fuse::{FusedStep, Operands, StepKind, Target, arithmetic_parts};
 use crate::machine::state::registers::{Depths, Level, Slot};
@@ -48,8 +48,8 @@ impl<'m> Operating<'_, 'm> {
                                 StepKind::CompareCopyAndSlot => self.compare(Operands::CopyAndSlot, step, around)?,
                                 StepKind::CompareTopTwice => self.compare(Operands::TopTwice, step, around)?,
                                 StepKind::Load => self.load(step.register)?,
-                                StepKind::Store => self.store(step.register, false)?,
-                                StepKind::CopyTo => self.store(step.register, true)?,
+                                StepKind::Store => self.store(step.register, false, around)?,
+                                StepKind::CopyTo => self.store(step.register, true, around)?,
                                 StepKind::Duplicate => self.duplicate()?,
                                 StepKind::Swap => self.swap()?,
                                 StepKind::Depth => self.push_depth()?,
@@ -226,14 +226,24 @@ impl<'m> Operating<'_, 'm> {
     }
 
     #[inline(always)]
-    pub(super) fn store(&mut self, register: Slot, keeps: bool) -> Option<()> {
+    pub(super) fn store(
+        &mut self,
+        register: Slot,
+        keeps: bool,
+        around: &Surroundings,
+    ) -> Option<()> {
         let top = self.cells.get_mut(self.len.wrapping_sub(1))?;
-        match (slot_mut(self.slots, register)?, top) {
-            (Value::Number(Number::Int(old)), Value::Number(Number::Int(new))) => *old = *new,
+        match (self.slots.get_mut(register as usize)?, top) {
+            (Some(Value::Number(Number::Int(old))), Value::Number(Number::Int(new))) => *old = *new,
             _ => self.lend(|this| {
-                let top = &mut this.cells[this.len - 1];
-                this.slots[register as usize] = Some(if keeps { top.clone() } else { vacate(top) });
-            }),
+                let (place, top) =
+                    (&mut this.slots[register as usize], &mut this.cells[this.len - 1]);
+                // A register's very first value is stored in full, which lists it.
+                (place.is_some() || around.spare > 0 && around.used.contains(&register))
+                    .then_some(())?;
+                *place = Some(if keeps { top.clone() } else { vacate(top) });
+                Some(())
+            })?,
         }
         self.len -= usize::from(!keeps);
         Some(())
@@ -339,12 +349,18 @@ impl<'m> Operating<'_, 'm> {
             .depths
             .get_mut(register as usize)
             .filter(|depths| keeps_array || depths.array.is_none())?;
-        let level = depths.covered.pop()?;
-        if !keeps_array {
-            depths.array = level.array;
-        }
-        fill(cell, std::mem::replace(place, level.value)?);
-        around.spare += 1;
+        let uncovered = match depths.covered.pop() {
+            Some(level) => {
+                if !keeps_array {
+                    depths.array = level.array;
+                }
+                around.spare += 1;
+                level.value
+            }
+            None if around.has_plain_registers => None,
+            None => return None,
+        };
+        fill(cell, std::mem::replace(place, uncovered)?);
         self.len += 1;
         Some(())
     }

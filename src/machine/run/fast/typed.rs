@@ -1,48 +1,108 @@
-//! The fast loop for the top level. A long script is read once, so nothing is compiled: each plain
-//! token is performed as it is read, and anything else is left to the full commands.
+//! The fast loop for the top level. A long script is read once, so nothing is compiled: each number, string
+//! or plain command is performed as it is read, and anything else is left to the full commands.
 
 use std::sync::atomic::Ordering::Relaxed;
 
 use super::context::{Operating, Surroundings};
 use crate::dialect::{LateValues, Op};
 use crate::machine::compile::fuse::{FusedStep, on_stack};
+use crate::machine::compile::translate::{Meaning, Reading, Written};
 use crate::machine::core::Machine;
 use crate::machine::run::late::{follow, settles_only};
 use crate::machine::state::stack::{Late, fill};
-use crate::machine::state::value::Value;
+use crate::machine::state::value::{Origin, Text, Value};
+use crate::machine::trap::Attempt;
 use crate::number::Number;
-use crate::syntax::{PLAIN_DIGITS, Plain};
+use crate::syntax::{Lexer, PLAIN_DIGITS, Plain, Token};
 
 /// A script with less than this waiting is over before the fast loop would pay.
 const LEAST_WAITING: usize = 64;
 
+/// A token that ends nearer than this to the end of the text might go on in what has yet to arrive.
+const LOOKAHEAD: usize = 3;
+
+/// The script's text that has arrived and is yet to be read.
+#[derive(Clone, Copy)]
+struct Waiting<'t> {
+    text: &'t [u8],
+    /// Where it starts in the script.
+    origin: Option<usize>,
+    /// The tokens that start before here need no check of their syntax.
+    end: usize,
+    /// Whether a plain number has its plain value.
+    has_plain_numbers: bool,
+}
+
+impl Surroundings<'_, '_> {
+    /// Any number or string, by the general rules, and its length.
+    #[inline(never)]
+    fn literal(&self, waiting: &Waiting, at: usize) -> Option<(Value, usize)> {
+        let Self { rules, limits, lexer, input_base, ref calculator, .. } = *self;
+        let (mut text, budget) = (waiting.text, &calculator.budget);
+        let reading = Reading { rules, limits, lexer, input_base, budget };
+        lexer.starts_literal(text[at]).then_some(())?;
+        let Token { kind, span, cut_short } =
+            lexer.token(&mut text, at, reading.lexer_setting(false))?;
+        (!cut_short && span.end <= waiting.end.min(text.len().saturating_sub(LOOKAHEAD)))
+            .then_some(())?;
+        // A string counts against a limit as a number of as many bytes does, at two digits to a byte.
+        budget.admit(if text[at] == b'[' { 7 } else { 0 } * span.len() as u64).ok()?;
+        match reading.meaning(kind, Written::Source(text, waiting.origin)) {
+            Meaning::Literal(value) => Some((value, span.len())),
+            _ => None,
+        }
+    }
+}
+
 impl<'m> Operating<'_, 'm> {
-    /// Performs the tokens that start before `end`, and returns how many bytes they were.
+    /// Performs tokens, and returns how many bytes they were.
     /// `late` is given where a typed number that stays on the stack may have to be read again.
     #[inline(always)]
     fn run_text(
         &mut self,
-        text: &[u8],
-        end: usize,
+        waiting: &Waiting,
         mut late: Option<&mut Vec<(usize, Late)>>,
         around: &mut Surroundings<'m, '_>,
     ) -> usize {
+        let Waiting { text, end, has_plain_numbers, .. } = *waiting;
         let mut at = 0;
         let lexer = around.lexer;
         // The place of a number that has just been typed. Most are used at once, and need no listing.
         let mut unlisted = None;
-        while at < end
-            && let Some((token, length)) = lexer.plain(&text[at..])
-        {
-            // Its value must tell how it was written.
+        while at < end {
+            // A late number's value must tell how it was written.
             let has_idle_zero = || text[at] == b'0' && text[at + 1].is_ascii_digit();
             let before = self.len;
-            if late.is_some() && has_idle_zero() || self.perform(token, around).is_none() {
+            let (token, length) = match lexer.plain(&text[at..]) {
+                Some((Plain::Blank, _)) => {
+                    at += 1;
+                    continue;
+                }
+                Some((Plain::Number { .. }, _))
+                    if !has_plain_numbers || late.is_some() && has_idle_zero() =>
+                {
+                    (None, 0)
+                }
+                Some((token, length)) => (Some(token), length),
+                None => (None, 0),
+            };
+            let Some(token) = token else {
+                let Some(cell) = self.cells.get_mut(before) else { break };
+                let Some((value, length)) = around.literal(waiting, at) else { break };
+                if let Some(late) = &mut late {
+                    late.extend(unlisted.take().map(|place| (place, Late::Decimal)));
+                    if value.as_number().is_some() && text[at] != b'_' {
+                        late.push((before, Late::Typed(text[at..at + length].into())));
+                    }
+                }
+                fill(cell, value);
+                (self.len, at) = (before + 1, at + length);
+                continue;
+            };
+            if self.perform(token, around).is_none() {
                 break;
             }
-            if let Some(late) = &mut late
-                && !matches!(token, Plain::Blank)
-            {
+            if let Some(late) = &mut late {
                 let is_used = matches!(token, Plain::Command(op) | Plain::Register(op, _) if settles_only(op) > 0);
                 if let Some(place) = unlisted.take().filter(|_| !is_used) {
                     late.push((place, Late::Decimal));
@@ -82,7 +142,7 @@ impl<'m> Operating<'_, 'm> {
             Plain::Command(op) => self.command(op, around)?,
             Plain::Register(_, name) if around.program.guards(name.into()) => return None,
             Plain::Register(Op::Load, name) => self.load(name.into())?,
-            Plain::Register(Op::Store, name) => self.store(name.into(), false)?,
+            Plain::Register(Op::Store, name) => self.store(name.into(), false, around)?,
             Plain::Register(..) => return None,
         }
         Some(())
@@ -95,33 +155,66 @@ impl Machine<'_> {
     pub fn run_typed(&mut self) {
         let waiting = self.script_reader().waiting();
         if waiting.len() >= LEAST_WAITING
-            && self.lexer.plain(waiting).is_some()
+            && (self.lexer.starts_literal(waiting[0]) || self.lexer.plain(waiting).is_some())
             && !self.source.is_fresh
             && self.source.reread.is_none()
             && !self.stack.has_late_elements
-            && matches!(self.input_base, Number::Int(10))
-            && self.limits.number_length.allows(PLAIN_DIGITS + 1)
         {
             self.run_plain_text();
         }
     }
 
+    fn has_plain_numbers(&self) -> bool {
+        matches!(self.input_base, Number::Int(10))
+            && self.limits.number_length.allows(PLAIN_DIGITS + 1)
+    }
+
+    /// Runs a line that `?` has read, if it is only plain numbers. Compiling it would take far longer.
+    pub fn run_plain_line(&mut self, line: &[u8]) -> Option<Attempt> {
+        let tokens = |lexer: &Lexer, each: &mut dyn FnMut(Number)| {
+            let mut rest = line;
+            while !rest.is_empty() {
+                let (token, length) = lexer.plain(rest)?;
+                match token {
+                    Plain::Blank => {}
+                    Plain::Number { digits, scale } => each(Number::decimal(digits, scale)),
+                    _ => return None,
+                }
+                rest = &rest[length..];
+            }
+            Some(())
+        };
+        (self.may_hurry && self.has_plain_numbers() && !self.counts_live_values()).then_some(())?;
+        let mut count = 0;
+        tokens(&self.lexer, &mut |_| count += 1)?;
+        (self.stack.len + count < self.room().stack).then_some(())?;
+        // The call still counts as one, wherever the dialect minds that.
+        let nothing =
+            self.empty_line.get_or_insert_with(|| Text::new(Vec::new(), Origin::Line)).clone();
+        Some(self.call(&nothing).map(|()| {
+            tokens(&self.lexer, &mut |number| self.stack.push(Value::Number(number)));
+        }))
+    }
+
     #[inline(never)]
     fn run_plain_text(&mut self) {
         let end = self.end_of_sound_tokens();
+        let (origin, has_plain_numbers) = (self.buffer_position(), self.has_plain_numbers());
         let keeps_numbers = self.rules.registers.late_values == LateValues::ElementsAndNumbers;
         let mut late = std::mem::take(&mut self.stack.late);
         let reader = self.script_reader_mut();
         let buffer = std::mem::take(&mut reader.buffer);
         let mut at = reader.position;
-        let (text, end) = (&buffer[at..], end.saturating_sub(at));
+        let origin = origin.map(|origin| origin + at);
+        let waiting =
+            Waiting { text: &buffer[at..], origin, end: end.saturating_sub(at), has_plain_numbers };
         self.with_fast_state(
             #[inline(always)]
             |operating, around| {
                 // Written out twice, so that the other dialects test nothing.
                 at += match keeps_numbers {
-                    true => operating.run_text(text, end, Some(&mut late), around),
-                    false => operating.run_text(text, end, None, around),
+                    true => operating.run_text(&waiting, Some(&mut late), around),
+                    false => operating.run_text(&waiting, None, around),
                 };
             },
         );

@@ -21,9 +21,9 @@ pub fn slot(slots: &[Option<Value>], slot: Slot) -> Option<&Value> {
     slots.get(slot as usize)?.as_ref()
 }
 
-/// A register's first value is stored in full, which keeps count of those in use.
+/// A result goes to an empty register only by the full commands.
 #[inline(always)]
-pub fn slot_mut(slots: &mut [Option<Value>], slot: Slot) -> Option<&mut Value> {
+fn slot_mut(slots: &mut [Option<Value>], slot: Slot) -> Option<&mut Value> {
     slots.get_mut(slot as usize)?.as_mut()
 }
 
