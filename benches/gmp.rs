@@ -55,18 +55,18 @@ impl Integer {
     }
 }
 
-/// dc's time for `command` over that of `work`. `setup` fills the registers.
-fn ratio(setup: &str, command: &str, mut work: impl FnMut()) -> f64 {
+/// dc's time for a command, less that for a second, over that of `work`. `setup` fills the registers.
+fn ratio(setup: &str, commands: [&str; 2], mut work: impl FnMut()) -> f64 {
     let mut time = |count: usize| {
         let started = Instant::now();
         (0..count).for_each(|_| work());
         started.elapsed().as_secs_f64()
     };
     let count = (0..).map(|power| 2 << power).find(|&count| time(count) > SECONDS).unwrap();
-    let scripts = [command, "lasz"].map(|command| {
+    let scripts = commands.map(|command| {
         let script = tempfile::NamedTempFile::new().unwrap();
         // A number in a macro is read only once.
-        let body = match command.starts_with(|first: char| first.is_ascii_digit()) {
+        let body = match commands[0].starts_with(|first: char| first.is_ascii_digit()) {
             true => format!("{command}\n").repeat(count),
             false => format!("{count}si [{command} li1-dsi0<L]dsLx\n"),
         };
@@ -106,21 +106,24 @@ fn main() {
         let unit = Integer::new(&format!("1{}", "0".repeat(length)));
         let (mut out, mut cut, mut buffer) = (Integer::new("0"), Integer::new("0"), Vec::new());
         let [first, second, third] = &texts;
-        let setup = format!("{first}sa {second}sb {third}sc .{first}sd .{second}se");
+        let setup = format!("{first}lFxsa {second}lFxsb {third}lFxsc .{first}lFxsd .{second}lFxse");
+        // A long number that has been typed is in decimal, and a product with two words is not.
+        let setup = format!("[dXk 2 64^* 2 64^/ 0k]sF {setup}");
         let typed = CString::new(&**first).unwrap();
         let ratios = [
-            ratio(&setup, "lalb+sz", || out.set(__gmpz_add, &a, &b)),
-            ratio(&setup, "lalb*sz", || out.set(__gmpz_mul, &a, &b)),
-            ratio(&setup, "lad*sz", || out.set(__gmpz_mul, &a, &a)),
-            ratio(&setup, "lclb/sz", || out.set(__gmpz_tdiv_q, &long, &b)),
-            ratio(&setup, "lclb%sz", || out.set(__gmpz_tdiv_r, &long, &b)),
-            ratio(&setup, "ldle*sz", || {
+            ratio(&setup, ["lalb+sz", "lasz"], || out.set(__gmpz_add, &a, &b)),
+            ratio(&setup, ["lalb*sz", "lasz"], || out.set(__gmpz_mul, &a, &b)),
+            ratio(&setup, ["lad*sz", "lasz"], || out.set(__gmpz_mul, &a, &a)),
+            ratio(&setup, ["lclb/sz", "lasz"], || out.set(__gmpz_tdiv_q, &long, &b)),
+            ratio(&setup, ["lclb%sz", "lasz"], || out.set(__gmpz_tdiv_r, &long, &b)),
+            ratio(&setup, ["ldle*sz", "lasz"], || {
                 out.set(__gmpz_mul, &a, &b);
                 cut.set(__gmpz_tdiv_q, &out, &unit);
             }),
-            ratio(&setup, &format!("{first}sz"), || out.read(&typed)),
-            ratio(&setup, "lapsz", || a.print(&mut buffer, 10)),
-            ratio(&(setup.clone() + " 7o"), "lapsz", || a.print(&mut buffer, 7)),
+            // The sum needs the typed number in binary, and gives one to print that has no digits yet.
+            ratio(&setup, [&format!("{first} lb+sz"), "lalb+sz"], || out.read(&typed)),
+            ratio(&setup, ["lalb+psz", "lalb+sz"], || a.print(&mut buffer, 10)),
+            ratio(&(setup.clone() + " 7o"), ["lalb+psz", "lalb+sz"], || a.print(&mut buffer, 7)),
         ];
         println!("| {words} | {} |", ratios.map(|ratio| format!("{ratio:.1}")).join(" | "));
     }

@@ -39,7 +39,7 @@ fn choose(data: &[u8]) -> Option<([&'static Profile; 2], bool, &[u8])> {
     Some((profiles, rest.len() % 2 == 1, rest))
 }
 
-fn call(text: &[u8], extended_names: bool) -> Call {
+pub(crate) fn call(text: &[u8], extended_names: bool) -> Call {
     Call {
         input: INPUT.to_vec(),
         extended_names,
@@ -74,7 +74,10 @@ pub(crate) fn run_both_ways(
     extended_names: bool,
     conditions: Conditions,
 ) -> bool {
-    let call = call(text, extended_names);
+    call_both_ways(profile, &call(text, extended_names), conditions)
+}
+
+pub(crate) fn call_both_ways(profile: &Profile, call: &Call, conditions: Conditions) -> bool {
     let script = call.plan(&profile.rules).script();
     let stepped = call.run(&profile.rules, conditions);
     if stepped.stopped.is_some() || stepped.skipped_shell {

@@ -3,8 +3,9 @@
 use fastrand::Rng;
 
 use crate::dialect::{Op, built_in_names};
-use crate::fuzzing::run_both_ways;
+use crate::fuzzing::{call, call_both_ways, run_both_ways};
 use crate::support::programs::{Programs, Vocabulary};
+use crate::toolkit::call::Call;
 use crate::toolkit::call::run::Conditions;
 use crate::{Profile, Runner};
 
@@ -55,6 +56,10 @@ fn every_fused_form_agrees_at_the_edges_of_a_word() {
         "2 127^",
         "2 200^",
         "3 200^",
+        "0 3 200^-",
+        "1.5 200^",
+        "3 200^1+",
+        "7 2000^",
         "[text]",
     ];
     let rng = &mut Rng::with_seed(1);
@@ -73,7 +78,9 @@ fn every_fused_form_agrees_at_the_edges_of_a_word() {
             "la z sc d lb",
             "la z sc d",
         ] {
-            for command in ["+", "-", "*", "/", "%", "<t", "=t", ">t", ":c", ";c", "Sc Lc", "r"] {
+            for command in
+                ["+", "-", "*", "/", "%", "<t", "=t", ">t", ":c", ";c", "Sc Lc", "sc Lc", "r"]
+            {
                 for target in ["", "sa", "dsa", "sb", "dsc"] {
                     for _ in 0..2 {
                         let [a, b] = [(); 2].map(|()| rng.choice(values).unwrap());
@@ -199,10 +206,10 @@ fn run_input(profile: &Profile, input: impl std::io::Read) -> (Vec<u8>, Vec<u8>)
 fn long_scripts_run_the_same_as_they_are_read() {
     let rng = &mut Rng::with_seed(5);
     let plain: Vec<&str> =
-        "1 7 12 _5 .5 2.50 007 0 999999999999999999 1+ 2.5* 3- 7/ 1+ 1+ 5% d p p sa la 2k"
+        "1 7 12 _5 .5 2.50 007 0 999999999999999999 1+ 2.5* 3- 7/ 1+ 1+ 5% d p p sa la 2k [ab]P 1234567890123456789012345678901234567890.5"
             .split(' ')
             .collect();
-    let odd: Vec<&str> = "_0 0.0 1.0 1.00 5. . _ 1A 1e2 1.2.3 1_2 9999999999999999999 8i Ai 8i 09 9 0.9 [a#] [1+]x se [ ] # s \\ r n 1:a 1;a c + w f".split(' ').collect();
+    let odd: Vec<&str> = "_0 0.0 1.0 1.00 5. . _ 1A 1e2 1.2.3 1_2 9999999999999999999 _12345678901234567890 012345678901234567890 1\\\n2 [a\\]b] [a\nb] [[a]] 16i 8i Ai 8i 09 9 0.9 [a#] [1+]x se [ ] # s \\ r n 1:a 1;a c + w f".split(' ').collect();
     for profile in Profile::built_in() {
         let mut run = || {
             let mut word = |_| {
@@ -229,6 +236,27 @@ fn long_scripts_run_the_same_as_they_are_read() {
 }
 
 #[test]
+fn lines_of_plain_numbers_are_read_as_any_others() {
+    let rng = &mut Rng::with_seed(6);
+    let lines =
+        ["1", "12 _3.5", " 7\t", "", "0", "09", "1 2 3 4 5 6 7 8 9", "2+", "_0", "A", "5\\", "q"];
+    let scripts =
+        ["? ? ? f", "[?]x [?]x f", "0[?+p z2>a]dsax f", "8i ? Ai ? f", "[[?]x 1p]x ?f", "7 ? 8i f"];
+    for profile in Profile::built_in() {
+        let mut finished = 0;
+        for script in scripts.into_iter().flat_map(|script| [script; 20]) {
+            let mut input: String =
+                (0..8).map(|_| format!("{}\n", rng.choice(lines).unwrap())).collect();
+            input.truncate(input.len() - rng.usize(..2));
+            let call = Call { input: input.into(), ..call(script.as_bytes(), false) };
+            let conditions = Conditions { max_steps: 500, ..Conditions::DEFAULT };
+            finished += usize::from(call_both_ways(&profile, &call, conditions));
+        }
+        assert!(finished >= 100, "{}: {finished}", profile.name());
+    }
+}
+
+#[test]
 fn small_tables_fill_at_the_same_command_fused_and_in_full() {
     let profile = Profile::load("v4").unwrap();
     for script in [
@@ -237,6 +265,12 @@ fn small_tables_fill_at_the_same_command_fused_and_in_full() {
         "0[1+p d lxx ]dsxx",
         "9 400^[zp sz d lxx]dsxx",
         "1[zp sz 99999999* lxx]dsxx",
+        "9 60^[zp sz d99* lxx]dsxx",
+        "9 400^sa [zp sz la lxx]dsxx",
+        "0[1+p d sa La dsb lxx]dsxx",
+        &"9 1500^ zp ".repeat(10),
+        &format!("[{}] zp ", "x".repeat(300)).repeat(30),
+        &format!("{} zp ", "7".repeat(400)).repeat(30),
     ] {
         assert!(run_both_ways(&profile, script.as_bytes(), false, Conditions::DEFAULT));
     }

@@ -17,7 +17,7 @@ mod tens;
 #[cfg(test)]
 mod tests;
 
-pub use budget::{Budget, Error, Result};
+pub use budget::{Budget, Error, Result, bits_of_digits};
 pub use digits::{Digits, FractionLength};
 pub use in_words::Fresh;
 pub use limbs::words_multiplied;

@@ -1,5 +1,6 @@
 //! Reads one token at a time, and never a byte further than it must.
 
+use super::skim::{Role, Skimmer};
 use super::token::{Bytes, Kind, Plain, Setting, Span, Token, line_end, malformed, skip};
 use super::{names, numerals};
 use crate::dialect::NulInStrings;
@@ -14,6 +15,8 @@ enum Class {
     StrayPoint,
     /// The `e` of an else-branch, where there is no conditional.
     StrayElse,
+    /// A command that is its one byte and no more.
+    Plain(Op),
     Command(Op),
     /// Starts a two-byte command; alone it is this operation.
     Prefix(Op),
@@ -22,8 +25,7 @@ enum Class {
 #[derive(Clone)]
 pub struct Lexer {
     classes: [Class; 256],
-    /// By byte: whether it is good syntax between any other such bytes.
-    is_sound: [bool; 256],
+    skimmer: Option<Box<Skimmer>>,
     pairs: Vec<(Spelling, Op)>,
     syntax: Syntax,
     /// By byte: whether a backslash makes it plain in a string.
@@ -31,10 +33,9 @@ pub struct Lexer {
     extended_names: bool,
 }
 
-/// Whether the command is its one byte and no more.
 #[inline(always)]
-fn is_plain_command(op: Op) -> bool {
-    !matches!(op, Op::None | Op::Comment | Op::Shell) && !op.names_register()
+fn is_plain_name(syntax: &Syntax, name: u8) -> bool {
+    name.is_ascii_alphanumeric() && !syntax.refused_names.as_bytes().contains(&name)
 }
 
 impl Lexer {
@@ -56,26 +57,35 @@ impl Lexer {
         for (spelling, op) in rules.commands() {
             let class = &mut classes[usize::from(spelling.first)];
             *class = match (spelling.second, *class) {
-                (None, _) => Class::Command(op),
-                (Some(_), Class::Command(alone) | Class::Prefix(alone)) => Class::Prefix(alone),
+                (None, _)
+                    if matches!(op, Op::None | Op::Comment | Op::Shell) || op.names_register() =>
+                {
+                    Class::Command(op)
+                }
+                (None, _) => Class::Plain(op),
+                (Some(_), Class::Plain(alone) | Class::Command(alone) | Class::Prefix(alone)) => {
+                    Class::Prefix(alone)
+                }
                 (Some(_), _) => Class::Prefix(Op::None),
             };
             pairs.extend(spelling.second.map(|_| (spelling, op)));
         }
-        // Only a dialect that checks ahead needs to know.
-        let is_sound = match syntax.checked {
-            Checked::WhenRun => [false; 256],
-            _ => std::array::from_fn(|byte| {
-                let is_whole_token = match classes[byte] {
-                    Class::Command(op) => is_plain_command(op),
-                    class => matches!(class, Class::Blank | Class::Number),
-                };
-                is_whole_token && !b"._e".contains(&(byte as u8)) && !rules.refuses_byte(byte as u8)
-            }),
+        let role = |byte: u8| match classes[usize::from(byte)] {
+            _ if rules.refuses_byte(byte) => Role::Other,
+            Class::Blank => Role::Whole,
+            Class::Number if b"._".contains(&byte) => Role::BeforeDigit,
+            Class::Number => Role::Whole,
+            Class::String => Role::OpensString,
+            Class::Command(Op::Load | Op::Store) => Role::BeforeName,
+            Class::Plain(_) if byte != b'e' => Role::Whole,
+            _ => Role::Other,
         };
+        // Only a dialect that checks ahead needs one.
+        let skimmer = (syntax.checked != Checked::WhenRun)
+            .then(|| Box::new(Skimmer::new(role, |name| is_plain_name(syntax, name))));
         Self {
             classes,
-            is_sound,
+            skimmer,
             pairs,
             syntax: syntax.clone(),
             escapes: match &*syntax.escaped_brackets {
@@ -103,54 +113,26 @@ impl Lexer {
             Class::Blank => Some((Plain::Blank, 1)),
             Class::Number => numerals::plain(&self.syntax, text),
             Class::Command(op @ (Op::Load | Op::Store)) => {
-                let name = *text.get(1).filter(|&&name| self.is_plain_name(name))?;
+                let name = *text.get(1).filter(|&&name| is_plain_name(&self.syntax, name))?;
                 Some((Plain::Register(op, name), 2))
             }
-            Class::Command(op) if is_plain_command(op) => Some((Plain::Command(op), 1)),
+            Class::Plain(op) => Some((Plain::Command(op), 1)),
             _ => None,
         }
-    }
-
-    #[inline(always)]
-    fn is_plain_name(&self, name: u8) -> bool {
-        name.is_ascii_alphanumeric() && !self.syntax.refused_names.as_bytes().contains(&name)
     }
 
     /// How much of the text surely has no bad syntax and no illegal byte, found without reading its
     /// tokens. That much ends in a blank, and each newline in it is one. Then how far it had to look:
     /// short of there, another look would find no more.
     pub fn sound_length(&self, text: &[u8]) -> (usize, usize) {
-        let is_sound = |byte: &u8| self.is_sound[usize::from(*byte)];
-        let mut length = 0;
-        let mut at = 0;
-        loop {
-            let run = &text[at..];
-            let eights = run.as_chunks::<8>().0.iter();
-            let most = 8 * eights
-                .take_while(|eight| eight.iter().fold(true, |all, byte| all & is_sound(byte)))
-                .count();
-            let run = &run[..most + run[most..].iter().take_while(|byte| is_sound(byte)).count()];
-            if let Some(blank) = run.iter().rposition(|&byte| self.is_blank(byte)) {
-                length = at + blank + 1;
-            }
-            at += run.len();
-            let [first, rest @ ..] = &text[at..] else { return (length, at) };
-            at += match (self.classes[usize::from(*first)], rest) {
-                (Class::Number, [b'0'..=b'9', ..]) => 2,
-                (Class::Command(Op::Load | Op::Store), &[name, ..]) if self.is_plain_name(name) => {
-                    2
-                }
-                (Class::String, _) => {
-                    let is_prose = |byte: &&u8| matches!(byte, b' '..=b'Z' | b'^'..=b'~');
-                    let body = rest.iter().take_while(is_prose).count();
-                    if rest.get(body) != Some(&b']') {
-                        return (length, at);
-                    }
-                    body + 2
-                }
-                _ => return (length, at),
-            };
-        }
+        let Some(skimmer) = &self.skimmer else { return (0, 0) };
+        let (seen, mut in_string) = skimmer.skim(text);
+        // The brackets there are all those of strings, and do not nest.
+        let last_blank = text[..seen].iter().rposition(|&byte| {
+            in_string ^= matches!(byte, b'[' | b']');
+            !in_string && self.is_blank(byte)
+        });
+        (last_blank.map_or(0, |blank| blank + 1), seen)
     }
 
     /// The token at `start`, or `None` at the end of the text.
@@ -165,7 +147,7 @@ impl Lexer {
             Class::StrayElse => single(Kind::Malformed(Fault::BadToken)),
             Class::Number => numerals::scan(&self.syntax, text, start, setting),
             Class::String => self.string(text, start),
-            Class::Command(op) => self.command(op, text, start + 1, setting),
+            Class::Plain(op) | Class::Command(op) => self.command(op, text, start + 1, setting),
             Class::Prefix(alone) => {
                 let spelling = Spelling { first, second: text.get(start + 1) };
                 match self.pairs.iter().find(|(known, _)| *known == spelling) {

@@ -3,6 +3,7 @@
 mod lexer;
 mod names;
 mod numerals;
+mod skim;
 mod token;
 
 pub use lexer::{Lexer, shebang_length};

@@ -80,8 +80,7 @@ impl<'a> Reader<'a> {
     #[inline]
     pub fn compact(&mut self) {
         if self.position >= LARGEST_CHUNK && self.position >= self.buffer.len() / 2 {
-            self.lines +=
-                self.buffer[..self.position].iter().filter(|&&byte| byte == b'\n').count();
+            self.lines += memchr::memchr_iter(b'\n', &self.buffer[..self.position]).count();
             self.buffer.drain(..self.position);
             self.offset += std::mem::take(&mut self.position);
         }

@@ -11,7 +11,7 @@ use crate::syntax::{Kind, Token};
 
 /// How many operands one of the commonest commands settles, if it does no more; else 0.
 #[inline(always)]
-pub fn settles_only(op: Op) -> usize {
+fn settles_only(op: Op) -> usize {
     match op {
         Op::Add | Op::Subtract | Op::Multiply | Op::Divide | Op::Remainder => 2,
         Op::Store => 1,
@@ -21,7 +21,7 @@ pub fn settles_only(op: Op) -> usize {
 
 /// Follows a command that was given a stack of `before` values: it settles its operands, or moves them.
 #[inline(always)]
-pub fn follow(late: &mut Vec<(usize, Late)>, op: Op, before: usize) {
+fn follow(late: &mut Vec<(usize, Late)>, op: Op, before: usize) {
     match settles_only(op) {
         _ if late.is_empty() => {}
         0 => follow_other(late, op, before),
@@ -44,6 +44,53 @@ fn follow_other(late: &mut Vec<(usize, Late)>, op: Op, before: usize) {
             late[first..].iter_mut().for_each(|(place, _)| *place = 2 * kept + 1 - *place);
         }
         _ => late.truncate(first),
+    }
+}
+
+/// Follows typed numbers through the fast loop, which must [`list`](Self::list) the last when it ends.
+pub struct TypedNumbers<'t> {
+    late: &'t mut Vec<(usize, Late)>,
+    /// The place of the last, or `NOWHERE`. Most are used at once, and need no listing.
+    unlisted: usize,
+    /// Its text, unless its value tells that.
+    written: &'t [u8],
+}
+
+impl<'t> TypedNumbers<'t> {
+    const NOWHERE: usize = usize::MAX;
+
+    pub fn new(late: &'t mut Vec<(usize, Late)>) -> Self {
+        Self { late, unlisted: Self::NOWHERE, written: &[] }
+    }
+
+    #[inline(always)]
+    pub fn list(&mut self) {
+        if self.unlisted != Self::NOWHERE {
+            let late = if self.written.is_empty() {
+                Late::Decimal
+            } else {
+                Late::Typed(self.written.into())
+            };
+            self.late.push((std::mem::replace(&mut self.unlisted, Self::NOWHERE), late));
+        }
+    }
+
+    #[inline(always)]
+    pub fn pushed(&mut self, place: usize, first_byte: u8, written: &'t [u8]) {
+        self.list();
+        self.unlisted = if matches!(first_byte, b'_' | b'[') { Self::NOWHERE } else { place };
+        self.written = written;
+    }
+
+    #[inline(always)]
+    pub fn performed(&mut self, op: Op, before: usize) {
+        match settles_only(op) {
+            0 => self.list(),
+            _ => self.unlisted = Self::NOWHERE,
+        }
+        if op != Op::Load {
+            follow(self.late, op, before);
+        }
     }
 }
 

@@ -4,8 +4,7 @@ use crate::dialect::{Fault, Limit, Op};
 use crate::machine::core::Machine;
 use crate::machine::state::value::Value;
 use crate::machine::trap::Attempt;
-use crate::number::Budget;
-use crate::number::memory;
+use crate::number::{Budget, Number, memory};
 
 /// How far the fast loop may go before some limit needs a closer look.
 pub struct Room {
@@ -26,11 +25,17 @@ pub struct Census {
 
 /// The most values that a run of commands done at once holds on the way.
 const PASSING_VALUES: usize = 2;
-/// Where a dialect counts the bytes of its values, the fast loop makes none of more, at two digits a byte.
-const SMALL_BYTES: usize = 40;
+/// The most that a number off the heap takes, at two digits a byte.
+const INLINE_BYTES: usize = 20;
+/// Where a dialect counts the bytes of its values, the fast loop makes none of more.
+const SMALL_BYTES: usize = 64;
 
 /// Any one operation on numbers of fewer digits takes a few milliseconds at most.
 const BRIEF_DIGITS: u64 = 20_000;
+
+fn pairs_of_digits(number: &Number) -> usize {
+    if number.is_zero() { 0 } else { number.digit_count().div_ceil(2) as usize }
+}
 
 fn cap(limit: Limit) -> usize {
     usize::try_from(limit.0).unwrap_or(usize::MAX)
@@ -43,19 +48,33 @@ impl Machine<'_> {
     }
 
     pub fn census(&self) -> Census {
-        let size = |value: &Value| match value {
-            Value::Text(text) => text.bytes().len(),
-            Value::Number(number) if number.is_zero() => 0,
-            Value::Number(number) => number.digit_count().div_ceil(2) as usize,
+        self.census_by(pairs_of_digits)
+    }
+
+    /// Takes a number off the heap to be as long as such a number can be.
+    fn rough_census(&self) -> Census {
+        self.census_by(|number| match number {
+            Number::Big(_) => pairs_of_digits(number),
+            _ => INLINE_BYTES,
+        })
+    }
+
+    #[inline(always)]
+    fn census_by(&self, number_size: impl Fn(&Number) -> usize) -> Census {
+        let mut census = Census::default();
+        let mut include = |size: usize| {
+            census.count += 1;
+            census.bytes += size;
+            census.largest = census.largest.max(size);
         };
         let values =
             self.stack.values().iter().chain(self.registers.iter().map(|(_, value)| value));
-        let macros = self.running_texts().map(|text| text.bytes().len());
-        values.map(size).chain(macros).fold(Census::default(), |census, size| Census {
-            count: census.count + 1,
-            bytes: census.bytes + size,
-            largest: census.largest.max(size),
-        })
+        values.for_each(|value| match value {
+            Value::Text(text) => include(text.bytes().len()),
+            Value::Number(number) => include(number_size(number)),
+        });
+        self.running_texts().for_each(|text| include(text.bytes().len()));
+        census
     }
 
     /// Whether printed output should not be kept waiting for this command.
@@ -80,11 +99,13 @@ impl Machine<'_> {
             return Err(Fault::StackFull.into());
         }
         if self.counts_live_values() {
-            let census = self.census();
+            let census = self.rough_census();
             if !self.limits.live_values.allows(census.count) {
                 return Err(Fault::TooManyValues.into());
             }
-            if !self.limits.live_bytes.allows(census.bytes) {
+            if !self.limits.live_bytes.allows(census.bytes)
+                && !self.limits.live_bytes.allows(self.census().bytes)
+            {
                 return Err(Fault::OutOfSpace.into());
             }
         }
@@ -124,7 +145,7 @@ impl Machine<'_> {
         }
         if self.counts_live_values() {
             // The fast loop then makes nothing larger than that or than what is there, so a count bounds the bytes.
-            let census = self.census();
+            let census = self.rough_census();
             let fitting = cap(self.limits.live_bytes) / census.largest.max(SMALL_BYTES);
             let spare = fitting
                 .min(cap(self.limits.live_values))

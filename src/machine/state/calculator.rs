@@ -85,13 +85,18 @@ impl Calculator {
         result.filter(|result| self.zero_keeps_scale || !result.is_zero())
     }
 
-    /// The same again, for numbers that [suit words](Number::suits_words). A zero has yet to be [tidied](Self::tidy).
+    /// The same again, for numbers that [suit words](Number::suits_words), and for a product of two integers
+    /// that are each more than a word. A zero has yet to be [tidied](Self::tidy).
     #[inline(always)]
     pub fn apply_on_heap(&self, op: Op, left: &Number, right: &Number) -> Option<Fresh> {
         let budget = &self.budget;
         let is_long = |number: &Number| number.rough_bits() >= LONG_FACTOR_BITS;
+        let is_long_product = matches!(
+            (op, left, right),
+            (Op::Multiply, Number::Wide { scale: 0, .. }, Number::Wide { scale: 0, .. })
+        );
         match (op, left, right) {
-            _ if !left.suits_words(right) => None,
+            _ if !left.suits_words(right) && !is_long_product => None,
             (Op::Add | Op::Subtract, ..) => left.sum_in_words(right, op == Op::Subtract, budget),
             _ if self.implied && self.precision > 0 => None,
             (Op::Multiply, long, Number::Int(_)) | (Op::Multiply, Number::Int(_), long)

@@ -8,7 +8,9 @@ mod radix;
 mod root;
 mod words;
 
-pub use divide::{Divisor, div_rem, quotient, remainder};
+#[cfg(test)]
+pub use divide::div_rem;
+pub use divide::{Divisor, quotient, remainder};
 pub use modular::{modular_power, word_power};
 pub use multiply::{multiply, power, times_word};
 pub use product::Product;

@@ -2,7 +2,6 @@
 //! the new radix. Each level of joins has one factor, whose transform is kept.
 
 use std::cell::RefCell;
-use std::thread::LocalKey;
 
 use super::fourier::{Factor, MOST_PRODUCT_WORDS};
 use super::radix::{Binary, Radix, Run};
@@ -37,31 +36,29 @@ thread_local! {
 
 /// A number's digits. `None` if a transform could not be trusted.
 pub fn to_runs(words: &[u64], run: Run) -> Option<Vec<u64>> {
-    convert(&TO_RUNS, words, 1 << 64, run)
+    TO_RUNS.with_borrow_mut(|known| convert(known, words, 1 << 64, run))
 }
 
 /// The way back.
 pub fn to_words(digits: &[u64], run: Run) -> Option<Vec<u64>> {
-    convert(&TO_WORDS, digits, run.radix().into(), Binary)
+    TO_WORDS.with_borrow_mut(|known| convert(known, digits, run.radix().into(), Binary))
 }
 
 fn convert<R: Radix>(
-    remembered: &'static LocalKey<Remembered<R>>,
+    known: &mut Vec<Conversion<R>>,
     old: &[u64],
     from: u128,
     to: R,
 ) -> Option<Vec<u64>> {
-    remembered.with_borrow_mut(|known| {
-        let index = known.iter().position(|known| known.from == from && known.to == to);
-        if index.is_none() {
-            known.truncate(REMEMBERED - 1);
-            known.insert(0, Conversion::new(from, to));
-        }
-        let conversion = &mut known[index.unwrap_or(0)];
-        let new = conversion.whole(old);
-        conversion.units.truncate(REMEMBERED_LEVELS);
-        new
-    })
+    let index = known.iter().position(|known| known.from == from && known.to == to);
+    if index.is_none() {
+        known.truncate(REMEMBERED - 1);
+        known.insert(0, Conversion::new(from, to));
+    }
+    let conversion = &mut known[index.unwrap_or(0)];
+    let new = conversion.whole(old);
+    conversion.units.truncate(REMEMBERED_LEVELS);
+    new
 }
 
 impl<R: Radix> Conversion<R> {

@@ -15,8 +15,8 @@ use rustfft::num_complex::Complex64;
 use rustfft::{Fft, FftPlanner};
 
 use super::multiply::count_work;
+use super::processor::with_wide_vectors;
 use super::radix::{Binary, PIECES, ROUNDER, Radix, nearest};
-use super::rows::with_wide_vectors;
 use super::slices::trimmed;
 
 /// Bounds a transform's memory to about 200 MB.

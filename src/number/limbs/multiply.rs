@@ -90,7 +90,7 @@ pub fn power(base: &[u64], exponent: u64) -> Vec<u64> {
 fn multiply(out: &mut [u64], a: &[u64], b: &[u64], spare: &mut [u64]) {
     let (long, short) = if a.len() >= b.len() { (a, b) } else { (b, a) };
     let (many, few) = (long.len(), short.len());
-    if std::ptr::eq(a, b) && (2..KARATSUBA_SQUARE_WORDS).contains(&few) {
+    if std::ptr::eq(a, b) && few < KARATSUBA_SQUARE_WORDS {
         return square_by_rows(out, a);
     }
     if few < KARATSUBA_WORDS {
@@ -162,11 +162,9 @@ fn by_rows(out: &mut [u64], long: &[u64], short: &[u64]) {
 #[inline(never)]
 fn unrolled_square<const N: usize>(out: &mut [u64], words: &[u64]) {
     let (rows, out, words) = (Rows::new(), &mut out[..2 * N], &words[..N]);
-    (out[0], out[2 * N - 1]) = (0, 0);
-    out[N] = rows.set(&mut out[1..N], &words[1..], words[0]);
-    seq_macro::seq!(I in 1..15 {
-        if I < N - 1 {
-            out[N + I] = rows.add(&mut out[2 * I + 1..N + I], &words[I + 1..], words[I]);
+    seq_macro::seq!(ROW in 0..16 {
+        if ROW < N {
+            row_of_square(rows, out, words, ROW);
         }
     });
     add_diagonal(out, words);
@@ -174,14 +172,23 @@ fn unrolled_square<const N: usize>(out: &mut [u64], words: &[u64]) {
 
 /// Takes each product of two different words once, and doubles their sum.
 fn square_by_rows(out: &mut [u64], words: &[u64]) {
-    let (rows, size) = (Rows::new(), words.len());
-    (out[0], out[2 * size - 1]) = (0, 0);
-    out[size] = rows.set(&mut out[1..size], &words[1..], words[0]);
-    for (index, &factor) in words[..size - 1].iter().enumerate().skip(1) {
-        out[size + index] =
-            rows.add(&mut out[2 * index + 1..size + index], &words[index + 1..], factor);
+    let rows = Rows::new();
+    for index in 0..words.len() {
+        row_of_square(rows, out, words, index);
     }
     add_diagonal(out, words);
+}
+
+/// One word times those above it.
+#[inline(always)]
+fn row_of_square(rows: Rows, out: &mut [u64], words: &[u64], index: usize) {
+    let end = words.len() + index;
+    let (row, above) = (&mut out[2 * index + 1..end], &words[index + 1..]);
+    if index == 0 {
+        (out[end], out[0]) = (rows.set(row, above, words[0]), 0);
+    } else {
+        out[end] = rows.add(row, above, words[index]);
+    }
 }
 
 #[inline(always)]

@@ -3,44 +3,18 @@
 //! A row has two carries, one between the halves of its products and one in the sum. Processors with
 //! BMI2 and ADX keep them in two flags. No compiler makes use of that, so those rows are in assembly.
 
+use super::processor::has_two_carries;
+
 /// How this processor does a row.
 #[derive(Clone, Copy)]
 pub struct Rows {
     has_two_carries: bool,
 }
 
-#[cfg(test)]
-thread_local! {
-    static IS_PORTABLE: std::cell::Cell<bool> = const { std::cell::Cell::new(false) };
-}
-
-#[inline(always)]
-fn is_portable() -> bool {
-    #[cfg(test)]
-    return IS_PORTABLE.get();
-    #[cfg(not(test))]
-    false
-}
-
-/// Runs a test as it would run here, and again as on any other processor.
-#[cfg(test)]
-pub fn with_each_kind_of_row(test: impl Fn()) {
-    test();
-    if Rows::new().has_two_carries {
-        IS_PORTABLE.set(true);
-        test();
-        IS_PORTABLE.set(false);
-    }
-}
-
 impl Rows {
     #[inline(always)]
     pub fn new() -> Self {
-        #[cfg(all(target_arch = "x86_64", target_pointer_width = "64"))]
-        let has_two_carries = is_x86_feature_detected!("adx") & is_x86_feature_detected!("bmi2");
-        #[cfg(not(all(target_arch = "x86_64", target_pointer_width = "64")))]
-        let has_two_carries = false;
-        Self { has_two_carries: has_two_carries && !is_portable() }
+        Self { has_two_carries: has_two_carries() }
     }
 
     /// `words = of * factor`, on slices of one length. Returns the word that goes above.
@@ -79,22 +53,6 @@ impl Rows {
         }
         carry
     }
-}
-
-/// Runs `work`, which must be inlined, with vectors of four words if the processor has them.
-#[inline(always)]
-pub fn with_wide_vectors<T>(work: impl FnOnce() -> T) -> T {
-    #[cfg(target_arch = "x86_64")]
-    if is_x86_feature_detected!("avx2") && !is_portable() {
-        #[target_feature(enable = "avx2")]
-        fn widely<T>(work: impl FnOnce() -> T) -> T {
-            work()
-        }
-        // SAFETY: the processor has the instructions.
-        #[expect(unsafe_code, reason = "see docs/performance.md for the gain")]
-        return unsafe { widely(work) };
-    }
-    work()
 }
 
 const SET: u8 = 0;

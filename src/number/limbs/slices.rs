@@ -58,38 +58,35 @@ fn carry_chain<const SUBTRACTS: bool>(
 ) -> bool {
     let length = out.len();
     let (a, b) = (a.map(|a| &a[..length]), b.map(|b| &b[..length]));
-    let (mut done, mut carry) = (0, false);
-    while length - done >= 16 {
-        carry = carry_run::<SUBTRACTS, 16>(out, a, b, done, carry);
-        done += 16;
+    // The carry stays in the processor's flag only within a run of a fixed length.
+    let mut chain = (0, false);
+    while length - chain.0 >= 16 {
+        chain = carry_run::<SUBTRACTS, 16>(out, a, b, chain);
     }
-    seq_macro::seq!(BIT in 0..4 {
-        if length - done >= 8 >> BIT {
-            carry = carry_run::<SUBTRACTS, { 8 >> BIT }>(out, a, b, done, carry);
-            done += 8 >> BIT;
-        }
-    });
-    debug_assert_eq!(done, length);
-    carry
+    chain = carry_run::<SUBTRACTS, 8>(out, a, b, chain);
+    chain = carry_run::<SUBTRACTS, 4>(out, a, b, chain);
+    chain = carry_run::<SUBTRACTS, 2>(out, a, b, chain);
+    carry_run::<SUBTRACTS, 1>(out, a, b, chain).1
 }
 
-/// The carry stays in the processor's flag only within a run of a fixed length.
+/// Goes on by `COUNT` words from those that are done, if so many are left.
 #[inline(always)]
+#[expect(clippy::manual_map, reason = "a closure here is not always inlined")]
 fn carry_run<const SUBTRACTS: bool, const COUNT: usize>(
     out: &mut [u64],
     a: Option<&[u64]>,
     b: Option<&[u64]>,
-    start: usize,
-    mut carry: bool,
-) -> bool {
-    let a = if let Some(a) = a { Some(&a[start..][..COUNT]) } else { None };
-    let b = if let Some(b) = b { Some(&b[start..][..COUNT]) } else { None };
-    for (index, out) in out[start..][..COUNT].iter_mut().enumerate() {
+    (done, mut carry): (usize, bool),
+) -> (usize, bool) {
+    let Some(out) = out[done..].first_chunk_mut::<COUNT>() else { return (done, carry) };
+    let a = if let Some(a) = a { Some(&a[done..][..COUNT]) } else { None };
+    let b = if let Some(b) = b { Some(&b[done..][..COUNT]) } else { None };
+    for (index, out) in out.iter_mut().enumerate() {
         let a = if let Some(a) = a { a[index] } else { *out };
         let b = if let Some(b) = b { b[index] } else { *out };
         (*out, carry) = step::<SUBTRACTS>(a, b, carry);
     }
-    carry
+    (done + COUNT, carry)
 }
 
 /// Passes a carry up through `words`, and returns what is left of it.

@@ -33,7 +33,7 @@ impl Shared {
             SPARE_COUNT.set(last);
             SPARE.with(|spares| spares.get(last)?.take())
         });
-        Self(Some(spare.unwrap_or_else(|| Rc::default())))
+        Self(Some(spare.unwrap_or_default()))
     }
 
     /// `None` if it is shared.

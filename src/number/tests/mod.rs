@@ -11,7 +11,7 @@ use num_traits::{One, Signed, Zero};
 
 use super::budget::{Budget, Error};
 use super::large;
-use super::limbs::{self, MOST_WORDS, with_each_kind_of_row};
+use super::limbs::{self, MOST_WORDS, on_each_kind_of_processor};
 use super::representation::number::Number;
 use super::representation::word::Word;
 
@@ -130,7 +130,7 @@ fn long_natural(rng: &mut Rng) -> BigUint {
 
 #[test]
 fn arithmetic_matches_plain_integers() {
-    with_each_kind_of_row(|| {
+    on_each_kind_of_processor(|| {
         let rng = &mut Rng::with_seed(1);
         let mut in_words = 0;
         for _ in 0..20_000 {
@@ -204,7 +204,7 @@ fn arithmetic_matches_plain_integers() {
 
 #[test]
 fn products_and_quotients_of_every_shape_match_num_bigint() {
-    with_each_kind_of_row(|| {
+    on_each_kind_of_processor(|| {
         let rng = &mut Rng::with_seed(12);
         for (few, many) in (1..=100).flat_map(|few| (few..=110).map(move |many| (few, many))) {
             let [a, b] = [few, many].map(|words| natural_of(rng, 64 * words - 1).max(1u8.into()));
@@ -226,7 +226,7 @@ fn products_and_quotients_of_every_shape_match_num_bigint() {
 
 #[test]
 fn long_changes_of_scale_match_plain_integers() {
-    with_each_kind_of_row(|| {
+    on_each_kind_of_processor(|| {
         let rng = &mut Rng::with_seed(13);
         for places in (1..1240).chain([3000]) {
             let bits = rng.u64(..u64::from(places) * 4);
@@ -276,7 +276,7 @@ fn powers_of_a_word_match_num_bigint() {
 
 #[test]
 fn modular_powers_match_num_bigint() {
-    with_each_kind_of_row(|| {
+    on_each_kind_of_processor(|| {
         let rng = &mut Rng::with_seed(3);
         for _ in 0..500 {
             let [base, exponent, modulus] = [(); 3].map(|()| operand(rng).0.magnitude() + 1u8);
@@ -298,7 +298,7 @@ fn modular_powers_match_num_bigint() {
 
 #[test]
 fn long_products_quotients_and_roots_match_num_bigint() {
-    with_each_kind_of_row(|| {
+    on_each_kind_of_processor(|| {
         let rng = &mut Rng::with_seed(4);
         for _ in 0..400 {
             let a = long_natural(rng);

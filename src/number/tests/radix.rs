@@ -120,7 +120,7 @@ fn typed_digits_keep_their_worth_in_any_base() {
 /// A transform that was never trusted would still give right answers, slowly.
 #[test]
 fn conversions_of_every_length_are_trusted_and_right() {
-    with_each_kind_of_row(|| {
+    on_each_kind_of_processor(|| {
         let rng = &mut Rng::with_seed(15);
         // These have the commonest radix, the largest and the smallest.
         for base in [10, 17_000, 131] {

@@ -130,6 +130,9 @@ impl Surroundings<'_, '_> {
             Op::Length | Op::Scale | Op::IsNumber | Op::IsString => self.measure(op, stack),
             Op::ToCharacter => self.make_character(stack),
             Op::PrintBytes => self.print_bytes(stack),
+            Op::PrintBytesAndKeep => {
+                self.output.print_short_bytes(stack.last()?, self.rules).map(|()| len)
+            }
             Op::Rotate => self.rotate(stack),
             Op::Drop => drop_values(stack, 1),
             Op::Clear if len <= PLAIN_CLEARING => drop_values(stack, len),

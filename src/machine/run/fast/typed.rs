@@ -8,12 +8,12 @@ use crate::dialect::{LateValues, Op};
 use crate::machine::compile::fuse::{FusedStep, on_stack};
 use crate::machine::compile::translate::{Meaning, Reading, Written};
 use crate::machine::core::Machine;
-use crate::machine::run::late::{follow, settles_only};
-use crate::machine::state::stack::{Late, fill};
+use crate::machine::run::late::TypedNumbers;
+use crate::machine::state::stack::fill;
 use crate::machine::state::value::{Origin, Text, Value};
 use crate::machine::trap::Attempt;
-use crate::number::Number;
-use crate::syntax::{Lexer, PLAIN_DIGITS, Plain, Token};
+use crate::number::{Number, bits_of_digits};
+use crate::syntax::{Kind, Lexer, PLAIN_DIGITS, Plain, Token};
 
 /// A script with less than this waiting is over before the fast loop would pay.
 const LEAST_WAITING: usize = 64;
@@ -45,8 +45,10 @@ impl Surroundings<'_, '_> {
             lexer.token(&mut text, at, reading.lexer_setting(false))?;
         (!cut_short && span.end <= waiting.end.min(text.len().saturating_sub(LOOKAHEAD)))
             .then_some(())?;
-        // A string counts against a limit as a number of as many bytes does, at two digits to a byte.
-        budget.admit(if text[at] == b'[' { 7 } else { 0 } * span.len() as u64).ok()?;
+        if let Kind::String { body, .. } = &kind {
+            // It counts against a limit as a number of as many bytes does, at two digits to a byte.
+            budget.admit(bits_of_digits(2 * body.len() as u64)).ok()?;
+        }
         match reading.meaning(kind, Written::Source(text, waiting.origin)) {
             Meaning::Literal(value) => Some((value, span.len())),
             _ => None,
@@ -56,80 +58,65 @@ impl Surroundings<'_, '_> {
 
 impl<'m> Operating<'_, 'm> {
     /// Performs tokens, and returns how many bytes they were.
-    /// `late` is given where a typed number that stays on the stack may have to be read again.
     #[inline(always)]
-    fn run_text(
+    fn run_text<'t>(
         &mut self,
-        waiting: &Waiting,
-        mut late: Option<&mut Vec<(usize, Late)>>,
+        waiting: &Waiting<'t>,
+        mut typed: Option<TypedNumbers<'t>>,
         around: &mut Surroundings<'m, '_>,
     ) -> usize {
         let Waiting { text, end, has_plain_numbers, .. } = *waiting;
         let mut at = 0;
         let lexer = around.lexer;
-        // The place of a number that has just been typed. Most are used at once, and need no listing.
-        let mut unlisted = None;
         while at < end {
+            let before = self.len;
             // A late number's value must tell how it was written.
             let has_idle_zero = || text[at] == b'0' && text[at + 1].is_ascii_digit();
-            let before = self.len;
-            let (token, length) = match lexer.plain(&text[at..]) {
-                Some((Plain::Blank, _)) => {
-                    at += 1;
-                    continue;
-                }
-                Some((Plain::Number { .. }, _))
-                    if !has_plain_numbers || late.is_some() && has_idle_zero() =>
+            at += match lexer.plain(&text[at..]) {
+                Some((Plain::Blank, _)) => 1,
+                Some((Plain::Number { digits, scale }, length))
+                    if has_plain_numbers && !(typed.is_some() && has_idle_zero()) =>
                 {
-                    (None, 0)
-                }
-                Some((token, length)) => (Some(token), length),
-                None => (None, 0),
-            };
-            let Some(token) = token else {
-                let Some(cell) = self.cells.get_mut(before) else { break };
-                let Some((value, length)) = around.literal(waiting, at) else { break };
-                if let Some(late) = &mut late {
-                    late.extend(unlisted.take().map(|place| (place, Late::Decimal)));
-                    if value.as_number().is_some() && text[at] != b'_' {
-                        late.push((before, Late::Typed(text[at..at + length].into())));
+                    let Some(()) = self.push(Value::Number(Number::decimal(digits, scale))) else {
+                        break;
+                    };
+                    if let Some(typed) = &mut typed {
+                        typed.pushed(before, text[at], &[]);
                     }
+                    length
                 }
-                fill(cell, value);
-                (self.len, at) = (before + 1, at + length);
-                continue;
+                Some((token @ (Plain::Command(op) | Plain::Register(op, _)), length)) => {
+                    let Some(()) = self.perform(token, around) else { break };
+                    if let Some(typed) = &mut typed {
+                        typed.performed(op, before);
+                    }
+                    length
+                }
+                _ => {
+                    let Some((value, length)) = around.literal(waiting, at) else { break };
+                    let Some(()) = self.push(value) else { break };
+                    if let Some(typed) = &mut typed {
+                        typed.pushed(before, text[at], &text[at..at + length]);
+                    }
+                    length
+                }
             };
-            if self.perform(token, around).is_none() {
-                break;
-            }
-            if let Some(late) = &mut late {
-                let is_used = matches!(token, Plain::Command(op) | Plain::Register(op, _) if settles_only(op) > 0);
-                if let Some(place) = unlisted.take().filter(|_| !is_used) {
-                    late.push((place, Late::Decimal));
-                }
-                match token {
-                    Plain::Blank | Plain::Register(Op::Load, _) => {}
-                    Plain::Number { .. } => unlisted = Some(before).filter(|_| text[at] != b'_'),
-                    Plain::Command(op) | Plain::Register(op, _) => follow(late, op, before),
-                }
-            }
-            at += length;
         }
-        if let Some(late) = late {
-            late.extend(unlisted.map(|place| (place, Late::Decimal)));
-        }
+        typed.iter_mut().for_each(TypedNumbers::list);
         at
+    }
+
+    #[inline(always)]
+    fn push(&mut self, value: Value) -> Option<()> {
+        fill(self.cells.get_mut(self.len)?, value);
+        self.len += 1;
+        Some(())
     }
 
     #[inline(always)]
     fn perform(&mut self, token: Plain, around: &mut Surroundings<'m, '_>) -> Option<()> {
         let step = &FusedStep::default();
         match token {
-            Plain::Blank => {}
-            Plain::Number { digits, scale } => {
-                fill(self.cells.get_mut(self.len)?, Value::Number(Number::decimal(digits, scale)));
-                self.len += 1;
-            }
             _ if around.attention.load(Relaxed) => return None,
             Plain::Command(Op::Add) => self.arithmetic::<{ on_stack(0) }>(step, around)?,
             Plain::Command(Op::Subtract) => self.arithmetic::<{ on_stack(1) }>(step, around)?,
@@ -143,10 +130,24 @@ impl<'m> Operating<'_, 'm> {
             Plain::Register(_, name) if around.program.guards(name.into()) => return None,
             Plain::Register(Op::Load, name) => self.load(name.into())?,
             Plain::Register(Op::Store, name) => self.store(name.into(), false, around)?,
-            Plain::Register(..) => return None,
+            _ => return None,
         }
         Some(())
     }
+}
+
+/// `None` at the first token that is neither a plain number nor a blank.
+fn for_each_number(lexer: &Lexer, mut text: &[u8], mut take: impl FnMut(Number)) -> Option<()> {
+    while !text.is_empty() {
+        let (token, length) = lexer.plain(text)?;
+        match token {
+            Plain::Blank => {}
+            Plain::Number { digits, scale } => take(Number::decimal(digits, scale)),
+            _ => return None,
+        }
+        text = &text[length..];
+    }
+    Some(())
 }
 
 impl Machine<'_> {
@@ -171,28 +172,15 @@ impl Machine<'_> {
 
     /// Runs a line that `?` has read, if it is only plain numbers. Compiling it would take far longer.
     pub fn run_plain_line(&mut self, line: &[u8]) -> Option<Attempt> {
-        let tokens = |lexer: &Lexer, each: &mut dyn FnMut(Number)| {
-            let mut rest = line;
-            while !rest.is_empty() {
-                let (token, length) = lexer.plain(rest)?;
-                match token {
-                    Plain::Blank => {}
-                    Plain::Number { digits, scale } => each(Number::decimal(digits, scale)),
-                    _ => return None,
-                }
-                rest = &rest[length..];
-            }
-            Some(())
-        };
         (self.may_hurry && self.has_plain_numbers() && !self.counts_live_values()).then_some(())?;
         let mut count = 0;
-        tokens(&self.lexer, &mut |_| count += 1)?;
+        for_each_number(&self.lexer, line, |_| count += 1)?;
         (self.stack.len + count < self.room().stack).then_some(())?;
         // The call still counts as one, wherever the dialect minds that.
-        let nothing =
+        let empty =
             self.empty_line.get_or_insert_with(|| Text::new(Vec::new(), Origin::Line)).clone();
-        Some(self.call(&nothing).map(|()| {
-            tokens(&self.lexer, &mut |number| self.stack.push(Value::Number(number)));
+        Some(self.call(&empty).map(|()| {
+            for_each_number(&self.lexer, line, |number| self.stack.push(Value::Number(number)));
         }))
     }
 
@@ -213,7 +201,9 @@ impl Machine<'_> {
             |operating, around| {
                 // Written out twice, so that the other dialects test nothing.
                 at += match keeps_numbers {
-                    true => operating.run_text(&waiting, Some(&mut late), around),
+                    true => {
+                        operating.run_text(&waiting, Some(TypedNumbers::new(&mut late)), around)
+                    }
                     false => operating.run_text(&waiting, None, around),
                 };
             },

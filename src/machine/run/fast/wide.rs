@@ -83,7 +83,7 @@ fn heap_arithmetic<const CODE: u8>(
     slots: &mut [Option<Value>],
     calculator: &Calculator,
 ) -> Option<usize> {
-    let (op, form, target) = const { arithmetic_parts(CODE) };
+    let (op, form, _) = const { arithmetic_parts(CODE) };
     let (left, right) = operands(form, step, cells, len, slots)?;
     let Some(fresh) = calculator.apply_on_heap(op, left.as_number()?, right.as_number()?) else {
         return general_arithmetic::<CODE>(step, cells, len, slots, calculator);
