@@ -12,7 +12,7 @@ use std::time::Instant;
 use support::{DC, arguments, median, print_header, seconds};
 
 const WORDS: [usize; 8] = [2, 4, 8, 16, 64, 256, 1000, 20_000];
-const RUNS: usize = 11;
+const RUNS: usize = 31;
 /// About how long GMP is given for each run.
 const SECONDS: f64 = 0.01;
 

@@ -8,7 +8,7 @@ use num_traits::ToPrimitive;
 
 use super::budget::{Budget, Result, bits_of_digits};
 use super::limbs::Run;
-use super::representation::decimal::{Decimal, RUN_DIGITS};
+use super::representation::decimal::Decimal;
 use super::representation::number::Number;
 use super::{large, limbs, tens};
 
@@ -151,7 +151,7 @@ impl Number {
                 padded.extend_from_slice(text);
                 padded
             }
-            None => fitted(spell_in_decimal(&self.printed()), 1, scale),
+            None => fitted(spell_in_decimal(&self.in_decimal()), 1, scale),
         };
         let fraction = whole.split_off(whole.len() - scale);
         Digits { width: 1, whole, fraction }
@@ -200,16 +200,14 @@ const SYMBOLS: &[u8; 16] = b"0123456789ABCDEF";
 
 /// Each run is cut into fours, and then all the fours are spelled together, which suits the processor's vectors.
 fn spell_in_decimal(runs: &Decimal) -> Vec<u8> {
-    let mut text = vec![0; runs.len() * RUN_DIGITS];
-    let quarters = |half: u32| [half / 10_000, half % 10_000].map(u32::to_le_bytes);
-    for (place, &run) in text.as_chunks_mut::<RUN_DIGITS>().0.iter_mut().zip(runs.iter().rev()) {
-        let halves = [run / 100_000_000, run % 100_000_000].map(|half| quarters(half as u32));
-        place.copy_from_slice(halves.as_flattened().as_flattened());
-    }
+    let quarters =
+        |half: u64| [half / 10_000, half % 10_000].map(|four| (four as u32).to_le_bytes());
+    let fours = runs.iter().rev().map(|run| [run / 100_000_000, run % 100_000_000].map(quarters));
+    let mut text = fours.collect::<Vec<_>>().into_flattened().into_flattened();
     limbs::with_wide_vectors(
         #[inline(always)]
         || {
-            for four in text.as_chunks_mut().0 {
+            for four in &mut text {
                 let value = u32::from_le_bytes(*four);
                 let hundreds = (value * 5243) >> 19;
                 let pairs = hundreds | (value - 100 * hundreds) << 16;
@@ -219,7 +217,7 @@ fn spell_in_decimal(runs: &Decimal) -> Vec<u8> {
             }
         },
     );
-    text
+    text.into_flattened()
 }
 
 /// Each run of digits becomes a binary fraction, from which a multiplication brings up the next digit.

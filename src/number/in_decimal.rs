@@ -77,19 +77,24 @@ impl Number {
         self.rough_bits() >= bits_of_digits((LEAST_RUNS * RUN_DIGITS) as u64)
     }
 
-    /// Its size in decimal, for printing.
-    pub(super) fn printed(&self) -> Form<'_> {
-        let convert = || Decimal::from_words(&self.all_words());
-        match self.big().filter(|big| big.decimal().is_some() || self.is_long()) {
-            Some(big) => Form::Own(big.keep_decimal(USES, convert)),
-            None => Form::Made(convert()),
+    /// For a number that is about to be printed in decimal, and that may be worked on afterwards.
+    pub fn keep_digits(&self) {
+        if let Some(big) = self.big().filter(|big| big.decimal().is_some() || self.is_long()) {
+            big.keep_decimal(USES, || Decimal::from_words(&self.all_words()));
         }
     }
 
+    pub(super) fn in_decimal(&self) -> Form<'_> {
+        self.own_decimal()
+            .map_or_else(|| Form::Made(Decimal::from_words(&self.all_words())), Form::Own)
+    }
+
     /// `None` if that would take a long conversion.
-    fn decimal_form(&self) -> Option<Form<'_>> {
-        let convert = || Some(Form::Made(Decimal::from_words(self.words(&mut [0; 2])?)));
-        self.own_decimal().map(Form::Own).or_else(|| (!self.is_long()).then(convert)?)
+    fn readily_in_decimal(&self) -> Option<Form<'_>> {
+        // Only the binary operations know of a zero with a sign or with padding.
+        let is_odd_zero = || self.big().is_some_and(Big::is_zero);
+        (self.own_decimal().is_some() || !self.is_long() && !is_odd_zero())
+            .then(|| self.in_decimal())
     }
 
     /// Does an operation in decimal, in binary, or in both if the operands have both. `in_decimal` gives
@@ -114,7 +119,7 @@ impl Number {
         let skips_binary = bigs().any(|big| big.is_only_decimal() && 2 * big.least_bits() >= bits);
         // Near a limit, the binary operations say exactly what is refused.
         let result = (budget.admit(bits + bits / 1024 + 128).ok())
-            .and_then(|()| in_decimal(self.decimal_form()?, other.decimal_form()?));
+            .and_then(|()| in_decimal(self.readily_in_decimal()?, other.readily_in_decimal()?));
         match result {
             Some((negative, size)) if skips_binary => {
                 *self = Self::from_decimal(negative, size, scale, uses)

@@ -98,9 +98,20 @@ impl Machine<'_> {
         self.print_text(b"\n")
     }
 
+    /// A number that is printed by itself is often the start of the next row of a table.
+    #[inline]
+    fn keep_digits(&self, value: &Value) {
+        if let (Value::Number(number @ Number::Big(_)), Number::Int(10)) =
+            (value, &self.output_base)
+        {
+            number.keep_digits();
+        }
+    }
+
     #[inline]
     pub fn print_top(&mut self) -> Attempt {
         let top = self.stack.values().last().ok_or(Fault::StackEmpty)?.clone();
+        self.keep_digits(&top);
         self.print_line(self.rules.output.indent.as_bytes(), &top)
     }
 
@@ -135,6 +146,7 @@ impl Machine<'_> {
 
     pub fn print_inline(&mut self) -> Attempt {
         let top = self.pop()?;
+        self.keep_digits(&top);
         self.print_value(&top, false)
     }
 

@@ -8,7 +8,7 @@ use super::radix::{Binary, Radix, Run};
 use super::slices::trimmed;
 use super::table::Table;
 
-/// The most new digits from a table. A product of two such numbers just fills a transform.
+/// The most new digits in a part that comes from a table. A product of two such numbers just fills a transform.
 const LEAF_DIGITS: usize = 127;
 const HIGHEST_LEVEL: u32 = (MOST_PRODUCT_WORDS / (2 * LEAF_DIGITS)).ilog2();
 /// Up to this many parts are joined one by one, which spares the longest transform.
@@ -21,7 +21,7 @@ struct Conversion<R> {
     from: u128,
     to: R,
     table: Table<R>,
-    /// The most old digits that go through the table.
+    /// The old digits in such a part.
     leaf: usize,
     /// At each level, `from^(leaf << level)`.
     units: Vec<Factor<R>>,
@@ -69,7 +69,8 @@ impl<R: Radix> Conversion<R> {
     }
 
     fn whole(&mut self, old: &[u64]) -> Option<Vec<u64>> {
-        if old.len() <= self.leaf {
+        // A transform would have too little to do.
+        if old.len() <= self.leaf * 3 / 2 {
             return self.part(old, 0);
         }
         let parts = old.len().div_ceil(self.leaf * MOST_PARTS);

@@ -51,12 +51,14 @@ impl<R: Radix> Table<R> {
         }
         // The number is less than the next digit's worth.
         let reached = self.columns.partition_point(|columns| columns.first <= old.len());
-        let mut new = vec![0; 2 * reached];
+        let mut new = Vec::with_capacity(2 * reached);
         let mut carry = 0;
-        for (pair, columns) in new.as_chunks_mut::<2>().0.iter_mut().zip(&self.columns) {
+        for columns in &self.columns[..reached] {
             let sums = sums_of_products(&old[columns.first..], &columns.digits);
-            (pair[0], carry) = self.to.digit_and_carry(sums[0] + carry);
-            (pair[1], carry) = self.to.digit_and_carry(sums[1] + carry);
+            let (low, between) = self.to.digit_and_carry(sums[0] + carry);
+            let high;
+            (high, carry) = self.to.digit_and_carry(sums[1] + between);
+            new.extend_from_slice(&[low, high]);
         }
         new
     }

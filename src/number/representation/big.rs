@@ -94,13 +94,9 @@ impl Big {
     }
 
     /// Remembers its decimal form, which `make` gives unless it has one.
-    pub(in crate::number) fn keep_decimal(
-        &self,
-        uses: u8,
-        make: impl FnOnce() -> Decimal,
-    ) -> &Decimal {
+    pub(in crate::number) fn keep_decimal(&self, uses: u8, make: impl FnOnce() -> Decimal) {
         self.decimal_uses.set(uses);
-        self.forms().decimal.get_or_init(make)
+        self.forms().decimal.get_or_init(make);
     }
 
     /// Whether any work in binary would have to convert it first.

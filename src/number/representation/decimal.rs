@@ -75,15 +75,17 @@ impl Decimal {
 
     /// The factor is one run.
     pub fn times(&self, factor: u64) -> Self {
-        let mut product = vec![0; self.len() + 1];
+        let mut product = Vec::with_capacity(self.len() + 1);
         let (mut above, mut carry) = (0, false);
-        for (place, &run) in product.iter_mut().zip(self.iter()) {
+        product.extend(self.iter().map(|&run| {
             // The carry stays out of the division, so that no division waits for another.
             let (low, high) = RUN.digit_and_carry(u128::from(run) * u128::from(factor));
-            (*place, carry) = RUN.reduced(low + above + u64::from(carry));
+            let sum;
+            (sum, carry) = RUN.reduced(low + above + u64::from(carry));
             above = high as u64;
-        }
-        product[self.len()] = above + u64::from(carry);
+            sum
+        }));
+        product.push(above + u64::from(carry));
         Self::new(product)
     }
 

@@ -145,6 +145,11 @@ fn a_very_long_number_is_read_and_printed() {
     assert!(number.to_string() == nines);
 }
 
+fn printed(number: &Number) -> String {
+    number.keep_digits();
+    number.to_string()
+}
+
 impl Plain {
     fn text(&self) -> String {
         let digits = format!("{:0>1$}", self.0.magnitude().to_string(), self.1 as usize);
@@ -208,7 +213,7 @@ fn numbers_that_are_typed_and_printed_between_operations_stay_right() {
             }
             8 => assert_eq!(number.compare(&other), a.at(wider).cmp(&b.at(wider))),
             9 => assert_is(number, a),
-            10 => assert_eq!(number.to_string(), a.text()),
+            10 => assert_eq!(printed(number), a.text()),
             _ => (*number, *a) = (other, b),
         }
         only_decimal += usize::from(matches!(number, Number::Big(big) if big.is_only_decimal()));
@@ -229,7 +234,7 @@ fn a_table_of_factorials_is_right_whichever_rows_are_printed() {
             number.multiply(&Number::Int(factor), 0, FREE).unwrap();
             expected *= factor;
             if factor % stride == 0 {
-                assert_eq!(number.to_string(), expected.to_string());
+                assert_eq!(printed(&number), expected.to_string());
             }
         }
         assert_is(&number, &Plain(expected, 0));
