@@ -22,8 +22,10 @@ impl Machine<'_> {
             self.may_hurry = self.defects.is_none() && self.stack.carried.is_empty();
             if self.may_hurry && self.in_macro() {
                 self.run_fast();
-                if let Some(instruction) = self.fetch_in_macros()? {
-                    self.perform(instruction)?;
+                match self.next_in_macro() {
+                    Ok(Some(instruction)) => self.perform(instruction)?,
+                    Ok(None) => {}
+                    Err(trap) => self.handle(trap)?,
                 }
                 continue;
             }
