@@ -30,7 +30,7 @@ pub enum Operands {
 }
 
 impl Operands {
-    const ALL: [Self; 5] =
+    pub const ALL: [Self; 5] =
         [Self::Stack, Self::StackAndSlot, Self::Slots, Self::CopyAndSlot, Self::TopTwice];
 
     /// The instructions before the operation.

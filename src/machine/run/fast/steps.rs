@@ -42,11 +42,11 @@ impl<'m> Operating<'_, 'm> {
         seq!(N in 0..75 {
                             match step.kind {
                                 #(StepKind::Arithmetic~N => self.arithmetic::<N>(step, around)?,)*
-                                StepKind::CompareStack => self.compare(Operands::Stack, step, around)?,
-                                StepKind::CompareStackAndSlot => self.compare(Operands::StackAndSlot, step, around)?,
-                                StepKind::CompareSlots => self.compare(Operands::Slots, step, around)?,
-                                StepKind::CompareCopyAndSlot => self.compare(Operands::CopyAndSlot, step, around)?,
-                                StepKind::CompareTopTwice => self.compare(Operands::TopTwice, step, around)?,
+                                StepKind::CompareStack => self.compare::<{ Operands::Stack as usize }>(step, around)?,
+                                StepKind::CompareStackAndSlot => self.compare::<{ Operands::StackAndSlot as usize }>(step, around)?,
+                                StepKind::CompareSlots => self.compare::<{ Operands::Slots as usize }>(step, around)?,
+                                StepKind::CompareCopyAndSlot => self.compare::<{ Operands::CopyAndSlot as usize }>(step, around)?,
+                                StepKind::CompareTopTwice => self.compare::<{ Operands::TopTwice as usize }>(step, around)?,
                                 StepKind::Load => self.load(step.register)?,
                                 StepKind::Store => self.store(step.register, false, around)?,
                                 StepKind::CopyTo => self.store(step.register, true, around)?,
@@ -158,16 +158,18 @@ impl<'m> Operating<'_, 'm> {
     }
 
     #[inline(always)]
-    fn compare(
+    fn compare<const FORM: usize>(
         &mut self,
-        form: Operands,
         step: &FusedStep,
         around: &mut Surroundings<'m, '_>,
     ) -> Option<()> {
+        let form = const { Operands::ALL[FORM] };
         if let Some((second, top)) = self.words(form, step) {
             self.branch(top.cmp(&second), step, around)?;
         } else {
             self.lend(|this| {
+                // Were it captured, the loop would keep it in memory.
+                let form = const { Operands::ALL[FORM] };
                 let (second, top) = operands(form, step, this.cells, this.len, this.slots)?;
                 this.branch(general_comparison(second, top)?, step, around)?;
                 this.cells[this.len - form.popped()..this.len].fill(Value::ZERO);
