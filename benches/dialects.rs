@@ -9,7 +9,7 @@ use support::{DC, arguments, median, print_header, seconds};
 
 const FAMILIES: [&str; 7] = ["macos", "busybox", "openbsd", "solaris", "sbase", "sysv", "v4"];
 const LINES: usize = 400_000;
-const RUNS: usize = 9;
+const RUNS: usize = 31;
 
 /// A name, what comes first, and what is repeated. Each `N` is a random number.
 const SCRIPTS: [(&str, &str, &str); 7] = [

@@ -120,8 +120,12 @@ fn checksums_agree(radix: impl Radix, product: &[u64], factor: &[u64], other: u1
 fn transform_length(words: usize) -> usize {
     // One word more, for what the top pieces lend.
     let points = (words + 1) * PIECES / 2;
-    let power = points.next_power_of_two().max(4 * RUN);
-    if points <= power / 4 * 3 { power / 4 * 3 } else { power }
+    let eighth = (points.next_power_of_two() / 8).max(RUN);
+    [5, 6]
+        .map(|count| count * eighth)
+        .into_iter()
+        .find(|&length| length >= points)
+        .unwrap_or(8 * eighth)
 }
 
 /// Gives `work` room for one number's points and for the transform's scratch, and a buffer for another's.

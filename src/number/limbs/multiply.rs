@@ -9,7 +9,7 @@ use super::slices::{add, combine, compare, sized, subtract_from, trimmed};
 /// From how many words in the shorter factor each method is the fastest.
 const KARATSUBA_WORDS: usize = 32;
 const KARATSUBA_SQUARE_WORDS: usize = 56;
-const FOURIER_WORDS: usize = 240;
+const FOURIER_WORDS: usize = 208;
 /// The time of a shorter product is not worth counting.
 const COUNTED_WORDS: usize = 112;
 

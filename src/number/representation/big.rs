@@ -42,11 +42,20 @@ struct Forms {
     converted: OnceCell<Vec<u64>>,
 }
 
+/// The number itself, its counts and the allocator's headers.
+const FIXED_BYTES: usize = size_of::<Big>() + 64;
+
+/// With the copy that num-bigint may need.
 #[inline(always)]
+fn bytes_of_words(count: usize) -> usize {
+    2 * 8 * count + FIXED_BYTES
+}
+
 fn heap_bytes(bits: u64) -> usize {
-    const COUNTS_AND_ALLOCATOR_HEADERS: usize = 64;
-    let copies = if bits <= 64 * MOST_WORDS as u64 { 2 } else { 1 };
-    copies * (bits / 8) as usize + size_of::<Big>() + COUNTS_AND_ALLOCATOR_HEADERS
+    match bits.div_ceil(64) as usize {
+        count @ ..=MOST_WORDS => bytes_of_words(count),
+        count => 8 * count + FIXED_BYTES,
+    }
 }
 
 impl Big {
@@ -152,7 +161,7 @@ impl Big {
         write: impl FnOnce(&mut Words) -> bool,
     ) {
         self.negative = write(&mut self.words);
-        self.charge.set(heap_bytes(64 * self.words.len() as u64));
+        self.charge.set(bytes_of_words(self.words.len()));
         self.scale = scale;
     }
 
@@ -219,7 +228,7 @@ impl Big {
         if !is_due && (1..MOST_WORDS).contains(&self.words.len()) {
             self.words.multiply_by_word(factor);
             self.forget_forms();
-            self.charge.set(heap_bytes(64 * self.words.len() as u64));
+            self.charge.set(bytes_of_words(self.words.len()));
         } else if let Some(forms) = self.forms.get_mut()
             && let Some(product) = forms.deferred.get_mut()
         {

@@ -237,18 +237,21 @@ impl<'m> Operating<'_, 'm> {
         let top = self.cells.get_mut(self.len.wrapping_sub(1))?;
         match (self.slots.get_mut(register as usize)?, top) {
             (Some(Value::Number(Number::Int(old))), Value::Number(Number::Int(new))) => *old = *new,
-            _ => self.lend(|this| {
-                let (place, top) =
-                    (&mut this.slots[register as usize], &mut this.cells[this.len - 1]);
+            (Some(_), _) => self.lend(move |this| this.replace_register(register, keeps)),
+            (None, _) => self.lend(move |this| {
                 // A register's very first value is stored in full, which lists it.
-                (place.is_some() || around.spare > 0 && around.used.contains(&register))
-                    .then_some(())?;
-                *place = Some(if keeps { top.clone() } else { vacate(top) });
-                Some(())
+                (around.spare > 0 && around.used.contains(&register))
+                    .then(|| this.replace_register(register, keeps))
             })?,
         }
         self.len -= usize::from(!keeps);
         Some(())
+    }
+
+    #[inline(always)]
+    fn replace_register(&mut self, register: Slot, keeps: bool) {
+        let top = &mut self.cells[self.len - 1];
+        self.slots[register as usize] = Some(if keeps { top.clone() } else { vacate(top) });
     }
 
     #[inline(always)]

@@ -83,53 +83,50 @@ fn heap_arithmetic<const CODE: u8>(
     slots: &mut [Option<Value>],
     calculator: &Calculator,
 ) -> Option<usize> {
-    let (op, form, _) = const { arithmetic_parts(CODE) };
+    let (op, form, target) = const { arithmetic_parts(CODE) };
     let (left, right) = operands(form, step, cells, len, slots)?;
     let Some(fresh) = calculator.apply_on_heap(op, left.as_number()?, right.as_number()?) else {
         return general_arithmetic::<CODE>(step, cells, len, slots, calculator);
     };
+    let base = len - form.popped();
+    let (cell, above) = cells.get_mut(base..)?.split_first_mut()?;
+    let register =
+        if target == Target::Stack { None } else { Some(slot_mut(slots, step.register)?) };
     // Written out twice, so that a long result goes straight from a processor register to its place.
     match fresh.long() {
-        Ok(long) => put::<CODE>(long, step, cells, len, slots),
+        Ok(long) => put::<CODE>(long, cell, register),
         Err(fresh) => {
             let mut short = fresh.into();
             calculator.tidy(&mut short);
-            put::<CODE>(short, step, cells, len, slots)
+            put::<CODE>(short, cell, register)
         }
-    }
-}
-
-/// Drops a step's operands, and puts its result in place. Returns the stack's length.
-#[inline(always)]
-fn put<const CODE: u8>(
-    result: Number,
-    step: &FusedStep,
-    cells: &mut [Value],
-    len: usize,
-    slots: &mut [Option<Value>],
-) -> Option<usize> {
-    let (_, form, target) = const { arithmetic_parts(CODE) };
-    let base = len - form.popped();
-    let (cell, above) = cells.get_mut(base..)?.split_first_mut()?;
-    let kept = match target {
-        Target::Stack => result,
-        Target::Register => {
-            set(slot_mut(slots, step.register)?, result);
-            Number::ZERO
-        }
-        Target::Both => {
-            set(slot_mut(slots, step.register)?, result.clone());
-            result
-        }
-    };
-    match form.popped() {
-        0 => fill(cell, Value::Number(kept)),
-        _ => set(cell, kept),
     }
     if form.popped() == 2 {
         set(&mut above[0], Number::ZERO);
     }
     Some(base + usize::from(target != Target::Register))
+}
+
+/// Puts a step's result in place. `cell` is that of its first operand, or the one above the stack.
+#[inline(always)]
+fn put<const CODE: u8>(result: Number, cell: &mut Value, register: Option<&mut Value>) {
+    let (_, form, target) = const { arithmetic_parts(CODE) };
+    let kept = match register {
+        None => result,
+        Some(register) if target == Target::Both => {
+            set(register, result.clone());
+            result
+        }
+        Some(register) => {
+            set(register, result);
+            Number::ZERO
+        }
+    };
+    match form.popped() {
+        0 if target == Target::Register => std::mem::forget(kept),
+        0 => fill(cell, Value::Number(kept)),
+        _ => set(cell, kept),
+    }
 }
 
 /// An assignment with nothing out of line but the release of a last reference.
