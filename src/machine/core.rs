@@ -51,6 +51,8 @@ pub struct Machine<'a> {
     pub(super) warned: Vec<Op>,
     /// By byte, the strings that `a` has made.
     pub(super) characters: Vec<Option<Rc<Text>>>,
+    /// By a hash of their bytes, some strings that the top level has read.
+    pub(super) recent_strings: Vec<Option<Rc<Text>>>,
     /// What is called in the place of a line that needs no compiling.
     pub(super) empty_line: Option<Rc<Text>>,
     /// Whether commands may be performed without being fetched. A tool that steps must see each one.
@@ -90,6 +92,7 @@ impl<'a> Machine<'a> {
             seed: settings.seed,
             warned: Vec::new(),
             characters: Vec::new(),
+            recent_strings: Vec::new(),
             empty_line: None,
             may_hurry: false,
             defects: Reproduction::new(rules, &settings),

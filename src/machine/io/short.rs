@@ -141,6 +141,18 @@ impl Output<'_> {
                 self.pending.push(byte as u8);
                 self.column += usize::from(layout.column != Column::PerValue);
             }
+            &Value::Number(Number::Int(word @ 256..))
+                if matches!(
+                    layout.number_as_bytes,
+                    NumberAsBytes::AllBytes
+                        | NumberAsBytes::SignificantBytes
+                        | NumberAsBytes::WithFraction
+                ) =>
+            {
+                let bytes = &word.to_be_bytes()[word.leading_zeros() as usize / 8..];
+                self.pending.extend_from_slice(bytes);
+                self.column += if layout.column == Column::PerValue { 0 } else { bytes.len() };
+            }
             Value::Number(_) => return None,
         }
         Some(())

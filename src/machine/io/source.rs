@@ -47,7 +47,7 @@ impl<'a> Machine<'a> {
     }
 
     /// The position of the first byte in the script's buffer.
-    pub fn buffer_position(&self) -> Option<usize> {
+    fn buffer_position(&self) -> Option<usize> {
         Some(self.source.start? + self.script_reader().offset)
     }
 

@@ -43,6 +43,38 @@ impl Value {
         if let Self::Number(Number::Int(word)) = self { Some(*word) } else { None }
     }
 
+    /// `clone`, where it must be inlined.
+    #[inline(always)]
+    pub fn copy(&self) -> Self {
+        match self {
+            Self::Number(Number::Big(big)) => Self::Number(Number::Big(big.clone())),
+            &Self::Number(Number::Wide { scale, low, high }) => {
+                Self::Number(Number::Wide { scale, low, high })
+            }
+            &Self::Number(Number::Int(word)) => Self::int(word),
+            Self::Text(text) => Self::Text(Rc::clone(text)),
+        }
+    }
+
+    /// Whether dropping it would free something.
+    #[inline(always)]
+    pub fn is_last_reference(&self) -> bool {
+        match self {
+            Self::Number(number) => number.is_reusable(),
+            Self::Text(text) => Rc::strong_count(text) == 1,
+        }
+    }
+
+    /// `drop`, where it must be inlined.
+    #[inline(always)]
+    pub fn discard(self) {
+        match self {
+            Self::Number(Number::Big(big)) => drop(big),
+            Self::Text(text) => drop(text),
+            inline => std::mem::forget(inline),
+        }
+    }
+
     #[inline(always)]
     pub fn shares_number_with(&self, other: &Self) -> bool {
         matches!((self, other), (Self::Number(Number::Big(a)), Self::Number(Number::Big(b))) if std::ptr::eq(&**a, &**b))

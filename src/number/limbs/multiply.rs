@@ -37,7 +37,9 @@ pub fn product<'o>(out: &'o mut [u64], a: &[u64], b: &[u64]) -> &'o [u64] {
         return &[];
     }
     let out = &mut out[..long.len() + short.len()];
-    if std::ptr::eq(a, b) && (4..=16).contains(&a.len()) {
+    if let [word] = *short {
+        out[long.len()] = Rows::new().set(&mut out[..long.len()], long, word);
+    } else if std::ptr::eq(a, b) && (4..=16).contains(&a.len()) {
         let squares = seq_macro::seq!(N in 4..=16 { [#(unrolled_square::<N>,)*] });
         squares[a.len() - 4](out, a);
     } else if long.len() <= 8 {
@@ -57,6 +59,12 @@ pub fn product<'o>(out: &'o mut [u64], a: &[u64], b: &[u64]) -> &'o [u64] {
 
 /// Works from the exponent's highest bit, so that the only large products are squares. Neither is zero.
 pub fn power(base: &[u64], exponent: u64) -> Vec<u64> {
+    if let [word] = *base
+        && word.is_power_of_two()
+    {
+        let twos = u64::from(word.ilog2()) * exponent;
+        return std::iter::repeat_n(0, twos as usize / 64).chain([1 << (twos % 64)]).collect();
+    }
     let [mut result, mut spare] = [(); 2].map(|()| Vec::with_capacity(SHORT_POWER_WORDS));
     // The exponent's bits that are left once a word is full.
     let mut bits_left = exponent.ilog2();

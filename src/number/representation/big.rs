@@ -209,11 +209,13 @@ impl Big {
     }
 
     /// The size from below, without finishing deferred work or converting.
-    #[inline]
+    #[inline(always)]
     pub(in crate::number) fn least_bits(&self) -> u64 {
-        if !self.words.is_empty() {
-            return limbs::bits(&self.words);
-        }
+        if self.words.is_empty() { self.least_bits_of_forms() } else { limbs::bits(&self.words) }
+    }
+
+    #[inline(never)]
+    fn least_bits_of_forms(&self) -> u64 {
         match self.decimal() {
             Some(decimal) if self.is_only_decimal() => decimal.least_bits(),
             _ => self.deferred_bits().unwrap_or_else(|| self.bits()),

@@ -156,7 +156,7 @@ impl Number {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn is_zero(&self) -> bool {
         match self {
             Self::Int(value) => *value == 0,
@@ -166,7 +166,7 @@ impl Number {
     }
 
     /// Whether an operation on this number can reuse its storage.
-    #[inline]
+    #[inline(always)]
     pub fn is_reusable(&self) -> bool {
         matches!(self, Self::Big(big) if big.is_alone())
     }
@@ -181,7 +181,7 @@ impl Number {
     }
 
     /// The size from below, without finishing work that was put off.
-    #[inline]
+    #[inline(always)]
     pub fn rough_bits(&self) -> u64 {
         if let Self::Big(big) = self { big.least_bits() } else { self.bits() }
     }
@@ -308,9 +308,12 @@ impl Number {
         {
             return a.cmp(&b);
         }
+        let is_past_word = |long: &Self, word: &Self| matches!((long, word), (Self::Big(big), Self::Int(_)) if big.scale == 0 && !big.is_zero());
         match (self.is_negative(), other.is_negative()) {
             (true, false) => Ordering::Less,
             (false, true) => Ordering::Greater,
+            (false, false) if is_past_word(self, other) => Ordering::Greater,
+            (false, false) if is_past_word(other, self) => Ordering::Less,
             (false, false) => self.compare_sizes(other),
             (true, true) => other.compare_sizes(self),
         }

@@ -76,6 +76,7 @@ pub struct Surroundings<'m, 'host> {
     pub output_base: &'m mut Number,
     pub precision_as_set: &'m mut i64,
     pub characters: &'m mut Vec<Option<Rc<Text>>>,
+    pub recent_strings: &'m mut Vec<Option<Rc<Text>>>,
     pub warned: &'m [Op],
 }
 

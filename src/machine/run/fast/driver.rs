@@ -95,6 +95,7 @@ impl Machine<'_> {
             output_base: &mut self.output_base,
             precision_as_set: &mut self.precision_as_set,
             characters: &mut self.characters,
+            recent_strings: &mut self.recent_strings,
             warned: &self.warned,
         };
         let cells = &mut self.stack.cells[..room.stack];

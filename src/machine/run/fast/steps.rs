@@ -204,10 +204,10 @@ impl<'m> Operating<'_, 'm> {
         let cell = self.cells.get_mut(self.len)?;
         match self.slots.get(register as usize)? {
             Some(Value::Number(Number::Int(word))) => fill(cell, Value::int(*word)),
-            _ => self.lend(|this| {
-                slot(this.slots, register)
-                    .map(|value| fill(&mut this.cells[this.len], value.clone()))
-            })?,
+            other => {
+                cold_path();
+                fill(cell, other.as_ref()?.copy());
+            }
         }
         self.len += 1;
         Some(())
@@ -218,10 +218,10 @@ impl<'m> Operating<'_, 'm> {
         let [top, cell] = self.cells.get_mut(self.len.checked_sub(1)?..)?.first_chunk_mut()?;
         match word(top) {
             Some(word) => fill(cell, Value::int(word)),
-            None => self.lend(|this| {
-                let copy = this.cells[this.len - 1].clone();
-                fill(&mut this.cells[this.len], copy)
-            }),
+            None => {
+                cold_path();
+                fill(cell, top.copy());
+            }
         }
         self.len += 1;
         Some(())
@@ -237,6 +237,11 @@ impl<'m> Operating<'_, 'm> {
         let top = self.cells.get_mut(self.len.wrapping_sub(1))?;
         match (self.slots.get_mut(register as usize)?, top) {
             (Some(Value::Number(Number::Int(old))), Value::Number(Number::Int(new))) => *old = *new,
+            (Some(old), top) if !old.is_last_reference() => {
+                cold_path();
+                let new = if keeps { top.copy() } else { vacate(top) };
+                std::mem::replace(old, new).discard();
+            }
             (Some(_), _) => self.lend(move |this| this.replace_register(register, keeps)),
             (None, _) => self.lend(move |this| {
                 // A register's very first value is stored in full, which lists it.

@@ -1,7 +1,11 @@
 //! The fast loop for the top level. A long script is read once, so nothing is compiled: each number, string
 //! or plain command is performed as it is read, and anything else is left to the full commands.
 
+use std::hash::BuildHasher;
+use std::rc::Rc;
 use std::sync::atomic::Ordering::Relaxed;
+
+use foldhash::fast::FixedState;
 
 use super::context::{Operating, Surroundings};
 use crate::dialect::{LateValues, Op};
@@ -18,6 +22,9 @@ use crate::syntax::{Kind, Lexer, PLAIN_DIGITS, Plain, Token};
 /// A script with less than this waiting is over before the fast loop would pay.
 const LEAST_WAITING: usize = 64;
 
+/// A generated script writes the same macro or label on every line. So many are kept, with their code.
+const RECENT_STRINGS: usize = 64;
+const LONGEST_RECENT_STRING: usize = 1024;
 /// A token that ends nearer than this to the end of the text might go on in what has yet to arrive.
 const LOOKAHEAD: usize = 3;
 
@@ -25,8 +32,6 @@ const LOOKAHEAD: usize = 3;
 #[derive(Clone, Copy)]
 struct Waiting<'t> {
     text: &'t [u8],
-    /// Where it starts in the script.
-    origin: Option<usize>,
     /// The tokens that start before here need no check of their syntax.
     end: usize,
     /// Whether a plain number has its plain value.
@@ -34,9 +39,10 @@ struct Waiting<'t> {
 }
 
 impl Surroundings<'_, '_> {
-    /// Any number or string, by the general rules, and its length.
+    /// Any number or string, by the general rules, and its length. A string has no place in the script,
+    /// which only the tools that step need.
     #[inline(never)]
-    fn literal(&self, waiting: &Waiting, at: usize) -> Option<(Value, usize)> {
+    fn literal(&mut self, waiting: &Waiting, at: usize) -> Option<(Value, usize)> {
         let Self { rules, limits, lexer, input_base, ref calculator, .. } = *self;
         let (mut text, budget) = (waiting.text, &calculator.budget);
         let reading = Reading { rules, limits, lexer, input_base, budget };
@@ -45,14 +51,30 @@ impl Surroundings<'_, '_> {
             lexer.token(&mut text, at, reading.lexer_setting(false))?;
         (!cut_short && span.end <= waiting.end.min(text.len().saturating_sub(LOOKAHEAD)))
             .then_some(())?;
-        if let Kind::String { body, .. } = &kind {
+        let mut place = None;
+        if let Kind::String { body, has_escapes } = &kind {
             // It counts against a limit as a number of as many bytes does, at two digits to a byte.
             budget.admit(bits_of_digits(2 * body.len() as u64)).ok()?;
+            if !has_escapes && body.len() <= LONGEST_RECENT_STRING {
+                let body = &text[body.clone()];
+                self.recent_strings.resize(RECENT_STRINGS, None);
+                match &mut self.recent_strings
+                    [FixedState::default().hash_one(body) as usize % RECENT_STRINGS]
+                {
+                    Some(recent) if recent.bytes() == body => {
+                        return Some((Value::Text(Rc::clone(recent)), span.len()));
+                    }
+                    other => place = Some(other),
+                }
+            }
         }
-        match reading.meaning(kind, Written::Source(text, waiting.origin)) {
-            Meaning::Literal(value) => Some((value, span.len())),
-            _ => None,
+        let Meaning::Literal(value) = reading.meaning(kind, Written::Source(text, None)) else {
+            return None;
+        };
+        if let (Some(place), Value::Text(text)) = (place, &value) {
+            *place = Some(Rc::clone(text));
         }
+        Some((value, span.len()))
     }
 }
 
@@ -187,15 +209,14 @@ impl Machine<'_> {
     #[inline(never)]
     fn run_plain_text(&mut self) {
         let end = self.end_of_sound_tokens();
-        let (origin, has_plain_numbers) = (self.buffer_position(), self.has_plain_numbers());
+        let has_plain_numbers = self.has_plain_numbers();
         let keeps_numbers = self.rules.registers.late_values == LateValues::ElementsAndNumbers;
         let mut late = std::mem::take(&mut self.stack.late);
         let reader = self.script_reader_mut();
         let buffer = std::mem::take(&mut reader.buffer);
         let mut at = reader.position;
-        let origin = origin.map(|origin| origin + at);
         let waiting =
-            Waiting { text: &buffer[at..], origin, end: end.saturating_sub(at), has_plain_numbers };
+            Waiting { text: &buffer[at..], end: end.saturating_sub(at), has_plain_numbers };
         self.with_fast_state(
             #[inline(always)]
             |operating, around| {

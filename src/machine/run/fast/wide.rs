@@ -132,11 +132,7 @@ fn put<const CODE: u8>(result: Number, cell: &mut Value, register: Option<&mut V
 /// An assignment with nothing out of line but the release of a last reference.
 #[inline(always)]
 fn set(place: &mut Value, number: Number) {
-    match std::mem::replace(place, Value::Number(number)) {
-        Value::Number(Number::Big(big)) => drop(big),
-        Value::Text(text) => drop(text),
-        inline => std::mem::forget(inline),
-    }
+    std::mem::replace(place, Value::Number(number)).discard();
 }
 
 /// An arithmetic step on numbers of any kind, in place where it can be. Returns the stack's length.
