@@ -78,9 +78,10 @@ fn every_fused_form_agrees_at_the_edges_of_a_word() {
             "la z sc d lb",
             "la z sc d",
         ] {
-            for command in
-                ["+", "-", "*", "/", "%", "<t", "=t", ">t", ":c", ";c", "Sc Lc", "sc Lc", "r"]
-            {
+            for command in [
+                "+", "-", "*", "/", "%", "<t", "=t", ">t", ":c", ";c", "Sc Lc", "sc Lc", "r", "~",
+                "",
+            ] {
                 for target in ["", "sa", "dsa", "sb", "dsc"] {
                     for _ in 0..2 {
                         let [a, b] = [(); 2].map(|()| rng.choice(values).unwrap());

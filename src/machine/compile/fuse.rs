@@ -85,6 +85,7 @@ seq!(N in 0..75 {
         Load,
         Store,
         CopyTo,
+        Move,
         Duplicate,
         Swap,
         Depth,
@@ -98,10 +99,11 @@ seq!(N in 0..75 {
         PushRegister,
         PopRegister,
         Print,
-Quit,
-/// Any other command that names no register.
-Command,
-#[default]
+        DivideWithRemainder,
+        Quit,
+        /// Any other command that names no register.
+        Command,
+        #[default]
         InFull,
     }
 
@@ -250,12 +252,23 @@ fn consumer(rest: &[Instruction], operands: Operands, mut step: FusedStep) -> Op
 
 fn single(block: &[Instruction], start: Address) -> FusedStep {
     let (kind, register) = match (piece(block.first()), piece(block.get(1))) {
+        (Piece::Load(right), Piece::Store(register)) => {
+            return FusedStep {
+                kind: StepKind::Move,
+                right,
+                register,
+                start,
+                end: start + 2,
+                ..FusedStep::default()
+            };
+        }
         (Piece::Load(slot), _) => (StepKind::Load, slot),
         (Piece::Store(slot), _) => (StepKind::Store, slot),
         (Piece::Copy, Piece::Store(slot)) => (StepKind::CopyTo, slot),
         (Piece::Copy, _) => (StepKind::Duplicate, 0),
         (Piece::Other, _) => match block[0].action {
             Action::Command(Op::Swap) => (StepKind::Swap, 0),
+            Action::Command(Op::DivideWithRemainder) => (StepKind::DivideWithRemainder, 0),
             Action::Command(Op::Depth) => (StepKind::Depth, 0),
             Action::Register(Op::PushRegister, slot) => (StepKind::PushRegister, slot),
             Action::Register(Op::PopRegister, slot) => (StepKind::PopRegister, slot),

@@ -59,7 +59,7 @@ fn test(op: Op, stack: &mut [Value]) -> Option<usize> {
 
 impl Surroundings<'_, '_> {
     #[inline(always)]
-    fn owes_warning(&self, op: Op) -> bool {
+    pub fn owes_warning(&self, op: Op) -> bool {
         let deprecated = &self.rules.reporting.deprecated;
         !deprecated.is_empty() && deprecated.contains(&op) && !self.warned.contains(&op)
     }

@@ -40,39 +40,41 @@ impl<'m> Operating<'_, 'm> {
     #[inline(always)]
     pub fn step(&mut self, step: &FusedStep, around: &mut Surroundings<'m, '_>) -> Option<()> {
         seq!(N in 0..75 {
-                            match step.kind {
-                                #(StepKind::Arithmetic~N => self.arithmetic::<N>(step, around)?,)*
-                                StepKind::CompareStack => self.compare::<{ Operands::Stack as usize }>(step, around)?,
-                                StepKind::CompareStackAndSlot => self.compare::<{ Operands::StackAndSlot as usize }>(step, around)?,
-                                StepKind::CompareSlots => self.compare::<{ Operands::Slots as usize }>(step, around)?,
-                                StepKind::CompareCopyAndSlot => self.compare::<{ Operands::CopyAndSlot as usize }>(step, around)?,
-                                StepKind::CompareTopTwice => self.compare::<{ Operands::TopTwice as usize }>(step, around)?,
-                                StepKind::Load => self.load(step.register)?,
-                                StepKind::Store => self.store(step.register, false, around)?,
-                                StepKind::CopyTo => self.store(step.register, true, around)?,
-                                StepKind::Duplicate => self.duplicate()?,
-                                StepKind::Swap => self.swap()?,
-                                StepKind::Depth => self.push_depth()?,
-                                StepKind::CallSlot => self.ahead = around.call(self.slots, step.register, step)?,
-                                StepKind::CallTop => self.lend(|this| this.call_top(step, around))?,
-                                StepKind::Return => self.ahead = around.leave()?,
-                                StepKind::LoadElement => self.load_element(step, false, around)?,
-                                StepKind::LoadElementAtSlot => self.load_element(step, true, around)?,
-                                StepKind::StoreElement => self.store_element(step, false, around)?,
-                                StepKind::StoreElementAtSlot => self.store_element(step, true, around)?,
-                                StepKind::PushRegister => self.lend(|this| this.push_register(step.register, around))?,
-        StepKind::PopRegister => self.lend(|this| this.pop_register(step.register, around))?,
-                                StepKind::Print => self.print(step.op?, around)?,
-        StepKind::Command => self.command(step.op?, around)?,
-        StepKind::Quit => self.lend(|this| {
-            let next;
-            (next, this.len) = around.quit(step, this.cells.get(..this.len)?)?;
-            this.ahead = around.steps[next..].iter();
-            Some(())
-        })?,
-        StepKind::InFull => return None,
-                            }
-                        });
+            match step.kind {
+                #(StepKind::Arithmetic~N => self.arithmetic::<N>(step, around)?,)*
+                StepKind::CompareStack => self.compare::<{ Operands::Stack as usize }>(step, around)?,
+                StepKind::CompareStackAndSlot => self.compare::<{ Operands::StackAndSlot as usize }>(step, around)?,
+                StepKind::CompareSlots => self.compare::<{ Operands::Slots as usize }>(step, around)?,
+                StepKind::CompareCopyAndSlot => self.compare::<{ Operands::CopyAndSlot as usize }>(step, around)?,
+                StepKind::CompareTopTwice => self.compare::<{ Operands::TopTwice as usize }>(step, around)?,
+                StepKind::Load => self.load(step.register)?,
+                StepKind::Store => self.store(step.register, false, around)?,
+                StepKind::CopyTo => self.store(step.register, true, around)?,
+                StepKind::Move => self.move_value(step.right, step.register)?,
+                StepKind::Duplicate => self.duplicate()?,
+                StepKind::Swap => self.swap()?,
+                StepKind::Depth => self.push_depth()?,
+                StepKind::CallSlot => self.ahead = around.call(self.slots, step.register, step)?,
+                StepKind::CallTop => self.lend(|this| this.call_top(step, around))?,
+                StepKind::Return => self.ahead = around.leave()?,
+                StepKind::LoadElement => self.load_element(step, false, around)?,
+                StepKind::LoadElementAtSlot => self.load_element(step, true, around)?,
+                StepKind::StoreElement => self.store_element(step, false, around)?,
+                StepKind::StoreElementAtSlot => self.store_element(step, true, around)?,
+                StepKind::PushRegister => self.push_register(step.register, around)?,
+                StepKind::PopRegister => self.pop_register(step.register, around)?,
+                StepKind::Print => self.print(step.op?, around)?,
+                StepKind::DivideWithRemainder => self.divide_with_remainder(around)?,
+                StepKind::Command => self.command(step.op?, around)?,
+                StepKind::Quit => self.lend(|this| {
+                    let next;
+                    (next, this.len) = around.quit(step, this.cells.get(..this.len)?)?;
+                    this.ahead = around.steps[next..].iter();
+                    Some(())
+                })?,
+                StepKind::InFull => return None,
+            }
+        });
         Some(())
     }
 
@@ -84,6 +86,19 @@ impl<'m> Operating<'_, 'm> {
     #[inline(always)]
     pub(super) fn command(&mut self, op: Op, around: &mut Surroundings) -> Option<()> {
         self.lend(|this| around.command(op, this.cells, this.len).map(|len| this.len = len))
+    }
+
+    #[inline(always)]
+    fn divide_with_remainder(&mut self, around: &mut Surroundings) -> Option<()> {
+        match self.cells.get_mut(..self.len)?.last_chunk_mut()? {
+            [Value::Number(Number::Int(a)), Value::Number(Number::Int(b @ 1..))]
+                if around.is_plain[3] && !around.owes_warning(Op::DivideWithRemainder) =>
+            {
+                (*a, *b) = (*a / *b, *a % *b);
+                Some(())
+            }
+            _ => self.command(Op::DivideWithRemainder, around),
+        }
     }
 
     #[inline(always)]
@@ -253,6 +268,25 @@ impl<'m> Operating<'_, 'm> {
         Some(())
     }
 
+    /// `la sb`.
+    #[inline(always)]
+    fn move_value(&mut self, from: Slot, to: Slot) -> Option<()> {
+        if let Some(word) = slot(self.slots, from)?.as_int()
+            && let Some(Value::Number(Number::Int(old))) = self.slots.get_mut(to as usize)?
+        {
+            *old = word;
+            return Some(());
+        }
+        cold_path();
+        if slot(self.slots, to)?.is_last_reference() {
+            self.lend(move |this| this.slots[to as usize] = this.slots[from as usize].clone());
+        } else {
+            let copy = slot(self.slots, from)?.copy();
+            self.slots[to as usize].replace(copy)?.discard();
+        }
+        Some(())
+    }
+
     #[inline(always)]
     fn replace_register(&mut self, register: Slot, keeps: bool) {
         let top = &mut self.cells[self.len - 1];
@@ -361,9 +395,13 @@ impl<'m> Operating<'_, 'm> {
             .filter(|depths| keeps_array || depths.array.is_none())?;
         let uncovered = match depths.covered.pop() {
             Some(level) => {
-                if !keeps_array {
-                    depths.array = level.array;
-                }
+                // Whichever array is left over is `None`, so there is nothing to drop.
+                let unused = if keeps_array {
+                    level.array
+                } else {
+                    std::mem::replace(&mut depths.array, level.array)
+                };
+                std::mem::forget(unused);
                 around.spare += 1;
                 level.value
             }
