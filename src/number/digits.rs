@@ -225,7 +225,7 @@ fn spell_in_base(words: &[u64], base: u64, run: Run, width: usize) -> Vec<u8> {
     let runs = large::split_into_runs(words, run);
     let run_width = run.radix().ilog(base) as usize * width;
     // The bits that a run has to spare keep the fraction between its value and the next.
-    let unit = u128::MAX / u128::from(run.radix());
+    let unit = run.reciprocal;
     let mut text = vec![b'0'; runs.len() * run_width];
     for (&run, place) in runs.iter().rev().zip(text.chunks_exact_mut(run_width)) {
         let mut fraction = (((u128::from(run) * unit) >> 64) as u64).wrapping_add(2);

@@ -183,14 +183,14 @@ fn pack(digits: &[u8], base: u64, run: Run) -> Vec<u64> {
     let per_run = run.radix().ilog(base) as usize;
     if base > 16 || u64::from(digits.iter().fold(0, |most, &digit| digit.max(most))) >= base {
         let mut carry = 0;
-        let mut carried = |digits: &[u8]| {
+        let carried = |digits: &[u8]| {
             let value =
                 digits.iter().fold(0, |sum, &digit| sum * u128::from(base) + u128::from(digit));
             let digit;
             (digit, carry) = run.digit_and_carry(value + carry);
             digit
         };
-        return digits.rchunks(per_run).chain([&[][..]]).map(&mut carried).collect();
+        return digits.rchunks(per_run).chain([&[][..]]).map(carried).collect();
     }
     digits.rchunks(per_run).map(|digits| run_of(digits, base)).collect()
 }

@@ -83,7 +83,7 @@ pub struct Run {
     piece: u64,
     radix: u64,
     /// `2^128 / radix`.
-    reciprocal: u128,
+    pub reciprocal: u128,
 }
 
 impl Run {

@@ -53,7 +53,7 @@ impl<'m> Operating<'_, 'm> {
                 StepKind::Move => self.move_value(step.right, step.register)?,
                 StepKind::Duplicate => self.duplicate()?,
                 StepKind::Swap => self.swap()?,
-                StepKind::Depth => self.push_depth()?,
+                StepKind::Depth => self.push(Value::int(self.len as i64))?,
                 StepKind::CallSlot => self.ahead = around.call(self.slots, step.register, step)?,
                 StepKind::CallTop => self.lend(|this| this.call_top(step, around))?,
                 StepKind::Return => self.ahead = around.leave()?,
@@ -102,8 +102,8 @@ impl<'m> Operating<'_, 'm> {
     }
 
     #[inline(always)]
-    fn push_depth(&mut self) -> Option<()> {
-        fill(self.cells.get_mut(self.len)?, Value::int(self.len as i64));
+    pub(super) fn push(&mut self, value: Value) -> Option<()> {
+        fill(self.cells.get_mut(self.len)?, value);
         self.len += 1;
         Some(())
     }

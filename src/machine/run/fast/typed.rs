@@ -13,7 +13,6 @@ use crate::machine::compile::fuse::{FusedStep, on_stack};
 use crate::machine::compile::translate::{Meaning, Reading, Written};
 use crate::machine::core::Machine;
 use crate::machine::run::late::TypedNumbers;
-use crate::machine::state::stack::fill;
 use crate::machine::state::value::{Origin, Text, Value};
 use crate::machine::trap::Attempt;
 use crate::number::{Number, bits_of_digits};
@@ -87,7 +86,7 @@ impl<'m> Operating<'_, 'm> {
         mut typed: Option<TypedNumbers<'t>>,
         around: &mut Surroundings<'m, '_>,
     ) -> usize {
-        let Waiting { text, end, has_plain_numbers, .. } = *waiting;
+        let Waiting { text, end, has_plain_numbers } = *waiting;
         let mut at = 0;
         let lexer = around.lexer;
         while at < end {
@@ -126,13 +125,6 @@ impl<'m> Operating<'_, 'm> {
         }
         typed.iter_mut().for_each(TypedNumbers::list);
         at
-    }
-
-    #[inline(always)]
-    fn push(&mut self, value: Value) -> Option<()> {
-        fill(self.cells.get_mut(self.len)?, value);
-        self.len += 1;
-        Some(())
     }
 
     #[inline(always)]
