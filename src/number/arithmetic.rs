@@ -78,7 +78,11 @@ impl Number {
         other_negative: bool,
         budget: &Budget,
     ) -> Result {
-        if let Some(sum) = self.sum_in_words(other, other_negative != other.is_negative(), budget) {
+        if let Some(sum) = self.converted().sum_in_words(
+            other.converted(),
+            other_negative != other.is_negative(),
+            budget,
+        ) {
             *self = sum.into();
             return Ok(());
         }
@@ -141,7 +145,7 @@ impl Number {
             big.scale = scale;
             return Ok(());
         }
-        if let Some(product) = self.product_in_words(other, scale, budget) {
+        if let Some(product) = self.converted().product_in_words(other.converted(), scale, budget) {
             *self = product.into();
             return Ok(());
         }
@@ -183,7 +187,9 @@ impl Number {
         precision: u32,
         budget: &Budget,
     ) -> Result {
-        if let Some(quotient) = self.quotient_in_words(divisor, precision, budget) {
+        if let Some(quotient) =
+            self.converted().division_in_words(divisor.converted(), true, precision, budget)
+        {
             *self = quotient.into();
             return Ok(());
         }
@@ -221,7 +227,9 @@ impl Number {
     }
 
     fn remainder_big(&mut self, divisor: &Self, precision: u32, budget: &Budget) -> Result {
-        if let Some(left) = self.remainder_in_words(divisor, precision, budget) {
+        if let Some(left) =
+            self.converted().division_in_words(divisor.converted(), false, precision, budget)
+        {
             *self = left.into();
             return Ok(());
         }

@@ -7,6 +7,7 @@ use num_bigint::BigUint;
 use num_traits::ToPrimitive;
 
 use super::budget::{Budget, Result, bits_of_digits};
+use super::eights::{leading_zeros, spelled_eight};
 use super::limbs::Run;
 use super::representation::decimal::Decimal;
 use super::representation::number::Number;
@@ -15,12 +16,17 @@ use super::{large, limbs, tens};
 /// The digits of a number's size as text, `width` characters to a digit: one up to base 16, else a
 /// zero-padded decimal field. Zero is the single character `0`, whatever the width.
 #[derive(Debug, PartialEq, Eq)]
-pub struct Digits {
+pub struct Digits<Text = Vec<u8>> {
     pub width: usize,
     /// Empty for a size between 0 and 1.
-    pub whole: Vec<u8>,
-    pub fraction: Vec<u8>,
+    pub whole: Text,
+    pub fraction: Text,
 }
+
+/// Past this many words, a table is faster than divisions.
+const SHORT_WORDS: usize = 12;
+/// Enough for such a number in base 6 and above.
+const DIGITS_ROOM: usize = 320;
 
 /// How many digits a fraction gets in a base other than ten.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -109,6 +115,42 @@ impl Number {
         }
     }
 
+    /// The same as [`Number::digits`], with no allocation: for a number of a few words in decimal, or such an integer
+    /// in a base from 2 to 16. It is not zero.
+    #[inline(always)]
+    pub fn digits_in<'r>(
+        &self,
+        base: i64,
+        room: &'r mut [u8; DIGITS_ROOM],
+    ) -> Option<Digits<&'r [u8]>> {
+        let (mut own, mut runs, scale) = ([0; 2], [0; DIGITS_ROOM / 16], self.scale() as usize);
+        let words =
+            self.ready_words(&mut own).filter(|words| (1..=SHORT_WORDS).contains(&words.len()))?;
+        room.fill(b'0');
+        let length = if base == 10 {
+            let runs = Run::DECIMAL.of_short(words, &mut runs)?;
+            for (&run, place) in runs.iter().zip(room.as_chunks_mut::<16>().0.iter_mut().rev()) {
+                let eights = [run / 100_000_000, run % 100_000_000].map(spelled_eight);
+                place.copy_from_slice(eights.as_flattened());
+            }
+            16 * runs.len()
+        } else {
+            let base =
+                u64::try_from(base).ok().filter(|base| (2..=16).contains(base) && scale == 0)?;
+            let run = Run::new(base)?;
+            let mut start = room.len();
+            for &value in run.of_short(words, &mut runs)? {
+                start = start.checked_sub(run.length)?;
+                spell_run(value, base, run, &mut room[start..][..run.length]);
+            }
+            room.len() - start
+        };
+        let zeros = leading_zeros(&room[room.len() - length..]);
+        let text = &room[room.len().checked_sub((length - zeros).max(scale))?..];
+        let (whole, fraction) = text.split_at(text.len() - scale);
+        Some(Digits { width: 1, whole, fraction })
+    }
+
     /// The integer part's size as that many ones.
     pub fn tally(&self, budget: &Budget) -> Result<Digits> {
         let count = self.saturating_i64().unsigned_abs();
@@ -186,7 +228,7 @@ fn spell(words: &[u64], base: &BigUint, width: usize, least: usize) -> Vec<u8> {
 }
 
 fn fitted(mut text: Vec<u8>, width: usize, least: usize) -> Vec<u8> {
-    let zeros = text.iter().take_while(|&&symbol| symbol == b'0').count();
+    let zeros = leading_zeros(&text);
     let length = (text.len() - zeros).next_multiple_of(width).max(least * width);
     if length <= text.len() {
         text.drain(..text.len() - length);
@@ -220,24 +262,49 @@ fn spell_in_decimal(runs: &Decimal) -> Vec<u8> {
     text.into_flattened()
 }
 
-/// Each run of digits becomes a binary fraction, from which a multiplication brings up the next digit.
+/// Each digit of a run in turn. The run becomes a binary fraction, from which a multiplication brings up the next.
+#[inline(always)]
+fn digits_of_run(value: u64, base: u64, run: Run) -> impl FnMut() -> u64 {
+    // The bits that a run has to spare keep the fraction between its value and the next.
+    let mut fraction = (((u128::from(value) * run.reciprocal) >> 64) as u64).wrapping_add(2);
+    move || {
+        let digit;
+        (fraction, digit) = fraction.carrying_mul(base, 0);
+        digit
+    }
+}
+
+/// For each base from 2 to 16, every pair of digits by its value.
+static PAIRS: [[[u8; 2]; 256]; 15] = {
+    let mut pairs = [[[0; 2]; 256]; 15];
+    let mut index = 0;
+    while index < 15 * 256 {
+        let (base, value) = (index / 256 + 2, index % 256);
+        pairs[base - 2][value] = [SYMBOLS[value / base % 16], SYMBOLS[value % base]];
+        index += 1;
+    }
+    pairs
+};
+
+/// The base is at most 16.
+#[inline(always)]
+fn spell_run(value: u64, base: u64, run: Run, place: &mut [u8]) {
+    let (pairs, mut next_pair) =
+        (&PAIRS[base as usize - 2], digits_of_run(value, base * base, run));
+    for four in place.as_chunks_mut::<4>().0 {
+        four.as_chunks_mut().0.fill_with(|| pairs[next_pair() as usize % 256]);
+    }
+}
+
 fn spell_in_base(words: &[u64], base: u64, run: Run, width: usize) -> Vec<u8> {
     let runs = large::split_into_runs(words, run);
-    let run_width = run.radix().ilog(base) as usize * width;
-    // The bits that a run has to spare keep the fraction between its value and the next.
-    let unit = run.reciprocal;
-    let mut text = vec![b'0'; runs.len() * run_width];
-    for (&run, place) in runs.iter().rev().zip(text.chunks_exact_mut(run_width)) {
-        let mut fraction = (((u128::from(run) * unit) >> 64) as u64).wrapping_add(2);
-        let mut next_digit = || {
-            let digit;
-            (fraction, digit) = fraction.carrying_mul(base, 0);
-            digit
-        };
+    let mut text = vec![b'0'; runs.len() * run.length * width];
+    for (&value, place) in runs.iter().rev().zip(text.chunks_exact_mut(run.length * width)) {
         if base <= 16 {
-            place.fill_with(|| SYMBOLS[next_digit() as usize % 16]);
+            spell_run(value, base, run, place);
             continue;
         }
+        let mut next_digit = digits_of_run(value, base, run);
         for field in place.chunks_exact_mut(width) {
             let mut buffer = itoa::Buffer::new();
             let decimal = buffer.format(next_digit()).as_bytes();

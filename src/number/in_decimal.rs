@@ -9,14 +9,14 @@ use std::ops::Deref;
 
 use super::arithmetic::{product_scale, quotient_shifts};
 use super::budget::{Budget, Result, bits_of_digits};
-use super::in_words::Fresh;
 use super::representation::big::Big;
 use super::representation::decimal::{Decimal, RUN_DIGITS};
+use super::representation::fresh::Fresh;
 use super::representation::number::Number;
 use super::representation::shared::Shared;
 
 /// A number of fewer runs is converted in less time than its decimal form would take to keep.
-pub const LEAST_RUNS: usize = 16;
+pub const LEAST_RUNS: usize = 32;
 /// How many operations away from being read or printed a number keeps its decimal form. It bounds the
 /// work that is wasted on a number that is never printed.
 pub const USES: u8 = 8;
@@ -53,11 +53,7 @@ impl Number {
         if decimal.len() >= LEAST_RUNS {
             return Self::Big(Shared::new(|big| big.put_decimal(negative, decimal, scale, uses)));
         }
-        Fresh::new(scale, |words| {
-            words.copy(&decimal.to_words());
-            negative
-        })
-        .into()
+        Fresh::copy((negative, scale), &decimal.to_words()).into()
     }
 
     fn big(&self) -> Option<&Big> {
@@ -75,6 +71,12 @@ impl Number {
 
     fn is_long(&self) -> bool {
         self.rough_bits() >= bits_of_digits((LEAST_RUNS * RUN_DIGITS) as u64)
+    }
+
+    /// Whether it is too short to keep its digits, and has no more decimals than such a number could have.
+    #[inline]
+    pub fn is_soon_printed(&self) -> bool {
+        !self.is_long() && (self.scale() as usize) < LEAST_RUNS * RUN_DIGITS
     }
 
     /// For a number that is about to be printed in decimal, and that may be worked on afterwards.

@@ -5,6 +5,8 @@
 use std::cell::Cell;
 use std::ops::{Deref, DerefMut};
 
+use super::representation::shared::free_spares;
+
 thread_local! {
     static HELD: Cell<usize> = const { Cell::new(0) };
 }
@@ -16,7 +18,17 @@ pub struct OutOfMemory;
 /// Checks that `bytes` more can be held under `cap`.
 #[inline]
 pub fn admit(bytes: usize, cap: usize) -> Result<(), OutOfMemory> {
-    if HELD.get().saturating_add(bytes) <= cap { Ok(()) } else { Err(OutOfMemory) }
+    let fits = || held().saturating_add(bytes) <= cap;
+    if !fits() {
+        std::hint::cold_path();
+        free_spares();
+    }
+    if fits() { Ok(()) } else { Err(OutOfMemory) }
+}
+
+#[inline(always)]
+pub fn held() -> usize {
+    HELD.get()
 }
 
 /// A share of the count, given back on drop.

@@ -3,7 +3,9 @@
 
 mod arithmetic;
 mod budget;
+mod by_length;
 mod digits;
+pub mod eights;
 pub mod historic;
 mod in_decimal;
 mod in_words;
@@ -19,7 +21,7 @@ mod tests;
 
 pub use budget::{Budget, Error, Result, bits_of_digits};
 pub use digits::{Digits, FractionLength};
-pub use in_words::Fresh;
 pub use limbs::words_multiplied;
+pub use representation::fresh::Fresh;
 pub use representation::number::Number;
 pub use representation::word::Word;

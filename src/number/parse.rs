@@ -6,10 +6,11 @@ use num_bigint::BigUint;
 use num_traits::{ToPrimitive, Zero};
 
 use super::budget::{Budget, Result, checked_scale};
+use super::eights::{next_decimals, value_of_eight};
 use super::in_decimal::{LEAST_RUNS, USES};
-use super::in_words::Fresh;
 use super::limbs::{self, Radix, Run};
 use super::representation::decimal::{Decimal, RUN_DIGITS};
+use super::representation::fresh::Fresh;
 use super::representation::number::Number;
 use super::representation::small::{self, Small};
 use super::{large, tens};
@@ -18,6 +19,11 @@ use super::{large, tens};
 #[inline]
 fn worth(digit: u8) -> u8 {
     (digit & 0xf) + if digit > b'9' { 9 } else { 0 }
+}
+
+#[inline(always)]
+fn ten_to(count: usize) -> u64 {
+    small::ten_to(count as u64).unwrap_or(0) as u64
 }
 
 /// The digits before the point, and those after it.
@@ -54,7 +60,15 @@ impl Number {
             }
             return Ok(Small { value: value.into(), scale }.into());
         }
-        let text = split_at_point(text);
+        if let Self::Int(10) = base
+            && let Some(number) = Self::parse_decimal(text, budget)
+        {
+            return Ok(number);
+        }
+        Self::parse_in_any_base(split_at_point(text), base, budget)
+    }
+
+    fn parse_in_any_base(text: Parts, base: &Self, budget: &Budget) -> Result<Self> {
         if let (&Self::Int(base @ 2..=16), (whole, [])) = (base, text)
             && whole.len() <= 15
         {
@@ -63,40 +77,50 @@ impl Number {
                 .fold(0, |value, &digit| value * base + i64::from(worth(digit)))
                 .into());
         }
-        if let Self::Int(10) = base
-            && let Some(number) = Self::parse_decimal(text, budget)
-        {
-            return Ok(number);
-        }
         Self::parse_to_scale(text, base, checked_scale(text.1.len() as u64)?, budget)
     }
 
-    /// The common case: only decimal digits, and far from any limit.
-    fn parse_decimal((whole, fraction): Parts, budget: &Budget) -> Option<Self> {
+    /// The common case: only decimal digits, and far from any limit. The text has eight bytes or more.
+    #[inline(never)]
+    fn parse_decimal(text: &[u8], budget: &Budget) -> Option<Self> {
+        if text.len() >= LEAST_RUNS * RUN_DIGITS {
+            return Self::parse_into_runs(split_at_point(text), budget);
+        }
+        let most = text.len() / RUN_DIGITS + 2;
+        budget.has_room_for(most).then_some(())?;
+        let (mut at, mut scale) = (0, 0);
+        let fresh = Fresh::new((false, 0), most, |words| {
+            let mut length = 0;
+            while at < text.len() {
+                let (mut run, mut count) = next_decimals(text, at);
+                if count == 8 {
+                    let (low, more) = next_decimals(text, at + 8);
+                    (run, count) = (run * ten_to(more) + low, 8 + more);
+                }
+                words[length] = limbs::multiply_by_word(&mut words[..length], ten_to(count), run);
+                length += usize::from(words[length] != 0);
+                at += count;
+                match text.get(at) {
+                    _ if count == RUN_DIGITS => {}
+                    Some(b'.') => (at, scale) = (at + 1, text.len() - at - 1),
+                    _ => break,
+                }
+            }
+            &words[..length]
+        });
+        (at == text.len()).then(|| fresh.with_scale(scale as u32).into())
+    }
+
+    fn parse_into_runs((whole, fraction): Parts, budget: &Budget) -> Option<Self> {
         let scale = u32::try_from(fraction.len()).ok()?;
-        let length = whole.len() + fraction.len();
-        budget.admit(4 * length as u64).ok()?;
+        budget.admit(4 * (whole.len() + fraction.len()) as u64).ok()?;
         let are_decimal = |digits: &[u8]| digits.iter().fold(0, |bits, digit| bits | digit) < b'@';
         (are_decimal(whole) && are_decimal(fraction)).then_some(())?;
-        if length >= LEAST_RUNS * RUN_DIGITS {
-            let digits =
-                if scale == 0 { Cow::Borrowed(whole) } else { [whole, fraction].concat().into() };
-            let runs = digits.rchunks(RUN_DIGITS).map(|digits| run_of(digits, 10)).collect();
-            return Some(Self::from_decimal(false, Decimal::new(runs), scale, USES));
-        }
-        Some(Self::from(Fresh::new(scale, |words| {
-            words.write(length / RUN_DIGITS + 2, |words| {
-                let mut count = 0;
-                for digits in whole.chunks(RUN_DIGITS).chain(fraction.chunks(RUN_DIGITS)) {
-                    let unit = small::ten_to(digits.len() as u64).unwrap_or(0) as u64;
-                    words[count] =
-                        limbs::multiply_by_word(&mut words[..count], unit, run_of(digits, 10));
-                    count += usize::from(words[count] != 0);
-                }
-                &words[..count]
-            });
-            false
-        })))
+        let digits =
+            if scale == 0 { Cow::Borrowed(whole) } else { [whole, fraction].concat().into() };
+        let (first, runs) = digits.as_rchunks::<RUN_DIGITS>();
+        let runs = runs.iter().rev().map(|digits| run_of(digits, 10)).chain([run_of(first, 10)]);
+        Some(Self::from_decimal(false, Decimal::new(runs.collect()), scale, USES))
     }
 
     /// As [`Number::parse`], but with as many more decimals as make the fraction exact, if any do.
@@ -180,7 +204,7 @@ fn evaluate(digits: &[u8], base: &BigUint) -> Number {
 
 /// Gathers digits, highest first, into runs, lowest first.
 fn pack(digits: &[u8], base: u64, run: Run) -> Vec<u64> {
-    let per_run = run.radix().ilog(base) as usize;
+    let per_run = run.length;
     if base > 16 || u64::from(digits.iter().fold(0, |most, &digit| digit.max(most))) >= base {
         let mut carry = 0;
         let carried = |digits: &[u8]| {
@@ -200,11 +224,7 @@ fn pack(digits: &[u8], base: u64, run: Run) -> Vec<u64> {
 fn run_of(digits: &[u8], base: u64) -> u64 {
     let (first, eights) = digits.as_rchunks::<8>();
     let first = first.iter().fold(0, |sum, &digit| sum * base + u64::from(digit & 0xf));
-    // Eight digits become pairs, fours and one number, each step in all parts of a word at once.
     eights.iter().fold(first, |sum, eight| {
-        let eight = u64::from_le_bytes(*eight) & 0x0f0f_0f0f_0f0f_0f0f;
-        let pairs = (eight * base + (eight >> 8)) & 0x00ff_00ff_00ff_00ff;
-        let fours = (pairs * base.pow(2) + (pairs >> 16)) & 0x0000_ffff_0000_ffff;
-        sum * base.pow(8) + (fours & 0xffff) * base.pow(4) + (fours >> 32)
+        sum * base.pow(8) + value_of_eight(u64::from_le_bytes(*eight), base)
     })
 }

@@ -47,7 +47,6 @@ impl Calculator {
     }
 
     /// `op` is one of [`BINARY`]. A failure leaves `left` as it was.
-    #[inline(always)]
     pub fn apply(&self, op: Op, left: &mut Number, right: &Number) -> number::Result {
         if self.zero_operands != ZeroOperands::Ordinary && self.takes_shortcut(op, left, right) {
             return Ok(());
@@ -85,28 +84,43 @@ impl Calculator {
         result.filter(|result| self.zero_keeps_scale || !result.is_zero())
     }
 
+    /// The same, for any numbers off the heap whose result is so too, and is not zero.
+    #[inline(always)]
+    pub fn apply_off_heap(&self, op: Op, left: &Number, right: &Number) -> Option<Number> {
+        let (left, right) = (left.small()?, right.small()?);
+        let result = match op {
+            _ if left.is_zero() || right.is_zero() => None,
+            Op::Add => left.sum(right),
+            Op::Subtract => left.sum(right.negated()),
+            _ if self.implied && self.precision > 0 => None,
+            Op::Multiply => left.product(right, self.precision),
+            Op::Divide => left.quotient(right, self.precision),
+            _ => left.remainder(right, self.precision),
+        };
+        result.filter(|result| !result.is_zero()).map(Number::from)
+    }
+
     /// The same again, for numbers that [suit words](Number::suits_words), and for a product of two integers
     /// that are each more than a word. A zero has yet to be [tidied](Self::tidy).
     #[inline(always)]
     pub fn apply_on_heap(&self, op: Op, left: &Number, right: &Number) -> Option<Fresh> {
         let budget = &self.budget;
-        let is_long = |number: &Number| number.rough_bits() >= LONG_FACTOR_BITS;
-        let is_long_product = matches!(
-            (op, left, right),
-            (Op::Multiply, Number::Wide { scale: 0, .. }, Number::Wide { scale: 0, .. })
-        );
         match (op, left, right) {
-            _ if !left.suits_words(right) && !is_long_product => None,
+            (Op::Multiply, Number::Wide { scale: 0, .. }, Number::Wide { scale: 0, .. })
+                if !self.implied =>
+            {
+                left.product_in_words(right, 0, budget)
+            }
+            _ if !left.suits_words(right) => None,
             (Op::Add | Op::Subtract, ..) => left.sum_in_words(right, op == Op::Subtract, budget),
             _ if self.implied && self.precision > 0 => None,
             (Op::Multiply, long, Number::Int(_)) | (Op::Multiply, Number::Int(_), long)
-                if is_long(long) =>
+                if long.rough_bits() >= LONG_FACTOR_BITS =>
             {
                 None
             }
             (Op::Multiply, ..) => left.product_in_words(right, self.precision, budget),
-            (Op::Divide, ..) => left.quotient_in_words(right, self.precision, budget),
-            _ => left.remainder_in_words(right, self.precision, budget),
+            _ => left.division_in_words(right, op == Op::Divide, self.precision, budget),
         }
     }
 

@@ -69,7 +69,7 @@ impl Value {
     #[inline(always)]
     pub fn discard(self) {
         match self {
-            Self::Number(Number::Big(big)) => drop(big),
+            Self::Number(Number::Big(big)) => big.discard(),
             Self::Text(text) => drop(text),
             inline => std::mem::forget(inline),
         }

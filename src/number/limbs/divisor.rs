@@ -1,9 +1,9 @@
-//! Division by a divisor that has been prepared once. A short one takes Knuth's algorithm D, where each
-//! word of the quotient comes from Möller and Granlund's reciprocal and not from a machine division.
+//! Division by a divisor that has been prepared once. A short one takes [long division](super::long_division).
 //! A long one takes Burnikel and Ziegler's halves, which leave most of the work to products.
 
 use std::cell::Cell;
 
+use super::long_division::{Leading, join};
 use super::multiply::product;
 use super::rows::Rows;
 use super::slices::{add, bits, shift_into, sized, subtract, trimmed};
@@ -22,32 +22,9 @@ pub struct Divisor {
     normal: Vec<u64>,
     /// The divisor times 2 to this power is `normal`.
     shift: i32,
-    /// Its two highest words.
-    top: u128,
-    /// `(2^192 - 1) / top - 2^64`.
-    reciprocal: u64,
+    leading: Leading,
     /// The last quotient was too near a whole number for an estimate. Exact divisions come in runs.
     was_exact: Cell<bool>,
-}
-
-#[inline(always)]
-fn join(high: u64, low: u64) -> u128 {
-    u128::from(high) << 64 | u128::from(low)
-}
-
-fn reciprocal(top: u128) -> u64 {
-    let high = (top >> 64) as u64;
-    let low = top as u64;
-    // The reciprocal of the high word alone is a little too large.
-    let mut guess = (join(!high, u64::MAX) / u128::from(high)) as u64;
-    let overflows = |guess: u64| {
-        let (_, carry) = low.carrying_mul(guess, 0);
-        top.checked_add(u128::from(high) * u128::from(guess) + u128::from(carry)).is_none()
-    };
-    while overflows(guess) {
-        guess -= 1;
-    }
-    guess
 }
 
 impl Divisor {
@@ -74,29 +51,8 @@ impl Divisor {
         self.normal.resize(words.len() + 2, 0);
         let length = shift_into(&mut self.normal, words, shift);
         self.normal.truncate(length);
-        self.top = join(self.normal[length - 1], self.normal[length - 2]);
+        self.leading = Leading::new(&self.normal);
         self.shift = shift - twos as i32;
-        self.reciprocal = reciprocal(self.top);
-    }
-
-    /// Three words over `top`, where the higher two are less than it.
-    #[inline(always)]
-    fn digit_and_rest(&self, upper: u128, lowest: u64) -> (u64, u128) {
-        let estimate = ((upper >> 64) * u128::from(self.reciprocal)).wrapping_add(upper);
-        let digit = (estimate >> 64) as u64;
-        let middle = (upper as u64).wrapping_sub(digit.wrapping_mul((self.top >> 64) as u64));
-        let rest = join(middle, lowest)
-            .wrapping_sub(u128::from(self.top as u64) * u128::from(digit))
-            .wrapping_sub(self.top);
-        // This goes either way at random, so it must not be a branch.
-        let is_over = (rest >> 64) as u64 >= estimate as u64;
-        let digit = digit.wrapping_add(u64::from(!is_over));
-        let rest = rest.wrapping_add(std::hint::select_unpredictable(is_over, self.top, 0));
-        if rest >= self.top {
-            std::hint::cold_path();
-            return (digit + 1, rest - self.top);
-        }
-        (digit, rest)
     }
 
     /// The shifted value, under a zero if its highest word is not less than the divisor's.
@@ -123,7 +79,7 @@ impl Divisor {
             sized(
                 size,
                 #[inline(always)]
-                |size| self.divide_by_words::<false>(&self.normal[..size], room),
+                |size| self.leading.divide::<false>(Rows::new(), &self.normal[..size], room),
             );
         }
         room.split_at(size)
@@ -155,9 +111,9 @@ impl Divisor {
         let (normal, room) = (&normal[unneeded..], &mut room[unneeded..]);
         let size = normal.len();
         if size < HALVED_ESTIMATE_WORDS {
-            return self.divide_by_words::<true>(normal, room);
+            return self.leading.divide::<true>(Rows::new(), normal, room);
         }
-        if join(room[count + size - 1], room[count + size - 2]) == self.top {
+        if join(room[count + size - 1], room[count + size - 2]) == self.leading.top {
             return false;
         }
         let later = count.min(size) / 2;
@@ -165,12 +121,12 @@ impl Divisor {
         self.estimate(normal, &mut room[..later + size])
     }
 
-    /// As [`Self::divide_by_words`]. `spare` is as long as `normal`.
+    /// As [`Leading::divide`]. `spare` is as long as `normal`.
     fn divide_by_halves(&self, normal: &[u64], room: &mut [u64], spare: &mut [u64]) {
         let size = normal.len();
         let count = room.len() - size;
         if size < HALVED_DIVISOR_WORDS || count < HALVED_QUOTIENT_WORDS {
-            self.divide_by_words::<false>(normal, room);
+            self.leading.divide::<false>(Rows::new(), normal, room);
             return;
         }
         if count >= size {
@@ -194,50 +150,31 @@ impl Divisor {
         }
     }
 
-    /// Leaves the remainder in the low words of `room`, and the quotient above. `normal` is the
-    /// divisor or its high words, and is greater than as many of the highest words of `room`.
-    /// If it `ESTIMATES`, it takes nothing from below the remainder's two highest words, and may fail.
-    #[inline(always)]
-    fn divide_by_words<const ESTIMATES: bool>(&self, normal: &[u64], room: &mut [u64]) -> bool {
-        let (rows, size, length) = (Rows::new(), normal.len(), room.len());
-        let mut upper = join(room[length - 1], room[length - 2]);
-        for place in (0..length - size).rev() {
-            let skipped = if ESTIMATES { (size - 2).saturating_sub(place) } else { 0 };
-            let (normal, size) = (&normal[skipped..], size - skipped);
-            let window = &mut room[place + skipped..][..size + 1];
-            let mut digit = u64::MAX;
-            let mut is_rare = upper == self.top;
-            if is_rare && ESTIMATES {
-                return false;
-            }
-            if is_rare {
-                window[size - 1] = upper as u64;
-                rows.subtract(&mut window[..size], normal, digit);
-            } else {
-                (digit, upper) = self.digit_and_rest(upper, window[size - 2]);
-                let owed = rows.subtract(&mut window[..size - 2], normal, digit);
-                (upper, is_rare) = upper.overflowing_sub(owed.into());
-                if is_rare {
-                    window[size - 1] = (upper >> 64) as u64;
-                    window[size - 2] = upper as u64;
-                    add(&mut window[..size], normal);
-                    digit -= 1;
-                }
-            }
-            if is_rare {
-                upper = join(window[size - 1], window[size - 2]);
-            }
-            window[size] = digit;
+    #[inline(never)]
+    fn short_quotient<'r, const N: usize>(
+        &self,
+        room: &'r mut [u64],
+        value: &[u64],
+        normal: &[u64; N],
+    ) -> &'r [u64] {
+        // Of the words that a shift down drops, the highest still gives some bits.
+        let dropped = (-self.shift.div_euclid(64)) as usize;
+        if value.len() < N + dropped {
+            return &[];
         }
-        room[size - 1] = (upper >> 64) as u64;
-        room[size - 2] = upper as u64;
-        upper < self.top
+        let skipped = dropped.min(1);
+        let dividend = (&value[dropped - skipped..], self.shift.rem_euclid(64) as u32, skipped);
+        self.leading.divide_by_few(normal, dividend, |place, digit| room[place] = digit);
+        &room[..value.len() + 1 - dropped - N]
     }
 
     #[inline]
     pub fn quotient<'r>(&self, room: &'r mut [u64], value: &[u64]) -> &'r [u64] {
         trimmed(match self.normal[..] {
             [word] => by_word::quotient(room, value, word, self.shift.unsigned_abs()),
+            [a, b] => self.short_quotient(room, value, &[a, b]),
+            [a, b, c] => self.short_quotient(room, value, &[a, b, c]),
+            [a, b, c, d] => self.short_quotient(room, value, &[a, b, c, d]),
             _ if self.normal.len() >= ESTIMATED_WORDS => self.long_quotient(room, value),
             _ => self.divide(room, value).1,
         })

@@ -7,7 +7,7 @@
 //! The transform is in floating point. Pieces are centred on zero, which keeps its error far below
 //! one half for all but contrived operands; and since that is no proof, every product is checked.
 
-use std::cell::RefCell;
+use std::cell::{OnceCell, RefCell};
 use std::sync::Arc;
 
 use foldhash::HashMap;
@@ -66,18 +66,14 @@ pub struct Factor<R> {
     radix: R,
     digits: Vec<u64>,
     checksum: u128,
-    spectrum: Vec<Complex64>,
+    spectrum: OnceCell<Vec<Complex64>>,
     /// The most digits of the other factor in one transform.
     block: usize,
 }
 
 impl<R: Radix> Factor<R> {
     pub fn new(radix: R, digits: Vec<u64>, block: usize) -> Self {
-        let mut spectrum = vec![Complex64::ZERO; transform_length(digits.len() + block)];
-        with_transform(spectrum.len(), |plan, [_, scratch], _| {
-            plan.spectrum(radix, &digits, &mut spectrum, scratch)
-        });
-        Self { radix, checksum: checksum(radix, &digits), digits, spectrum, block }
+        Self { radix, checksum: checksum(radix, &digits), digits, spectrum: OnceCell::new(), block }
     }
 
     pub fn digits(&self) -> &[u64] {
@@ -91,19 +87,38 @@ impl<R: Radix> Factor<R> {
         }
         sum.resize(self.digits.len() + other.len(), 0);
         let mut product = Vec::new();
+        // An even radix's power ends in zeros, in binary.
+        let zeros = self.digits.iter().take_while(|&&digit| digit == 0).count();
         for (index, block) in other.chunks(self.block).enumerate() {
-            product.resize(self.digits.len() + block.len(), 0);
-            count_work(product.len());
-            let is_sound = with_transform(self.spectrum.len(), |plan, [points, scratch], _| {
-                plan.spectrum(self.radix, block, points, scratch);
-                plan.product(self.radix, points, Some(&self.spectrum), scratch, &mut product)
-            });
-            (is_sound && checksums_agree(self.radix, &product, block, self.checksum))
-                .then_some(())?;
-            self.radix.add(&mut sum[index * self.block..], &product);
+            let is_short = block.len() <= R::SHORT_FACTOR;
+            let skipped = if is_short { zeros } else { 0 };
+            product.resize(self.digits.len() - skipped + block.len(), 0);
+            if is_short {
+                self.radix.multiply(&mut product, &self.digits[skipped..], block);
+            } else {
+                self.multiply(&mut product, block)?;
+            }
+            self.radix.add(&mut sum[index * self.block + skipped..], &product);
         }
         sum.truncate(trimmed(&sum).len());
         Some(sum)
+    }
+
+    fn multiply(&self, product: &mut [u64], block: &[u64]) -> Option<()> {
+        count_work(product.len());
+        let spectrum = self.spectrum.get_or_init(|| {
+            let mut spectrum =
+                vec![Complex64::ZERO; transform_length(self.digits.len() + self.block)];
+            with_transform(spectrum.len(), |plan, [_, scratch], _| {
+                plan.spectrum(self.radix, &self.digits, &mut spectrum, scratch)
+            });
+            spectrum
+        });
+        let is_sound = with_transform(spectrum.len(), |plan, [points, scratch], _| {
+            plan.spectrum(self.radix, block, points, scratch);
+            plan.product(self.radix, points, Some(spectrum), scratch, product)
+        });
+        (is_sound && checksums_agree(self.radix, product, block, self.checksum)).then_some(())
     }
 }
 

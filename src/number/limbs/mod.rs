@@ -4,10 +4,11 @@
 //! time. So the loops are here, and numbers of up to some thousands of words go through them in
 //! buffers that are kept.
 
-mod by_word;
+pub mod by_word;
 mod conversion;
 mod divisor;
 mod fourier;
+mod long_division;
 mod montgomery;
 mod multiply;
 mod processor;
@@ -20,14 +21,15 @@ mod words;
 
 pub use conversion::{to_runs, to_words};
 pub use divisor::Divisor;
+pub use long_division::{short_quotient, short_remainder};
 pub use montgomery::modular_power;
-pub use multiply::{power, product, words_multiplied};
+pub use multiply::{power, product, short_product, words_multiplied};
 #[cfg(test)]
 pub use processor::on_each_kind_of_processor;
 pub use processor::with_wide_vectors;
 pub use radix::{Radix, Run};
 pub use scaling::{MOST_PLACES, Tens, words_of_places};
-pub use slices::{bits, combine, compare, multiply_by_word, to_natural, trimmed};
+pub use slices::{bits, compare, multiply_by_word, short_sum, sum, to_natural, trimmed};
 pub use words::Words;
 
 /// The longest number that is held as words: the product of two of 20,000 digits, and a little more.

@@ -2,10 +2,14 @@
 
 use std::cell::Cell;
 
+use seq_macro::seq;
+
 use super::fourier;
 use super::rows::Rows;
 use super::slices::{add, combine, compare, sized, subtract_from, trimmed};
 
+/// Factors of up to so many words have a function for each pair of lengths.
+const SHORT_WORDS: usize = 4;
 /// From how many words in the shorter factor each method is the fastest.
 const KARATSUBA_WORDS: usize = 32;
 const KARATSUBA_SQUARE_WORDS: usize = 56;
@@ -30,8 +34,32 @@ pub(super) fn count_work(words: usize) {
 }
 
 /// A square is cheaper when both slices are the same one.
-#[inline(never)]
+#[inline(always)]
 pub fn product<'o>(out: &'o mut [u64], a: &[u64], b: &[u64]) -> &'o [u64] {
+    type Product = for<'o> fn(&'o mut [u64], &[u64], &[u64]) -> &'o [u64];
+    const SHORT: [[Product; SHORT_WORDS]; SHORT_WORDS] =
+        seq!(A in 1..=4 { [#(seq!(B in 1..=4 { [#(short_product::<A, B>,)*] }),)*] });
+    let short = SHORT.get(a.len().wrapping_sub(1)).and_then(|row| row.get(b.len().wrapping_sub(1)));
+    trimmed(short.copied().unwrap_or(long_product)(out, a, b))
+}
+
+/// For factors of `A` and `B` words, both few. If either has zeros at its top, so may the product.
+#[inline(always)]
+pub fn short_product<'o, const A: usize, const B: usize>(
+    out: &'o mut [u64],
+    a: &[u64],
+    b: &[u64],
+) -> &'o [u64] {
+    let out = &mut out[..A + B];
+    if A == B && std::ptr::eq(a.as_ptr(), b.as_ptr()) {
+        unrolled_square::<A>(Rows::PORTABLE, out, a);
+    } else {
+        by_rows(Rows::PORTABLE, out, &a[..A], &b[..B]);
+    }
+    &out[..A + B - usize::from(out[A + B - 1] == 0)]
+}
+
+fn long_product<'o>(out: &'o mut [u64], a: &[u64], b: &[u64]) -> &'o [u64] {
     let (long, short) = if a.len() >= b.len() { (a, b) } else { (b, a) };
     if short.is_empty() {
         return &[];
@@ -39,14 +67,15 @@ pub fn product<'o>(out: &'o mut [u64], a: &[u64], b: &[u64]) -> &'o [u64] {
     let out = &mut out[..long.len() + short.len()];
     if let [word] = *short {
         out[long.len()] = Rows::new().set(&mut out[..long.len()], long, word);
-    } else if std::ptr::eq(a, b) && (4..=16).contains(&a.len()) {
-        let squares = seq_macro::seq!(N in 4..=16 { [#(unrolled_square::<N>,)*] });
-        squares[a.len() - 4](out, a);
+    } else if std::ptr::eq(a, b) && (5..=16).contains(&a.len()) {
+        type Square = fn(Rows, &mut [u64], &[u64]);
+        const SQUARES: [Square; 12] = seq!(N in 5..=16 { [#(unrolled_square::<N>,)*] });
+        SQUARES[a.len() - 5](Rows::new(), out, a);
     } else if long.len() <= 8 {
         sized(
             long.len(),
             #[inline(always)]
-            |size| by_rows(out, &long[..size], short),
+            |size| by_rows(Rows::new(), out, &long[..size], short),
         );
     } else {
         if short.len() >= COUNTED_WORDS {
@@ -54,7 +83,7 @@ pub fn product<'o>(out: &'o mut [u64], a: &[u64], b: &[u64]) -> &'o [u64] {
         }
         multiply(out, long, short, &mut []);
     }
-    trimmed(out)
+    out
 }
 
 /// Works from the exponent's highest bit, so that the only large products are squares. Neither is zero.
@@ -102,7 +131,7 @@ fn multiply(out: &mut [u64], a: &[u64], b: &[u64], spare: &mut [u64]) {
         return square_by_rows(out, a);
     }
     if few < KARATSUBA_WORDS {
-        return by_rows(out, long, short);
+        return by_rows(Rows::new(), out, long, short);
     }
     // Halving also shrinks the error of a transform that was not trusted.
     let suits_transform = few >= FOURIER_WORDS && out.len() <= fourier::MOST_PRODUCT_WORDS;
@@ -157,20 +186,18 @@ fn distance(out: &mut [u64], [low, high]: [&[u64]; 2]) -> bool {
 }
 
 #[inline(always)]
-fn by_rows(out: &mut [u64], long: &[u64], short: &[u64]) {
-    let rows = Rows::new();
+fn by_rows(rows: Rows, out: &mut [u64], long: &[u64], short: &[u64]) {
     out[long.len()] = rows.set(&mut out[..long.len()], long, short[0]);
     for (index, &factor) in short.iter().enumerate().skip(1) {
-        let row = &mut out[index..][..=long.len()];
-        row[long.len()] = rows.add(&mut row[..long.len()], long, factor);
+        out[index + long.len()] = rows.add(&mut out[index..][..long.len()], long, factor);
     }
 }
 
 /// [`square_by_rows`] with each row written out. Short rows are otherwise mostly loop control.
-#[inline(never)]
-fn unrolled_square<const N: usize>(out: &mut [u64], words: &[u64]) {
-    let (rows, out, words) = (Rows::new(), &mut out[..2 * N], &words[..N]);
-    seq_macro::seq!(ROW in 0..16 {
+#[inline(always)]
+fn unrolled_square<const N: usize>(rows: Rows, out: &mut [u64], words: &[u64]) {
+    let (out, words) = (&mut out[..2 * N], &words[..N]);
+    seq!(ROW in 0..16 {
         if ROW < N {
             row_of_square(rows, out, words, ROW);
         }

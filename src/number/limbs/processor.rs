@@ -27,7 +27,12 @@ fn is_portable() -> bool {
 #[inline(always)]
 pub fn has_two_carries() -> bool {
     #[cfg(all(target_arch = "x86_64", target_pointer_width = "64"))]
-    let has_them = is_x86_feature_detected!("adx") & is_x86_feature_detected!("bmi2");
+    let has_them = {
+        static ANSWER: std::sync::LazyLock<bool> = std::sync::LazyLock::new(|| {
+            is_x86_feature_detected!("adx") && is_x86_feature_detected!("bmi2")
+        });
+        *ANSWER
+    };
     #[cfg(not(all(target_arch = "x86_64", target_pointer_width = "64")))]
     let has_them = false;
     has_them && !is_portable()

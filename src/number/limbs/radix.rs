@@ -2,6 +2,7 @@
 
 use std::hint::select_unpredictable;
 
+use super::multiply::product;
 use super::slices;
 
 /// A transform takes each digit as so many pieces.
@@ -15,7 +16,13 @@ pub fn nearest(value: f64) -> i64 {
 }
 
 pub trait Radix: Copy + PartialEq {
+    /// The longest factor for which [`Radix::multiply`] beats a transform that is half done.
+    const SHORT_FACTOR: usize;
+
     fn largest_digit(self) -> u64;
+
+    /// Fills `out`, which is as long as the factors together. Neither is empty.
+    fn multiply(self, out: &mut [u64], long: &[u64], short: &[u64]);
 
     /// The lowest digit of a sum, and the rest.
     fn digit_and_carry(self, sum: u128) -> (u64, u128);
@@ -35,6 +42,12 @@ pub trait Radix: Copy + PartialEq {
 pub struct Binary;
 
 impl Radix for Binary {
+    const SHORT_FACTOR: usize = 128;
+
+    fn multiply(self, out: &mut [u64], long: &[u64], short: &[u64]) {
+        product(out, long, short);
+    }
+
     fn largest_digit(self) -> u64 {
         u64::MAX
     }
@@ -82,28 +95,83 @@ impl Radix for Binary {
 pub struct Run {
     piece: u64,
     radix: u64,
+    /// How many digits it has.
+    pub length: usize,
     /// `2^128 / radix`.
     pub reciprocal: u128,
+    /// The same for the radix with its highest bit set, less `2^64`.
+    inverse: u64,
 }
 
 impl Run {
     /// With a larger piece, a column of a [`Table`](super::table::Table) could pass 128 bits.
     const MOST_PIECE: u64 = 17_000;
-    pub const DECIMAL: Self = Self::new(10).unwrap();
+    pub const DECIMAL: Self = Self::work_out(10);
 
     /// The longest run in a base of 2 or more, unless the base is too large for a piece.
-    pub const fn new(base: u64) -> Option<Self> {
-        if base > Self::MOST_PIECE {
-            return None;
-        }
-        let piece = base.pow(Self::MOST_PIECE.ilog(base));
+    #[inline]
+    pub fn new(base: u64) -> Option<Self> {
+        static COMMON: [Run; 15] = seq_macro::seq!(BASE in 2..=16 { [#(Run::work_out(BASE),)*] });
+        (base <= Self::MOST_PIECE)
+            .then(|| COMMON.get(base as usize - 2).copied().unwrap_or_else(|| Self::work_out(base)))
+    }
+
+    const fn work_out(base: u64) -> Self {
+        let digits = Self::MOST_PIECE.ilog(base);
+        let piece = base.pow(digits);
         let radix = piece.pow(PIECES as u32);
-        Some(Self { piece, radix, reciprocal: u128::MAX / radix as u128 })
+        let inverse = (u128::MAX / (radix << radix.leading_zeros()) as u128) as u64;
+        Self {
+            piece,
+            radix,
+            inverse,
+            length: PIECES * digits as usize,
+            reciprocal: u128::MAX / radix as u128,
+        }
     }
 
     #[inline(always)]
     pub const fn radix(self) -> u64 {
         self.radix
+    }
+
+    /// The digits of a number, each word joining in turn those of the words above. `None` if they do not fit.
+    /// Each division is Möller and Granlund's, on digits that are shifted up with the radix.
+    #[inline(always)]
+    pub fn of_short<'r>(self, words: &[u64], room: &'r mut [u64]) -> Option<&'r [u64]> {
+        let bits = self.radix.leading_zeros();
+        let normal = self.radix << bits;
+        let divide = |shifted: u64, word: u64| {
+            let both = u128::from(shifted) << 64 | u128::from(word) << bits;
+            let estimate = (both >> 64) * u128::from(self.inverse) + both;
+            let quotient = ((estimate >> 64) as u64).wrapping_add(1);
+            let left = (both as u64).wrapping_sub(quotient.wrapping_mul(normal));
+            let is_over = left > estimate as u64;
+            let left = select_unpredictable(is_over, left.wrapping_add(normal), left);
+            let quotient = quotient.wrapping_sub(is_over.into());
+            if left >= normal {
+                std::hint::cold_path();
+                return (left - normal, quotient + 1);
+            }
+            (left, quotient)
+        };
+        let mut length = 0;
+        for &word in words.iter().rev() {
+            let mut carry = word;
+            for digit in &mut room[..length] {
+                (*digit, carry) = divide(*digit, carry);
+            }
+            while carry >= self.radix {
+                (*room.get_mut(length)?, carry) = divide(0, carry);
+                length += 1;
+            }
+            if carry != 0 {
+                *room.get_mut(length)? = carry << bits;
+                length += 1;
+            }
+        }
+        room[..length].iter_mut().for_each(|digit| *digit >>= bits);
+        Some(&room[..length])
     }
 
     /// A digit and whether there is a carry, from less than twice the radix.
@@ -115,6 +183,19 @@ impl Run {
 }
 
 impl Radix for Run {
+    const SHORT_FACTOR: usize = 48;
+
+    /// By columns, so that each has one carry.
+    fn multiply(self, out: &mut [u64], long: &[u64], short: &[u64]) {
+        let mut carry = 0;
+        for (column, digit) in out.iter_mut().enumerate() {
+            let first = (column + 1).saturating_sub(long.len());
+            let pairs = short[first..].iter().zip(long[..column + 1 - first].iter().rev());
+            let sum: u128 = pairs.map(|(&a, &b)| u128::from(a) * u128::from(b)).sum();
+            (*digit, carry) = self.digit_and_carry(sum + carry);
+        }
+    }
+
     fn largest_digit(self) -> u64 {
         self.radix - 1
     }

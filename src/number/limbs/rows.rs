@@ -12,6 +12,9 @@ pub struct Rows {
 }
 
 impl Rows {
+    /// For a few words, which the compiler can then keep in processor registers from row to row.
+    pub const PORTABLE: Self = Self { has_two_carries: false };
+
     #[inline(always)]
     pub fn new() -> Self {
         Self { has_two_carries: has_two_carries() }

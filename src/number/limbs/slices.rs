@@ -113,6 +113,41 @@ pub fn combine<const SUBTRACTS: bool>(out: &mut [u64], long: &[u64], short: &[u6
     pass_up::<SUBTRACTS>(above, carry)
 }
 
+/// `long ± short`, which is not negative. `out` has a word more than `long`.
+#[inline(always)]
+pub fn sum<'o, const SUBTRACTS: bool>(
+    out: &'o mut [u64],
+    long: &[u64],
+    short: &[u64],
+) -> &'o [u64] {
+    let carry = combine::<SUBTRACTS>(&mut out[..long.len()], long, short);
+    finished_sum::<SUBTRACTS>(out, carry)
+}
+
+/// The same where `short` has `N` words, and `long` few more.
+#[inline(always)]
+pub fn short_sum<'o, const SUBTRACTS: bool, const N: usize>(
+    out: &'o mut [u64],
+    long: &[u64],
+    short: &[u64; N],
+) -> &'o [u64] {
+    let mut carry = carry_run::<SUBTRACTS, N>(&mut out[..N], Some(long), Some(short), (0, false)).1;
+    for index in N..long.len() {
+        (out[index], carry) = step::<SUBTRACTS>(long[index], 0, carry);
+    }
+    finished_sum::<SUBTRACTS>(out, carry)
+}
+
+#[inline(always)]
+fn finished_sum<const SUBTRACTS: bool>(out: &mut [u64], carry: bool) -> &[u64] {
+    let length = out.len() - 1;
+    if SUBTRACTS {
+        return trimmed(&out[..length]);
+    }
+    out[length] = 1;
+    &out[..length + usize::from(carry)]
+}
+
 /// `words = from - words`, on slices of one length. Returns the borrow.
 #[inline]
 pub fn subtract_from(words: &mut [u64], from: &[u64]) -> bool {
@@ -157,6 +192,12 @@ pub fn sized<T>(size: usize, work: impl FnOnce(usize) -> T) -> T {
     }
 }
 
+/// The higher of two words, after both are shifted up by fewer than 64 bits.
+#[inline(always)]
+pub fn funnel(high: u64, low: u64, bits: u32) -> u64 {
+    ((u128::from(high) << 64 | u128::from(low)) << (bits % 64) >> 64) as u64
+}
+
 /// Writes `words * 2^shift`, rounded down, and returns its length. The shift is less than 64.
 #[inline(always)]
 pub fn shift_into(out: &mut [u64], words: &[u64], shift: i32) -> usize {
@@ -166,7 +207,7 @@ pub fn shift_into(out: &mut [u64], words: &[u64], shift: i32) -> usize {
     let Some(kept) = words.get(dropped..) else { return 0 };
     let funnel = |high: u64, low: u64| high << bits | low >> 1 >> (63 - bits);
     let below = dropped.checked_sub(1).map_or(0, |index| words[index]);
-    let out = &mut out[..=kept.len()];
+    let out = &mut out[..kept.len() + 1];
     out[0] = funnel(kept.first().copied().unwrap_or(0), below);
     for (place, &[low, high]) in out[1..].iter_mut().zip(kept.array_windows()) {
         *place = funnel(high, low);

@@ -3,23 +3,39 @@
 use std::ops::Deref;
 
 use super::slices::multiply_by_word;
+use crate::number::memory::Charge;
+
+/// The number that has the words, its counts and the allocator's headers.
+const FIXED_BYTES: usize = 96;
 
 #[derive(Default)]
 pub struct Words {
     room: Box<[u64]>,
     length: usize,
+    charge: Charge,
 }
 
 impl Words {
     /// Becomes the number that `work` leaves at the start of `most` words.
     #[inline(always)]
     pub fn write(&mut self, most: usize, work: impl FnOnce(&mut [u64]) -> &[u64]) {
-        // A short number must not keep a long one's storage.
-        if self.room.len().wrapping_sub(most) > most / 2 + 16 {
+        if !self.suits(most) {
             self.length = 0;
             self.make_room(most);
         }
         self.length = work(&mut self.room[..most]).len();
+    }
+
+    /// Whether the storage will do for so many words. A short number must not keep a long one's.
+    #[inline(always)]
+    pub fn suits(&self, most: usize) -> bool {
+        most <= self.room.len() && self.room.len() <= 2 * most + 16
+    }
+
+    /// Whether there are no words, or how many: unlike those of the slice, these test no bounds.
+    #[inline(always)]
+    pub fn len(&self) -> usize {
+        self.length
     }
 
     #[cold]
@@ -27,6 +43,7 @@ impl Words {
         let mut room = Vec::with_capacity(most + most / 8 + 6);
         room.extend_from_slice(self);
         room.resize(room.capacity(), 0);
+        self.charge.set(size_of_val(&room[..]) + FIXED_BYTES);
         self.room = room.into();
     }
 
@@ -44,7 +61,7 @@ impl Words {
         if self.length == self.room.len() {
             self.make_room(self.length);
         }
-        let words = &mut self.room[..=self.length];
+        let words = &mut self.room[..self.length + 1];
         words[self.length] = multiply_by_word(&mut words[..self.length], factor, 0);
         self.length += usize::from(words[self.length] != 0);
     }

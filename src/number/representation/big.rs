@@ -29,7 +29,6 @@ pub struct Big {
     word_products: u8,
     /// How many more operations may be done on its [`Decimal`] form.
     pub(in crate::number) decimal_uses: Cell<u8>,
-    charge: Charge,
 }
 
 /// Each is made from another when it is first needed.
@@ -39,28 +38,24 @@ struct Forms {
     deferred: Cell<Option<Box<Product>>>,
     decimal: OnceCell<Decimal>,
     /// The words of a number that was made in decimal.
-    converted: OnceCell<Vec<u64>>,
+    converted: OnceCell<Words>,
+    /// For the magnitude, or for the product that will give it.
+    charge: Cell<Charge>,
 }
 
-/// The number itself, its counts and the allocator's headers.
-const FIXED_BYTES: usize = size_of::<Big>() + 64;
-
-/// With the copy that num-bigint may need.
-#[inline(always)]
-fn bytes_of_words(count: usize) -> usize {
-    2 * 8 * count + FIXED_BYTES
-}
-
-fn heap_bytes(bits: u64) -> usize {
-    match bits.div_ceil(64) as usize {
-        count @ ..=MOST_WORDS => bytes_of_words(count),
-        count => 8 * count + FIXED_BYTES,
+impl Forms {
+    fn charge_for(&self, bits: u64) {
+        self.charge.set(Charge::new(bits.div_ceil(8) as usize + size_of::<Self>() + 96));
     }
 }
 
 impl Big {
     fn forms(&self) -> &Forms {
-        self.forms.get_or_init(Box::default)
+        self.forms.get_or_init(|| {
+            let forms = Box::<Forms>::default();
+            forms.charge_for(0);
+            forms
+        })
     }
 
     #[inline(always)]
@@ -68,10 +63,31 @@ impl Big {
         if self.words.is_empty() { self.converted_words() } else { Some(&self.words) }
     }
 
+    /// The same, but with no conversion, and so no call.
+    #[inline(always)]
+    pub(in crate::number) fn ready_words(&self) -> Option<&[u64]> {
+        if self.words.is_empty() {
+            std::hint::cold_path();
+            return self.forms.get()?.converted.get().map(|words| &words[..]);
+        }
+        Some(&self.words)
+    }
+
     /// Those that [`Big::put_words`] has left.
     #[inline(always)]
     pub(in crate::number) fn own_words(&self) -> &[u64] {
         &self.words
+    }
+
+    /// Whether a vacant number can take so many words without allocating.
+    #[inline(always)]
+    pub(in crate::number) fn has_room_for(&self, most: usize) -> bool {
+        self.words.suits(most)
+    }
+
+    #[inline(always)]
+    pub(in crate::number) fn word_count(&self) -> usize {
+        self.words.len()
     }
 
     #[cold]
@@ -82,18 +98,25 @@ impl Big {
             return Some(words);
         }
         let decimal = forms.decimal.get().filter(|decimal| decimal.len() <= MOST_WORDS)?;
-        self.is_only_decimal().then(|| &forms.converted.get_or_init(|| decimal.to_words())[..])
+        let convert = || {
+            let mut words = Words::default();
+            words.copy(&decimal.to_words());
+            words
+        };
+        self.is_only_decimal().then(|| &forms.converted.get_or_init(convert)[..])
     }
 
     pub(in crate::number) fn magnitude(&self) -> &BigUint {
         let forms = self.forms();
         forms.magnitude.get_or_init(|| {
-            match (self.words(), forms.deferred.take(), forms.decimal.get()) {
+            let magnitude = match (self.words(), forms.deferred.take(), forms.decimal.get()) {
                 (Some(words), ..) => limbs::to_natural(words),
                 (_, Some(product), _) => product.evaluate(),
                 (.., Some(decimal)) => limbs::to_natural(&decimal.to_words()),
                 _ => BigUint::ZERO,
-            }
+            };
+            forms.charge_for(magnitude.bits());
+            magnitude
         })
     }
 
@@ -135,7 +158,6 @@ impl Big {
 
     #[inline]
     pub(in crate::number) fn put(&mut self, negative: bool, magnitude: BigUint, scale: u32) {
-        self.charge.set(heap_bytes(magnitude.bits()));
         let count = word_count(&magnitude);
         if (1..=MOST_WORDS).contains(&count) {
             self.words.write(count, |words| {
@@ -148,21 +170,23 @@ impl Big {
             self.words = Words::default();
         }
         self.negative = negative;
+        let bits = magnitude.bits();
         self.forms = Box::new(Forms { magnitude: magnitude.into(), ..Forms::default() }).into();
+        self.forms().charge_for(bits);
         self.scale = scale;
         self.word_products = 0;
     }
 
-    /// `write` leaves at most [`MOST_WORDS`] words and returns the sign. The number must be vacant.
+    /// See [`Words::write`]. The number must be vacant.
     #[inline(always)]
     pub(in crate::number) fn put_words(
         &mut self,
-        scale: u32,
-        write: impl FnOnce(&mut Words) -> bool,
+        (negative, scale): (bool, u32),
+        most: usize,
+        work: impl FnOnce(&mut [u64]) -> &[u64],
     ) {
-        self.negative = write(&mut self.words);
-        self.charge.set(bytes_of_words(self.words.len()));
-        self.scale = scale;
+        self.words.write(most, work);
+        (self.negative, self.scale, self.word_products) = (negative, scale, 0);
     }
 
     /// The number must be vacant.
@@ -173,26 +197,21 @@ impl Big {
         scale: u32,
         uses: u8,
     ) {
-        self.charge.set(heap_bytes(decimal.least_bits()));
         (self.words, self.negative, self.scale) = (Words::default(), negative, scale);
+        self.word_products = 0;
         self.keep_decimal(uses, || decimal);
     }
 
     #[inline(always)]
-    fn forget_forms(&mut self) {
-        if self.forms.get().is_some() {
-            std::hint::cold_path();
-            self.forms.take();
-            self.decimal_uses.set(0);
-        }
+    pub(super) fn has_forms(&self) -> bool {
+        self.forms.get().is_some()
     }
 
-    /// Forgets the value, but keeps the words' storage.
-    #[inline(always)]
-    pub(super) fn vacate(&mut self) {
-        self.forget_forms();
-        (self.zero_pairs, self.word_products) = (0, 0);
-        self.charge.set(0);
+    /// Leaves only the words. A number that has nothing else is vacant once nothing refers to it.
+    #[cold]
+    pub(super) fn forget_forms(&mut self) {
+        self.forms.take();
+        (self.zero_pairs, self.decimal_uses) = Default::default();
     }
 
     #[inline]
@@ -229,20 +248,22 @@ impl Big {
         let is_due = run >= DEFERRED_RUN && self.least_bits() >= 64 * DEFERRED_WORDS as u64;
         if !is_due && (1..MOST_WORDS).contains(&self.words.len()) {
             self.words.multiply_by_word(factor);
-            self.forget_forms();
-            self.charge.set(bytes_of_words(self.words.len()));
+            if self.has_forms() {
+                self.forget_forms();
+            }
         } else if let Some(forms) = self.forms.get_mut()
             && let Some(product) = forms.deferred.get_mut()
         {
             product.include(factor);
-            self.charge.set(heap_bytes(product.bits()));
+            let bits = product.bits();
+            forms.charge_for(bits);
             forms.decimal.take();
             self.decimal_uses.set(0);
             // Once the product has been looked at, a new run must begin.
             run = 0;
         } else if is_due {
             let product = Box::new(Product::new(self.take() * factor));
-            self.charge.set(heap_bytes(product.bits()));
+            self.forms().charge_for(product.bits());
             self.words = Words::default();
             self.forms().deferred.set(Some(product));
         } else {

@@ -2,6 +2,7 @@
 
 pub mod big;
 pub mod decimal;
+pub mod fresh;
 pub mod number;
 pub mod shared;
 pub mod small;

@@ -46,11 +46,7 @@ impl Number {
         if words.len() > limbs::MOST_WORDS {
             return Self::boxed(negative, limbs::to_natural(words), 0);
         }
-        Fresh::new(0, |out| {
-            out.copy(words);
-            negative
-        })
-        .into()
+        Fresh::copy((negative, 0), words).into()
     }
 
     pub(in crate::number) fn boxed(negative: bool, magnitude: BigUint, scale: u32) -> Self {
@@ -79,7 +75,7 @@ impl Number {
     }
 
     #[inline(always)]
-    pub(in crate::number) fn small(&self) -> Option<Small> {
+    pub fn small(&self) -> Option<Small> {
         match *self {
             Self::Int(value) => Some(Small { value: value.into(), scale: 0 }),
             Self::Wide { scale, low, high } => {
@@ -107,6 +103,27 @@ impl Number {
         let size = self.small()?.magnitude();
         *room = [size as u64, (size >> 64) as u64];
         Some(&room[..usize::from(size != 0) + usize::from(room[1] != 0)])
+    }
+
+    /// The same, unless the number has yet to be [converted](Self::converted).
+    #[inline(always)]
+    pub(in crate::number) fn ready_words<'w>(
+        &'w self,
+        room: &'w mut [u64; 2],
+    ) -> Option<&'w [u64]> {
+        match self {
+            Self::Big(big) => big.ready_words(),
+            small => small.words(room),
+        }
+    }
+
+    /// Gives a number that was made in decimal its words, if it is not too long for that.
+    #[inline(always)]
+    pub(in crate::number) fn converted(&self) -> &Self {
+        if let Self::Big(big) = self {
+            big.words();
+        }
+        self
     }
 
     /// The size as words, however long.
@@ -292,7 +309,9 @@ impl Number {
         let Some(dropped @ 1..) = self.scale().checked_sub(scale) else { return };
         if let Some(small) = self.small() {
             *self = small.truncated(scale).into();
-        } else if let Some(cut) = self.quotient_in_words(&Self::ONE, scale, &Budget::UNLIMITED) {
+        } else if let Some(cut) =
+            self.converted().division_in_words(&Self::ONE, true, scale, &Budget::UNLIMITED)
+        {
             *self = cut.into();
         } else {
             let negative = self.is_negative();
@@ -350,7 +369,11 @@ impl Number {
             return mine.cmp(&theirs);
         }
         let subtracts = self.is_negative() == other.is_negative();
-        match self.sum_in_words(other, subtracts, &Budget::UNLIMITED).map(Self::from) {
+        match self
+            .converted()
+            .sum_in_words(other.converted(), subtracts, &Budget::UNLIMITED)
+            .map(Self::from)
+        {
             Some(gap) if gap.is_zero() => Ordering::Equal,
             Some(gap) if gap.is_negative() == self.is_negative() => Ordering::Greater,
             Some(_) => Ordering::Less,

@@ -2,6 +2,7 @@
 //! storage, so that a loop allocates nothing.
 
 use std::cell::Cell;
+use std::mem::ManuallyDrop;
 use std::ops::Deref;
 use std::rc::Rc;
 
@@ -9,42 +10,120 @@ use super::big::Big;
 
 const SPARES: usize = 8;
 
-thread_local! {
-    static SPARE: [Cell<Option<Rc<Big>>>; SPARES] = const { [const { Cell::new(None) }; SPARES] };
-    static SPARE_COUNT: Cell<usize> = const { Cell::new(0) };
+struct Spares {
+    count: Cell<usize>,
+    numbers: [Cell<Option<Shared>>; SPARES],
 }
 
-/// `None` only while it is dropped.
+/// Frees the spares when their thread ends. Were that their own job, every use would test whether it had been done.
+struct Cleaner;
+
+impl Drop for Cleaner {
+    fn drop(&mut self) {
+        free_spares();
+    }
+}
+
+thread_local! {
+    static SPARE: ManuallyDrop<Spares> = const {
+        ManuallyDrop::new(Spares { count: Cell::new(0), numbers: [const { Cell::new(None) }; SPARES] })
+    };
+    static CLEANER: Cleaner = const { Cleaner };
+}
+
+#[inline(always)]
+fn take_spare() -> Option<Shared> {
+    SPARE.with(|spares| {
+        let last = spares.count.get().wrapping_sub(1);
+        let spare = spares.numbers.get(last)?.take();
+        spares.count.set(last);
+        spare
+    })
+}
+
+/// Gives the number back if there are enough.
+#[inline(always)]
+fn keep_spare(number: Shared) -> Result<(), Shared> {
+    SPARE.with(
+        #[inline(always)]
+        |spares| {
+            let count = spares.count.get();
+            let Some(vacant) = spares.numbers.get(count) else { return Err(number) };
+            std::mem::forget(vacant.replace(Some(number)));
+            spares.count.set(count + 1);
+            Ok(())
+        },
+    )
+}
+
+/// Their storage is counted like any other, so it must go before a result is refused for want of memory.
+pub(in crate::number) fn free_spares() {
+    while let Some(spare) = take_spare() {
+        // The last reference must be a plain one, or it would be kept again.
+        let last = Rc::clone(&spare.0);
+        drop((spare, last));
+    }
+}
+
+#[cold]
+fn allocate() -> Shared {
+    // This fails only while the thread ends.
+    CLEANER.try_with(|_| {}).ok();
+    Shared(Rc::default())
+}
+
 #[derive(Clone, Debug)]
-pub struct Shared(Option<Rc<Big>>);
+pub struct Shared(Rc<Big>);
 
 impl Shared {
     /// A number that nothing else refers to, after `fill` has put its value there.
     #[inline(always)]
     pub(in crate::number) fn new(fill: impl FnOnce(&mut Big)) -> Self {
-        let mut shared = Self::vacant();
+        let mut shared = take_spare().unwrap_or_else(allocate);
         shared.get_mut().map(fill).expect("a spare number is not shared");
         shared
     }
 
+    /// The same, if there is a spare number and `fill` finds it fit. It makes no call.
     #[inline(always)]
-    fn vacant() -> Self {
-        let spare = SPARE_COUNT.get().checked_sub(1).and_then(|last| {
-            SPARE_COUNT.set(last);
-            SPARE.with(|spares| spares.get(last)?.take())
-        });
-        Self(Some(spare.unwrap_or_default()))
+    pub(in crate::number) fn from_spare(fill: impl FnOnce(&mut Big) -> Option<()>) -> Option<Self> {
+        let mut spare = take_spare()?;
+        if spare.get_mut().and_then(fill).is_some() {
+            return Some(spare);
+        }
+        std::hint::cold_path();
+        std::mem::forget(keep_spare(spare));
+        None
+    }
+
+    /// `drop`, with its common cases inline.
+    #[inline(always)]
+    pub fn discard(self) {
+        if self.is_alone()
+            && !self.has_forms()
+            && let Err(unwanted) = keep_spare(self)
+        {
+            drop(unwanted);
+        }
     }
 
     /// `None` if it is shared.
     #[inline(always)]
     pub(in crate::number) fn get_mut(&mut self) -> Option<&mut Big> {
-        Rc::get_mut(self.0.as_mut()?)
+        Rc::get_mut(&mut self.0)
     }
 
     #[inline(always)]
     pub(in crate::number) fn is_alone(&self) -> bool {
-        self.0.as_ref().is_some_and(|big| Rc::strong_count(big) == 1)
+        Rc::strong_count(&self.0) == 1
+    }
+
+    #[inline(never)]
+    fn keep(&mut self) {
+        if self.has_forms() {
+            self.get_mut().map(Big::forget_forms);
+        }
+        drop(keep_spare(self.clone()));
     }
 }
 
@@ -53,7 +132,7 @@ impl Deref for Shared {
 
     #[inline(always)]
     fn deref(&self) -> &Big {
-        self.0.as_ref().expect("it is not being dropped")
+        &self.0
     }
 }
 
@@ -61,22 +140,7 @@ impl Drop for Shared {
     #[inline(always)]
     fn drop(&mut self) {
         if self.is_alone() {
-            release(self.0.take());
-        }
-    }
-}
-
-#[inline(never)]
-fn release(big: Option<Rc<Big>>) {
-    let count = SPARE_COUNT.get();
-    if let Some(mut big) = big
-        && count < SPARES
-        && let Some(alone) = Rc::get_mut(&mut big)
-    {
-        alone.vacate();
-        // While the thread ends there is nowhere to keep it.
-        if SPARE.try_with(|spares| spares[count].set(Some(big))).is_ok() {
-            SPARE_COUNT.set(count + 1);
+            self.keep();
         }
     }
 }

@@ -4,6 +4,8 @@ use ethnum::U256;
 use num_bigint::BigUint;
 use num_traits::ToPrimitive;
 
+use crate::number::arithmetic::product_scale;
+
 /// `value / 10^scale`. The value is never `i128::MIN`, so it can always be negated.
 #[derive(Clone, Copy)]
 pub struct Small {
@@ -30,6 +32,8 @@ pub fn ten_to(exponent: u64) -> Option<u128> {
 fn product(a: u128, b: u128) -> Option<u128> {
     if (a | b) >> 64 == 0 {
         Some(u128::from(a as u64) * u128::from(b as u64))
+    } else if a >> 64 != 0 && b >> 64 != 0 {
+        None
     } else {
         a.checked_mul(b)
     }
@@ -74,6 +78,11 @@ impl Small {
     }
 
     #[inline(always)]
+    pub fn is_zero(self) -> bool {
+        self.value == 0
+    }
+
+    #[inline(always)]
     pub fn negated(self) -> Self {
         Self { value: -self.value, ..self }
     }
@@ -107,12 +116,12 @@ impl Small {
         Some(Self { value: a.checked_add(b).filter(|&sum| sum != i128::MIN)?, scale })
     }
 
-    /// The product cut to `scale`, which is at most the sum of the scales.
     #[inline(always)]
-    pub fn product(self, other: Self, scale: u32) -> Option<Self> {
+    pub fn product(self, other: Self, precision: u32) -> Option<Self> {
+        let (scale, dropped) = product_scale(self.scale, other.scale, precision);
         let a = self.magnitude();
         let b = other.magnitude();
-        let magnitude = match u64::from(self.scale) + u64::from(other.scale) - u64::from(scale) {
+        let magnitude = match dropped {
             0 => product(a, b)?,
             dropped => product_over(a, b, ten_to(dropped)?)?,
         };

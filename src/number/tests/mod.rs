@@ -10,10 +10,10 @@ use num_bigint::{BigInt, BigUint, Sign};
 use num_traits::{One, Signed, Zero};
 
 use super::budget::{Budget, Error};
-use super::large;
 use super::limbs::{self, MOST_WORDS, on_each_kind_of_processor};
 use super::representation::number::Number;
 use super::representation::word::Word;
+use super::{Fresh, large, memory};
 
 const FREE: &Budget = &Budget::UNLIMITED;
 
@@ -200,6 +200,53 @@ fn arithmetic_matches_plain_integers() {
         }
         assert!(in_words > 3000);
     });
+}
+
+/// Each short length has functions of its own. The operations run on whatever spare numbers those before have left.
+#[test]
+fn operations_on_every_pair_of_short_lengths_match_plain_integers() {
+    let rng = &mut Rng::with_seed(18);
+    for (own, others) in (0..=27).flat_map(|own| (0..=27).map(move |others| (own, others))) {
+        for _ in 0..if others <= 5 { 120 } else { 12 } {
+            let [a, b] = [own, others].map(|words: u64| {
+                let bits = (64 * words).saturating_sub(rng.choice([0, 0, 1, 31, 63]).unwrap());
+                let sign = if rng.bool() { Sign::Minus } else { Sign::Plus };
+                Plain(BigInt::from_biguint(sign, natural_of(rng, bits)), 0)
+            });
+            let check = |result: Option<Fresh>, expected: BigInt| {
+                assert_is(&result.unwrap().into(), &Plain(expected, 0))
+            };
+            let (left, right) = (a.number(), b.number());
+            check(left.sum_in_words(&right, false, FREE), &a.0 + &b.0);
+            check(left.sum_in_words(&right, true, FREE), &a.0 - &b.0);
+            check(left.product_in_words(&right, 0, FREE), &a.0 * &b.0);
+            check(left.product_in_words(&left, 0, FREE), &a.0 * &a.0);
+            if b.0.is_zero() {
+                continue;
+            }
+            // At a multiple, and one short of it, an estimated word of the quotient is in doubt.
+            let multiple = &a.0 - &a.0 % &b.0;
+            for value in [a.0, &multiple - 1, multiple] {
+                let mut dividend = Plain(value.clone(), 0).number();
+                check(dividend.division_in_words(&right, true, 0, FREE), &value / &b.0);
+                dividend.remainder(&right, 0, FREE).unwrap();
+                assert_is(&dividend, &Plain(&value % &b.0, 0));
+            }
+        }
+    }
+}
+
+#[test]
+fn spare_numbers_give_their_memory_back_before_a_result_is_refused() {
+    memory::admit(1, 0).unwrap_err();
+    let before = memory::held();
+    let long = || Number::Int(7).power(&40_000.into(), 0, FREE).unwrap();
+    let numbers: Vec<_> = (0..20).map(|_| long()).collect();
+    assert!(memory::held() > before + 20 * 14_000);
+    drop(numbers);
+    assert!(memory::held() > before + 14_000);
+    assert_eq!(memory::admit(1000, before + 1000), Ok(()));
+    assert_eq!(memory::held(), before);
 }
 
 #[test]

@@ -40,6 +40,44 @@ fn short_digits_are_the_general_ones() {
 }
 
 #[test]
+fn digits_of_a_few_words_match_num_bigint() {
+    let rng = &mut Rng::with_seed(19);
+    let mut spelled = 0;
+    for bits in (1..=13 * 64).flat_map(|bits| [bits; 16]) {
+        let value = natural_of(rng, bits) + 1u8;
+        let base = if rng.bool() { 10 } else { rng.u32(2..=16) };
+        let scale = if base == 10 { rng.choice([0, 1, 16, 100, 320, 321]).unwrap() } else { 0 };
+        let number = Number::from_parts(false, value.clone(), scale as u32);
+        if let Some(digits) = number.digits_in(base.into(), &mut [0; _]) {
+            let text = format!("{:0>scale$}", value.to_str_radix(base).to_uppercase());
+            assert_eq!(
+                (digits.whole, digits.fraction),
+                text.as_bytes().split_at(text.len() - scale)
+            );
+            spelled += 1;
+        }
+    }
+    assert!(spelled > 10_000, "{spelled}");
+}
+
+#[test]
+fn decimal_text_of_every_short_length_is_read() {
+    let rng = &mut Rng::with_seed(20);
+    for length in (1..=540).flat_map(|length| [length; 20]) {
+        let digit = rng.choice([None, None, Some('0'), Some('9')]).unwrap();
+        let digits: String = (0..length)
+            .map(|_| digit.filter(|_| rng.u8(..30) > 0).unwrap_or(rng.digit(10)))
+            .collect();
+        let scale = rng.usize(..=length);
+        let (whole, fraction) = digits.split_at(length - scale);
+        for (text, scale) in [(digits.clone(), 0), (format!("{whole}.{fraction}"), scale)] {
+            let number = Number::parse(text.as_bytes(), &Number::Int(10), FREE).unwrap();
+            assert_is(&number, &Plain(digits.parse().unwrap(), scale as u32));
+        }
+    }
+}
+
+#[test]
 fn digits_go_out_and_come_back_in_any_base() {
     let rng = &mut Rng::with_seed(6);
     for _ in 0..500 {
@@ -99,7 +137,7 @@ fn typed_digits_keep_their_worth_in_any_base() {
     for _ in 0..3000 {
         let base = rng.choice([-10, -2, 1, 2, 10, 10, 16, 1 << 60]).unwrap();
         let largest = rng.choice([10, 16]).unwrap();
-        let digits: String = (0..rng.choice([1, 17, 18, 19, 40, 255, 256, 300]).unwrap())
+        let digits: String = (0..rng.choice([1, 17, 18, 19, 40, 300, 511, 512]).unwrap())
             .map(|_| rng.digit(largest).to_ascii_uppercase())
             .collect();
         let scale = if rng.bool() { 0 } else { rng.usize(..=digits.len()) };
@@ -177,7 +215,8 @@ fn numbers_that_are_typed_and_printed_between_operations_stay_right() {
     let rng = &mut Rng::with_seed(16);
     let mut only_decimal = 0;
     let fresh = |rng: &mut Rng| {
-        let bits = rng.choice([0, 3, 20, 53, 54, 64, 130, 790, 850, 851, 900, 2000, 9000]).unwrap();
+        let bits =
+            rng.choice([0, 3, 20, 53, 54, 64, 130, 900, 1640, 1700, 1701, 2000, 9000]).unwrap();
         let sign = if rng.u8(..4) == 0 { Sign::Minus } else { Sign::Plus };
         let plain = Plain(BigInt::from_biguint(sign, natural_of(rng, bits)), scale(rng));
         (if rng.bool() { plain.typed() } else { plain.number() }, plain)

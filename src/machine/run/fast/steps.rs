@@ -6,7 +6,7 @@ use std::hint::cold_path;
 use seq_macro::seq;
 
 use super::context::{Operating, Surroundings};
-use super::wide::{decimal_arithmetic, general_comparison, operands, slot};
+use super::wide::{general_comparison, operands, slot, wide_arithmetic};
 use crate::dialect::Op;
 use crate::machine::compile::fuse::{FusedStep, Operands, StepKind, Target, arithmetic_parts};
 use crate::machine::state::registers::{Depths, Level, Slot};
@@ -158,16 +158,7 @@ impl<'m> Operating<'_, 'm> {
     ) -> Option<()> {
         match self.word_arithmetic::<CODE>(step, around) {
             Some(len) => self.len = len,
-            None => self.lend(|this| {
-                decimal_arithmetic::<CODE>(
-                    step,
-                    this.cells,
-                    this.len,
-                    this.slots,
-                    &around.calculator,
-                )
-                .map(|len| this.len = len)
-            })?,
+            None => self.lend(|this| wide_arithmetic::<CODE>(this, step, &around.calculator))?,
         }
         Some(())
     }

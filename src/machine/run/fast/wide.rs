@@ -3,13 +3,14 @@
 
 use std::cmp::Ordering;
 
+use super::context::Operating;
 use crate::dialect::Op;
 use crate::machine::compile::fuse::{FusedStep, Operands, Target, arithmetic_parts};
 use crate::machine::state::calculator::Calculator;
 use crate::machine::state::registers::Slot;
 use crate::machine::state::stack::{fill, vacate};
 use crate::machine::state::value::Value;
-use crate::number::Number;
+use crate::number::{Fresh, Number};
 
 #[inline(always)]
 pub fn number_mut(value: &mut Value) -> Option<&mut Number> {
@@ -44,73 +45,65 @@ pub fn operands<'v>(
     })
 }
 
-/// An arithmetic step on short decimals, which touches nothing on the heap. Anything else goes on
-/// to [`heap_arithmetic`]. Returns the stack's length.
+/// An arithmetic step on numbers that are off the heap or held as words. Anything else goes on to
+/// [`general_arithmetic`].
 #[inline(always)]
-pub fn decimal_arithmetic<const CODE: u8>(
+pub fn wide_arithmetic<const CODE: u8>(
+    state: &mut Operating,
     step: &FusedStep,
-    cells: &mut [Value],
-    len: usize,
-    slots: &mut [Option<Value>],
     calculator: &Calculator,
-) -> Option<usize> {
-    let (op, form, target) = const { arithmetic_parts(CODE) };
-    let (left, right) = operands(form, step, cells, len, slots)?;
-    let words = left.as_number()?.as_word().zip(right.as_number()?.as_word());
-    let Some(result) = words.and_then(
-        #[inline(always)]
-        |(left, right)| calculator.apply_to_words(op, left, right),
-    ) else {
-        return heap_arithmetic::<CODE>(step, cells, len, slots, calculator);
-    };
-    let base = len - form.popped();
-    let cell = cells.get_mut(base)?;
-    if target != Target::Stack {
-        *slot_mut(slots, step.register)? = Value::Number(result.into());
-    }
-    if target != Target::Register {
-        fill(cell, Value::Number(result.into()));
-    }
-    Some(base + usize::from(target != Target::Register))
-}
-
-/// An arithmetic step on numbers that are held as words. Anything else goes on to [`general_arithmetic`].
-#[inline(always)]
-fn heap_arithmetic<const CODE: u8>(
-    step: &FusedStep,
-    cells: &mut [Value],
-    len: usize,
-    slots: &mut [Option<Value>],
-    calculator: &Calculator,
-) -> Option<usize> {
-    let (op, form, target) = const { arithmetic_parts(CODE) };
-    let (left, right) = operands(form, step, cells, len, slots)?;
-    let Some(fresh) = calculator.apply_on_heap(op, left.as_number()?, right.as_number()?) else {
-        return general_arithmetic::<CODE>(step, cells, len, slots, calculator);
-    };
-    let base = len - form.popped();
-    let (cell, above) = cells.get_mut(base..)?.split_first_mut()?;
-    let register =
-        if target == Target::Stack { None } else { Some(slot_mut(slots, step.register)?) };
-    // Written out twice, so that a long result goes straight from a processor register to its place.
-    match fresh.long() {
-        Ok(long) => put::<CODE>(long, cell, register),
-        Err(fresh) => {
-            let mut short = fresh.into();
-            calculator.tidy(&mut short);
-            put::<CODE>(short, cell, register)
+) -> Option<()> {
+    let (op, form, _) = const { arithmetic_parts(CODE) };
+    let (left, right) = operands(form, step, state.cells, state.len, state.slots)?;
+    let (left, right) = (left.as_number()?, right.as_number()?);
+    // Each pair of kinds is written out, so that it is not tested again.
+    let fresh = match (left, right) {
+        (Number::Big(_), Number::Big(_)) => calculator.apply_on_heap(op, left, right),
+        (Number::Big(_), _) | (_, Number::Big(_)) => calculator.apply_on_heap(op, left, right),
+        (Number::Wide { scale: 0, .. }, Number::Wide { scale: 0, .. }) if op == Op::Multiply => {
+            calculator.apply_on_heap(op, left, right)
         }
+        _ => {
+            if let (Some(left), Some(right)) = (left.as_word(), right.as_word())
+                && let Some(result) = calculator.apply_to_words(op, left, right)
+            {
+                return put::<CODE>(result.into(), state, step);
+            }
+            if let Some(result) = calculator.apply_off_heap(op, left, right) {
+                return put::<CODE>(result, state, step);
+            }
+            None
+        }
+    };
+    match fresh.map(Fresh::long) {
+        Some(Ok(long)) => put::<CODE>(long, state, step),
+        Some(Err(fresh)) => put_short::<CODE>(fresh, state, step, calculator),
+        None => general_arithmetic::<CODE>(step, state.cells, state.len, state.slots, calculator)
+            .map(|len| state.len = len),
     }
-    if form.popped() == 2 {
-        set(&mut above[0], Number::ZERO);
-    }
-    Some(base + usize::from(target != Target::Register))
 }
 
-/// Puts a step's result in place. `cell` is that of its first operand, or the one above the stack.
+#[inline(never)]
+fn put_short<const CODE: u8>(
+    fresh: Fresh,
+    state: &mut Operating,
+    step: &FusedStep,
+    calculator: &Calculator,
+) -> Option<()> {
+    let mut short = fresh.into();
+    calculator.tidy(&mut short);
+    put::<CODE>(short, state, step)
+}
+
+/// Puts a step's result in the place of its operands.
 #[inline(always)]
-fn put<const CODE: u8>(result: Number, cell: &mut Value, register: Option<&mut Value>) {
+fn put<const CODE: u8>(result: Number, state: &mut Operating, step: &FusedStep) -> Option<()> {
     let (_, form, target) = const { arithmetic_parts(CODE) };
+    let base = state.len - form.popped();
+    let (cell, above) = state.cells.get_mut(base..)?.split_first_mut()?;
+    let register =
+        if target == Target::Stack { None } else { Some(slot_mut(state.slots, step.register)?) };
+    state.len = base + usize::from(target != Target::Register);
     let kept = match register {
         None => result,
         Some(register) if target == Target::Both => {
@@ -127,6 +120,10 @@ fn put<const CODE: u8>(result: Number, cell: &mut Value, register: Option<&mut V
         0 => fill(cell, Value::Number(kept)),
         _ => set(cell, kept),
     }
+    if form.popped() == 2 {
+        set(&mut above[0], Number::ZERO);
+    }
+    Some(())
 }
 
 /// An assignment with nothing out of line but the release of a last reference.
