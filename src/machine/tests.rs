@@ -170,6 +170,10 @@ fn every_command_agrees_fused_and_in_full() {
 #[test]
 fn short_output_wraps_and_counts_columns_as_in_full() {
     let rng = &mut Rng::with_seed(4);
+    // With these, a number ends at or near the end of a line, or takes each way of being spelled.
+    let longer =
+        ["10 67^", "10 68^", "_10 69^", "3 290^", "3 600^", "70k 1 7/ 0k", "81k _1 70/ 0k"];
+    let values = [&EDGES[..], &longer].concat();
     for profile in Profile::built_in() {
         let commands: Vec<_> = [Op::Print, Op::PrintInline, Op::PrintInline, Op::PrintBytes]
             .into_iter()
@@ -177,11 +181,11 @@ fn short_output_wraps_and_counts_columns_as_in_full() {
             .collect();
         for _ in 0..150 {
             let mut print =
-                |_| format!("{} {} ", rng.choice(EDGES).unwrap(), rng.choice(&commands).unwrap());
+                |_| format!("{} {} ", rng.choice(&values).unwrap(), rng.choice(&commands).unwrap());
             let body: String = (0..3).map(&mut print).collect();
             let script = format!(
                 "{}o 20sc [{body} c lc1-dsc0<z]dszx 3 150^p",
-                rng.choice([10, 10, 2, 16, 100]).unwrap()
+                rng.choice([10, 10, 2, 7, 16, 100]).unwrap()
             );
             assert!(run_both_ways(&profile, script.as_bytes(), false, Conditions::DEFAULT));
         }
@@ -207,10 +211,10 @@ fn run_input(profile: &Profile, input: impl std::io::Read) -> (Vec<u8>, Vec<u8>)
 fn long_scripts_run_the_same_as_they_are_read() {
     let rng = &mut Rng::with_seed(5);
     let plain: Vec<&str> =
-        "1 7 12 _5 .5 2.50 007 0 999999999999999999 1+ 2.5* 3- 7/ 1+ 1+ 5% d p p sa la 2k [ab]P 1234567890123456789012345678901234567890.5"
+        "1 7 12 _5 .5 2.50 007 0 999999999999999999 1+ 2.5* 3- 7/ 1+ 1+ 5% d p p sa la 2k [ab]P 1234567890123456789012345678901234567890.5 123456789.12345678 .1234567890123456789"
             .split(' ')
             .collect();
-    let odd: Vec<&str> = "_0 0.0 1.0 1.00 5. . _ 1A 1e2 1.2.3 1_2 9999999999999999999 _12345678901234567890 012345678901234567890 1\\\n2 [a\\]b] [a\nb] [[a]] 16i 8i Ai 8i 09 9 0.9 [a#] [1+]x se [ ] # s \\ r n 1:a 1;a c + w f".split(' ').collect();
+    let odd: Vec<&str> = "_0 0.0 1.0 1.00 5. . _ 1A 1e2 1.2.3 1_2 9999999999999999999 _12345678901234567890 012345678901234567890 00000000000000000000 .00000000000000000000 1234567890123456789.000 12345678901234567890. 12345678901234567890A 12345678901234567890e2 1.2345678901234567890.1 12345678901234567890_1 12345678901234567890\\\n1 1\\\n2 [a\\]b] [a\nb] [[a]] 16i 8i Ai 8i 09 9 0.9 [a#] [1+]x se [ ] # s \\ r n 1:a 1;a c + w f".split(' ').collect();
     for profile in Profile::built_in() {
         let mut run = || {
             let mut word = |_| {

@@ -121,6 +121,12 @@ impl Lexer {
         }
     }
 
+    /// The length of the first token, if it is a decimal number that would be plain but for that length.
+    #[inline]
+    pub fn long_plain(&self, text: &[u8]) -> Option<usize> {
+        numerals::long_plain(&self.syntax, text).filter(|&length| length > numerals::PLAIN_DIGITS)
+    }
+
     /// How much of the text surely has no bad syntax and no illegal byte, found without reading its
     /// tokens. That much ends in a blank, and each newline in it is one. Then how far it had to look:
     /// short of there, another look would find no more.

@@ -2,6 +2,7 @@
 
 use super::token::{Bytes, Kind, Numeral, Plain, Scanned, Setting, is_space, malformed, skip};
 use crate::dialect::{Continuation, Fault, LoneSign, Op, Points, Syntax};
+use crate::number::eights::{are_decimals, leading_decimals, value_of_eight};
 
 /// So many digits that have arrived are tested at once.
 const RUN: usize = 16;
@@ -88,6 +89,12 @@ pub fn scan(syntax: &Syntax, text: &mut impl Bytes, start: usize, setting: Setti
     (Kind::Number(numeral), end, next.is_none())
 }
 
+/// Whether any dialect takes this byte as more of a decimal number.
+#[inline(always)]
+fn may_go_on(byte: u8) -> bool {
+    matches!(byte, b'A'..=b'F' | b'.' | b'_' | b'\\' | b'e')
+}
+
 /// The most digits in a plain number.
 pub const PLAIN_DIGITS: usize = 18;
 
@@ -100,13 +107,19 @@ pub fn plain(syntax: &Syntax, text: &[u8]) -> Option<(Plain, usize)> {
     let mut digits = 0i64;
     let mut end = first;
     let mut point = None;
+    while let Some(eight) = text[end..].first_chunk().map(|eight| u64::from_le_bytes(*eight))
+        && are_decimals(eight)
+    {
+        digits = digits * 100_000_000 + value_of_eight(eight, 10) as i64;
+        end += 8;
+    }
     loop {
         match *text.get(end)? {
             digit @ b'0'..=b'9' => {
                 digits = digits.wrapping_mul(10).wrapping_add((digit - b'0').into())
             }
             b'.' if point.is_none() && syntax.fractions => point = Some(end),
-            b'A'..=b'F' | b'.' | b'_' | b'\\' | b'e' => return None,
+            byte if may_go_on(byte) => return None,
             _ => break,
         }
         end += 1;
@@ -120,6 +133,25 @@ pub fn plain(syntax: &Syntax, text: &[u8]) -> Option<(Plain, usize)> {
         });
     (end - first <= PLAIN_DIGITS && !is_odd)
         .then(|| (Plain::Number { digits: if first > 0 { -digits } else { digits }, scale }, end))
+}
+
+/// The length of a decimal number with no sign, however long, that every dialect reads alike unless it is zero.
+#[inline]
+pub fn long_plain(syntax: &Syntax, text: &[u8]) -> Option<usize> {
+    let past_digits = |mut end: usize| loop {
+        let eight = u64::from_le_bytes(*text[end..].first_chunk()?);
+        if !are_decimals(eight) {
+            break Some(end + leading_decimals(eight));
+        }
+        end += 8;
+    };
+    let mut end = past_digits(0)?;
+    if text[end] == b'.' && syntax.fractions {
+        let fraction = end + 1;
+        end = past_digits(fraction)
+            .filter(|&end| text[fraction..end].iter().any(|&digit| digit != b'0'))?;
+    }
+    (end > 0 && !may_go_on(text[end])).then_some(end)
 }
 
 /// Where the number goes on, if the backslash before `index` continues it.

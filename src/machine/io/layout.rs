@@ -1,17 +1,19 @@
 //! How a number's digits are set on the line.
 
+use std::ops::Deref;
+
 use crate::dialect::{BaseStyle, FractionDigits, Layout, LeadingZero, Wrap};
 use crate::number::{self, Budget, Digits, FractionLength, Number};
 
 /// A number spelled in an output base.
-pub struct Figures {
+pub struct Figures<Text = Vec<u8>> {
     negative: bool,
     prefix: &'static [u8],
-    digits: Digits,
+    digits: Digits<Text>,
     is_decimal: bool,
     is_zero: bool,
     /// With its `e`; empty if there is none.
-    exponent: Vec<u8>,
+    exponent: Text,
 }
 
 fn fraction_length(rule: FractionDigits, scale: u32, base: &Number) -> FractionLength {
@@ -117,7 +119,17 @@ impl Figures {
         let values = fields.filter_map(|field| str::from_utf8(field).ok()?.parse().ok());
         values.max().unwrap_or(0)
     }
+}
 
+impl<'d> Figures<&'d [u8]> {
+    /// For a number that is not zero, in decimal or where other bases have plain capitals.
+    #[inline(always)]
+    pub fn plain(negative: bool, digits: Digits<&'d [u8]>, is_decimal: bool) -> Self {
+        Self { negative, prefix: b"", digits, is_decimal, is_zero: false, exponent: b"" }
+    }
+}
+
+impl<Text: Deref<Target = [u8]>> Figures<Text> {
     fn has_leading_zero(&self, rule: LeadingZero) -> bool {
         let Digits { whole, fraction, .. } = &self.digits;
         whole.is_empty()
@@ -186,7 +198,9 @@ impl Figures {
             line.put(b".");
             line.put_fields(fraction, *width, wrap, false);
         }
-        line.put(&self.exponent);
+        if !self.exponent.is_empty() {
+            line.put(&self.exponent);
+        }
     }
 
     /// Pairs are counted from the last digit, and each takes two columns even if it shows as one.
@@ -277,6 +291,7 @@ impl<'a> Line<'a> {
         }
     }
 
+    #[inline]
     fn put_fields(&mut self, digits: &[u8], field_width: usize, wrap: Wrap, space_first: bool) {
         if field_width == 1 {
             return self.put(digits);

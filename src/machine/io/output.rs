@@ -1,9 +1,11 @@
 //! Buffered output.
 
 use std::io;
+use std::ops::Deref;
 
 use super::host::Host;
-use crate::dialect::{Layout, Stream};
+use super::layout::{Figures, Line};
+use crate::dialect::{Column, Layout, Stream};
 use crate::machine::settings::{Buffering, Settings, StartClock};
 use crate::machine::signals::Signals;
 use crate::machine::trap::{Attempt, Trap};
@@ -112,6 +114,22 @@ impl<'a> Output<'a> {
             values.extend_from_slice(value);
         }
         if self.pending.len() > BUFFER_SIZE { self.flush() } else { Ok(()) }
+    }
+
+    pub fn put_figures(
+        &mut self,
+        figures: &Figures<impl Deref<Target = [u8]>>,
+        layout: &Layout,
+        ends_line: bool,
+    ) {
+        let is_running = layout.column != Column::PerValue;
+        let mut line =
+            Line::new(&mut self.pending, self.width, layout.line_break.as_bytes(), self.column);
+        figures.lay_out(layout, &mut line, ends_line || !is_running);
+        self.column = if is_running { line.column } else { 0 };
+        if let Some(values) = &mut self.values {
+            figures.write_plainly(values);
+        }
     }
 
     pub fn flush(&mut self) -> Attempt {

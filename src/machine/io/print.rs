@@ -30,21 +30,8 @@ pub fn with_escapes(text: &[u8]) -> Cow<'_, [u8]> {
 
 impl Machine<'_> {
     pub fn print_figures(&mut self, figures: &Figures, ends_line: bool) -> Attempt {
-        let layout = &self.rules.output;
-        let output = &mut self.output;
-        let is_running = layout.column != Column::PerValue;
-        let mut line = Line::new(
-            &mut output.pending,
-            output.width,
-            layout.line_break.as_bytes(),
-            output.column,
-        );
-        figures.lay_out(layout, &mut line, ends_line || !is_running);
-        output.column = if is_running { line.column } else { 0 };
-        if let Some(values) = &mut output.values {
-            figures.write_plainly(values);
-        }
-        output.emit(b"", b"")
+        self.output.put_figures(figures, &self.rules.output, ends_line);
+        self.output.emit(b"", b"")
     }
 
     #[inline]
@@ -88,9 +75,7 @@ impl Machine<'_> {
 
     #[inline]
     fn print_line(&mut self, indent: &[u8], value: &Value) -> Attempt {
-        if !indent.is_empty() {
-            self.output.pending.extend_from_slice(indent);
-        }
+        self.output.put_indent(indent);
         self.print_value(value, true)?;
         if self.rules.output.column == Column::RunningLoosely && value.as_number().is_none() {
             return self.output.emit(b"\n", b"\n");
@@ -211,7 +196,16 @@ impl Machine<'_> {
         for index in (0..self.stack.len).rev() {
             let value = &self.stack.values()[index];
             if self.may_hurry
-                && self.output.print_short(value, true, self.rules, &self.output_base).is_some()
+                && self
+                    .output
+                    .print_short(
+                        value,
+                        true,
+                        self.rules,
+                        &self.output_base,
+                        &self.calculator.budget,
+                    )
+                    .is_some()
             {
                 continue;
             }

@@ -1,10 +1,11 @@
-//! The printing commands for the fast loop: short values that stay on their line. Each does exactly
+//! The printing commands for the fast loop: short values. Each does exactly
 //! what the full command would, or prints nothing and returns `None`.
 
+use super::layout::Figures;
 use super::output::Output;
-use crate::dialect::{BaseStyle, Column, LeadingZero, NumberAsBytes, Rules, Wrap};
+use crate::dialect::{BaseStyle, Column, Layout, LeadingZero, NumberAsBytes, Rules, Wrap};
 use crate::machine::state::value::{Value, looks_like_number};
-use crate::number::Number;
+use crate::number::{Budget, Number};
 
 /// No rule of wrapping acts this far from the end of a line.
 const MARGIN: usize = 6;
@@ -20,6 +21,7 @@ impl Output<'_> {
         ends_line: bool,
         rules: &Rules,
         base: &Number,
+        budget: &Budget,
     ) -> Option<()> {
         self.has_room().then_some(())?;
         let layout = &rules.output;
@@ -37,7 +39,7 @@ impl Output<'_> {
             }
             return Some(());
         }
-        self.print_by_rules(value, ends_line, rules, base)
+        self.print_by_rules(value, ends_line, rules, base, budget)
     }
 
     #[inline(never)]
@@ -47,6 +49,7 @@ impl Output<'_> {
         ends_line: bool,
         rules: &Rules,
         base: &Number,
+        budget: &Budget,
     ) -> Option<()> {
         let layout = &rules.output;
         let mut room = [0; _];
@@ -60,16 +63,17 @@ impl Output<'_> {
         let &Number::Int(base) = base else { return None };
         let digits = number
             .short_digits(base, &mut room)
-            .filter(|_| base == 10 || layout.base_style == BaseStyle::Capitals)?;
+            .filter(|_| base == 10 || layout.base_style == BaseStyle::Capitals);
+        let Some(digits) = digits else {
+            return self.print_in_full(number, base, indent, ends_line, layout, budget);
+        };
         let is_counted = !ends_line && layout.column != Column::PerValue;
         if self.column + digits.len() + MARGIN > self.width
             || is_counted && matches!(layout.wrap, Wrap::WhenFull | Wrap::WhenFullUnlessDecimal)
         {
-            return None;
+            return self.print_in_full(number, base, indent, ends_line, layout, budget);
         }
-        if !indent.is_empty() {
-            self.pending.extend_from_slice(indent);
-        }
+        self.put_indent(indent);
         if layout.sign_column || number.is_negative() {
             self.pending.push(if number.is_negative() { b'-' } else { b' ' });
         }
@@ -93,6 +97,47 @@ impl Output<'_> {
         Some(())
     }
 
+    /// By all the rules, for a number that takes little time and room.
+    #[inline(never)]
+    fn print_in_full(
+        &mut self,
+        number: &Number,
+        base: i64,
+        indent: &[u8],
+        ends_line: bool,
+        layout: &Layout,
+        budget: &Budget,
+    ) -> Option<()> {
+        let mut room = [0; _];
+        if (base == 10 || layout.base_style == BaseStyle::Capitals)
+            && let Some(digits) = number.digits_in(base, &mut room)
+        {
+            self.put_indent(indent);
+            self.put_figures(
+                &Figures::plain(number.is_negative(), digits, base == 10),
+                layout,
+                ends_line,
+            );
+        } else {
+            (base >= 2 && number.is_soon_printed()).then_some(())?;
+            let figures = Figures::new(number, &base.into(), layout, budget).ok()?;
+            self.put_indent(indent);
+            self.put_figures(&figures, layout, ends_line);
+        }
+        if ends_line {
+            self.pending.push(b'\n');
+            self.column = 0;
+        }
+        Some(())
+    }
+
+    #[inline(always)]
+    pub(super) fn put_indent(&mut self, indent: &[u8]) {
+        if !indent.is_empty() {
+            self.pending.extend_from_slice(indent);
+        }
+    }
+
     fn print_short_text(
         &mut self,
         indent: &[u8],
@@ -103,7 +148,7 @@ impl Output<'_> {
         let is_changed = rules.shows_strings_as_numbers() && looks_like_number(text)
             || rules.output.string_escapes && (text.is_empty() || text.contains(&b'\\'));
         (!is_changed && text.len() <= LONGEST_TEXT).then_some(())?;
-        self.pending.extend_from_slice(indent);
+        self.put_indent(indent);
         self.put_text(text, rules.output.column != Column::PerValue);
         if ends_line {
             self.put_text(b"\n", rules.output.column == Column::Running);

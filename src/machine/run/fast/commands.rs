@@ -94,7 +94,13 @@ impl Surroundings<'_, '_> {
     #[inline(always)]
     pub fn print(&mut self, op: Op, cells: &mut [Value], len: usize) -> Option<usize> {
         let top = cells.get_mut(len.wrapping_sub(1)).filter(|_| !self.owes_warning(op))?;
-        self.output.print_short(top, op == Op::Print, self.rules, self.output_base)?;
+        self.output.print_short(
+            top,
+            op == Op::Print,
+            self.rules,
+            self.output_base,
+            &self.calculator.budget,
+        )?;
         if op == Op::Print {
             return Some(len);
         }

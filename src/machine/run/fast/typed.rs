@@ -44,6 +44,14 @@ impl Surroundings<'_, '_> {
     fn literal(&mut self, waiting: &Waiting, at: usize) -> Option<(Value, usize)> {
         let Self { rules, limits, lexer, input_base, ref calculator, .. } = *self;
         let (mut text, budget) = (waiting.text, &calculator.budget);
+        if waiting.has_plain_numbers
+            && let Some(length) = lexer.long_plain(&text[at..waiting.end])
+            && limits.number_length.allows(length)
+            && let Ok(number) = Number::parse(&text[at..at + length], input_base, budget)
+            && !number.is_zero()
+        {
+            return Some((Value::Number(number), length));
+        }
         let reading = Reading { rules, limits, lexer, input_base, budget };
         lexer.starts_literal(text[at]).then_some(())?;
         let Token { kind, span, cut_short } =
