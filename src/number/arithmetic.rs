@@ -223,10 +223,18 @@ impl Number {
         ) {
             return Ok(());
         }
-        self.remainder_big(divisor, precision, budget)
+        if self.has_decimal_uses() {
+            return self.remainder_in_either(divisor, precision, budget);
+        }
+        self.remainder_in_binary(divisor, precision, budget)
     }
 
-    fn remainder_big(&mut self, divisor: &Self, precision: u32, budget: &Budget) -> Result {
+    pub(super) fn remainder_in_binary(
+        &mut self,
+        divisor: &Self,
+        precision: u32,
+        budget: &Budget,
+    ) -> Result {
         if let Some(left) =
             self.converted().division_in_words(divisor.converted(), false, precision, budget)
         {

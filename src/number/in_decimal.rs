@@ -1,6 +1,6 @@
 //! Long numbers near where they are read or printed.
 //!
-//! A change of radix costs as much as a long product, and a sum or a product with a word far less. So a
+//! A change of radix costs as much as a long product, and a sum or an operation with a short number far less. So a
 //! long number that is typed stays in decimal until it is needed in binary, one that is printed keeps its
 //! digits, and for a few operations those digits are worked on as they are. A table of factorials, or a
 //! long column of sums, then converts nothing.
@@ -42,6 +42,11 @@ impl Form<'_> {
     fn padded(self, places: u64) -> Self {
         if places == 0 { self } else { Self::Made(self.shifted_up(places)) }
     }
+}
+
+/// Whether a pass over `long` with this factor or divisor takes less time than a conversion.
+fn is_far_shorter(short: &Decimal, long: &Decimal) -> bool {
+    short.len() == 1 || (2..LEAST_RUNS).contains(&short.len()) && long.len() >= 8 * short.len()
 }
 
 fn cut(decimal: Decimal, places: u64) -> Decimal {
@@ -167,10 +172,9 @@ impl Number {
     ) -> Result {
         let (_, dropped) = product_scale(self.scale(), other.scale(), scale);
         let negative = self.is_negative() != other.is_negative();
-        let product = |a: Form, b: Form| match (&a[..], &b[..]) {
-            (_, &[factor]) => Some((negative, cut(a.times(factor), dropped))),
-            (&[factor], _) => Some((negative, cut(b.times(factor), dropped))),
-            _ => None,
+        let product = |a: Form, b: Form| {
+            let (long, short) = if a.len() >= b.len() { (a, b) } else { (b, a) };
+            is_far_shorter(&short, &long).then(|| (negative, cut(long.times(&short), dropped)))
         };
         self.in_either(other, (scale, 0), budget, product, |this| {
             this.multiply_in_binary(other, scale, budget)
@@ -185,12 +189,31 @@ impl Number {
     ) -> Result {
         let [padding, dropped] = quotient_shifts(self.scale(), divisor.scale(), scale);
         let negative = self.is_negative() != divisor.is_negative();
-        let quotient = |a: Form, b: Form| match b[..] {
-            [divisor] => Some((negative, cut(a.padded(padding).over(divisor), dropped))),
-            _ => None,
+        let quotient = |a: Form, b: Form| {
+            is_far_shorter(&b, &a)
+                .then(|| (negative, cut(a.padded(padding).over(&b.to_words()).0, dropped)))
         };
         self.in_either(divisor, (scale, padding), budget, quotient, |this| {
             this.divide_in_binary(divisor, scale, budget)
+        })
+    }
+
+    pub(super) fn remainder_in_either(
+        &mut self,
+        divisor: &Self,
+        precision: u32,
+        budget: &Budget,
+    ) -> Result {
+        let (negative, scale) = (self.is_negative(), self.scale());
+        // A short result needs no digits, so decimal pays only by sparing a conversion.
+        let pays = self.big().is_some_and(Big::is_only_decimal)
+            && precision.checked_add(divisor.scale()) == Some(scale);
+        let remainder = |a: Form, b: Form| {
+            (pays && is_far_shorter(&b, &a))
+                .then(|| (negative, Decimal::from_words(&a.over(&b.to_words()).1)))
+        };
+        self.in_either(divisor, (scale, 0), budget, remainder, |this| {
+            this.remainder_in_binary(divisor, precision, budget)
         })
     }
 }

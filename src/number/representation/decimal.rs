@@ -1,11 +1,11 @@
-//! A long number's size in decimal, sixteen digits to a word, and the arithmetic that takes one pass.
+//! A long number's size in decimal, sixteen digits to a word, and the arithmetic that takes one pass over it.
 
 use std::cmp::Ordering;
 use std::ops::Deref;
 
 use crate::number::budget::bits_of_digits;
 use crate::number::large;
-use crate::number::limbs::{self, Radix, Run};
+use crate::number::limbs::{self, Divisor, Radix, Run};
 use crate::number::memory::Charge;
 
 pub const RUN_DIGITS: usize = 16;
@@ -73,8 +73,17 @@ impl Decimal {
         )
     }
 
-    /// The factor is one run.
-    pub fn times(&self, factor: u64) -> Self {
+    /// The factor is short, and not zero.
+    pub fn times(&self, factor: &[u64]) -> Self {
+        if let [run] = *factor {
+            return self.times_run(run);
+        }
+        let mut product = vec![0; self.len() + factor.len()];
+        RUN.multiply(&mut product, self, factor);
+        Self::new(product)
+    }
+
+    fn times_run(&self, factor: u64) -> Self {
         let mut product = Vec::with_capacity(self.len() + 1);
         let (mut above, mut carry) = (0, false);
         product.extend(self.iter().map(|&run| {
@@ -89,8 +98,29 @@ impl Decimal {
         Self::new(product)
     }
 
-    /// The divisor is not zero.
-    pub fn over(&self, divisor: u64) -> Self {
+    /// The quotient, and the remainder's words, by a few words that are not zero.
+    pub fn over(&self, divisor: &[u64]) -> (Self, Vec<u64>) {
+        if let [word] = *divisor {
+            let (quotient, left) = self.over_word(word);
+            return (quotient, vec![left]);
+        }
+        let mut prepared = Divisor::default();
+        prepared.prepare(divisor, 0);
+        let [mut dividend, mut left, mut room] =
+            [1, 1, 4].map(|more| vec![0; divisor.len() + more]);
+        let mut quotient = self.to_vec();
+        for run in quotient.iter_mut().rev() {
+            let (top, lower) = dividend.split_last_mut().expect("it has a word more");
+            *top = limbs::multiply_by_word(lower, RUN.radix(), *run);
+            let (digit, rest) = prepared.both(&mut left, &mut room, limbs::trimmed(&dividend));
+            *run = digit.first().copied().unwrap_or(0);
+            dividend.fill(0);
+            dividend[..rest.len()].copy_from_slice(rest);
+        }
+        (Self::new(quotient), dividend)
+    }
+
+    fn over_word(&self, divisor: u64) -> (Self, u64) {
         let mut quotient = self.to_vec();
         let mut left = 0;
         for run in quotient.iter_mut().rev() {
@@ -98,18 +128,20 @@ impl Decimal {
             *run = (dividend / u128::from(divisor)) as u64;
             left = (dividend as u64).wrapping_sub(run.wrapping_mul(divisor));
         }
-        Self::new(quotient)
+        (Self::new(quotient), left)
     }
 
     /// Times `10^places`.
     pub fn shifted_up(&self, places: u64) -> Self {
         let zeros = vec![0; places as usize / RUN_DIGITS];
-        Self::new([&zeros[..], &self.times(10u64.pow(places as u32 % RUN_DIGITS as u32))].concat())
+        Self::new(
+            [&zeros[..], &self.times_run(10u64.pow(places as u32 % RUN_DIGITS as u32))].concat(),
+        )
     }
 
     /// Over `10^places`.
     pub fn shifted_down(&self, places: u64) -> Self {
         let kept = self.get(places as usize / RUN_DIGITS..).unwrap_or_default();
-        Self::new(kept.to_vec()).over(10u64.pow(places as u32 % RUN_DIGITS as u32))
+        Self::new(kept.to_vec()).over_word(10u64.pow(places as u32 % RUN_DIGITS as u32)).0
     }
 }

@@ -250,6 +250,13 @@ fn numbers_that_are_typed_and_printed_between_operations_stay_right() {
             7 if !b.0.is_zero() => {
                 *a = number.divide(&other, precision, FREE).map(|()| a.over(&b, precision)).unwrap()
             }
+            11 if !b.0.is_zero() && rng.bool() => {
+                let precision = a.1.saturating_sub(b.1);
+                *a = number
+                    .remainder(&other, precision, FREE)
+                    .map(|()| a.modulo(&b, precision))
+                    .unwrap()
+            }
             8 => assert_eq!(number.compare(&other), a.at(wider).cmp(&b.at(wider))),
             9 => assert_is(number, a),
             10 => assert_eq!(printed(number), a.text()),
@@ -263,6 +270,27 @@ fn numbers_that_are_typed_and_printed_between_operations_stay_right() {
         }
     }
     assert!(only_decimal > 3000, "{only_decimal}");
+}
+
+#[test]
+fn a_long_typed_number_is_not_converted_for_a_short_factor_or_divisor() {
+    let rng = &mut Rng::with_seed(21);
+    for bits in (0..1640).step_by(3) {
+        let short = Plain(BigInt::from(natural_of(rng, bits) + 1u8), 0);
+        let long =
+            -BigInt::from(natural_of(rng, 9 * bits + 2000) | BigUint::one() << (9 * bits + 2000));
+        let (long, other) = (Plain(long, 0), short.number());
+        let check = |operation: &dyn Fn(&mut Number) -> crate::number::Result, expected: Plain| {
+            let mut number = long.typed();
+            let operand = number.clone();
+            operation(&mut number).unwrap();
+            assert!(matches!(operand, Number::Big(big) if big.is_only_decimal()));
+            assert_is(&number, &expected);
+        };
+        check(&|a| a.multiply(&other, 0, FREE), long.times(&short, 0));
+        check(&|a| a.divide(&other, 7, FREE), long.over(&short, 7));
+        check(&|a| a.remainder(&other, 0, FREE), long.modulo(&short, 0));
+    }
 }
 
 #[test]
