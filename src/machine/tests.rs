@@ -290,8 +290,38 @@ fn callers_resume_after_the_code_table_is_emptied() {
 }
 
 #[test]
+fn a_loop_goes_on_while_the_macros_that_it_has_run_once_are_dropped() {
+    let lines: String = (1..=5000).map(|term| format!("{term}+ 8i 10 Ai+\n")).collect();
+    let script = "0 5000sc [? 16i 10 Ai- lc1-dsc0<l]sl [llx p]x";
+    let mut stdout = Vec::new();
+    Runner::new(&Profile::load("gnu").unwrap())
+        .run(script.as_bytes(), lines.as_bytes(), &mut stdout, &mut Vec::new())
+        .unwrap();
+    assert_eq!(String::from_utf8_lossy(&stdout), format!("{}\n", 5000 * 5001 / 2 - 5000 * 8));
+}
+
+#[test]
 fn a_caller_reads_on_in_the_base_that_its_callee_set() {
     assert_eq!(stdout("sbase", "[16i]sh [5d*p lhx 5d p Ai]sm lmx lmx"), "25\n93\n25\n93\n");
+}
+
+#[test]
+fn loops_that_change_the_base_run_the_same_fused_and_in_full() {
+    let rng = &mut Rng::with_seed(7);
+    let words = [
+        "Ai", "Ai", "8i", "Fi", "2i", "Ii", "lci", "1i", "11p", "1.1p", "Ip", "lhx", "lax", "1 1=h",
+    ];
+    for profile in Profile::built_in() {
+        for _ in 0..150 {
+            let [body, helper] = [&words[..], &words[..11]].map(|words| {
+                (0..rng.usize(1..8))
+                    .map(|_| rng.choice(words).unwrap().to_string() + " ")
+                    .collect::<String>()
+            });
+            let script = format!("[Ai]sa [{helper}]sh 9sc [{body} c lc1-dsc0<z]dszx 11p");
+            assert!(run_both_ways(&profile, script.as_bytes(), false, Conditions::DEFAULT));
+        }
+    }
 }
 
 #[test]

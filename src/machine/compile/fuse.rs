@@ -101,6 +101,9 @@ seq!(N in 0..75 {
         Print,
         DivideWithRemainder,
         Quit,
+        /// An `i` that knows where its macro goes on in one base: `left` is that base, `right` its key,
+        /// and `next` the step.
+        SetKnownBase,
         /// Any other command that names no register.
         Command,
         #[default]

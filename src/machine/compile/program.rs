@@ -9,7 +9,7 @@ use crate::machine::compile::fuse::StepKind;
 use crate::machine::state::registers::Slot;
 use std::rc::Rc;
 
-use foldhash::HashMap;
+use foldhash::{HashMap, HashMapExt};
 
 use super::fuse::{self, FusedStep};
 use super::instruction::{Action, Instruction};
@@ -19,6 +19,8 @@ use crate::number::Number;
 
 /// Past this many bytes the table is emptied, so that a stream of new macros takes constant memory.
 const MAX_WEIGHT: usize = 4 << 20;
+/// From this many it is emptied if most of its macros can never run again. It then stays in the processor's cache.
+const FIRST_REVIEW: usize = 128 << 10;
 const INSTRUCTION_WEIGHT: usize = size_of::<(Instruction, FusedStep)>() + 24;
 
 pub struct CodeTable {
@@ -31,6 +33,7 @@ pub struct CodeTable {
     keys: HashMap<i64, BaseKey>,
     last_key: BaseKey,
     weight: usize,
+    next_review: usize,
     /// Registers that only the full command may load or store.
     guarded: Vec<Slot>,
 }
@@ -46,6 +49,7 @@ impl CodeTable {
             keys: HashMap::default(),
             last_key: 1,
             weight: 0,
+            next_review: FIRST_REVIEW,
             guarded: Vec::new(),
         }
     }
@@ -134,6 +138,14 @@ impl CodeTable {
         address
     }
 
+    /// Notes that the `i` at `address` has set this base, and that its macro goes on at `next`.
+    pub fn link_base(&mut self, address: Address, base: Slot, next: Address) {
+        let (own, next) = (self.step_at(address), self.step_at(next));
+        let step = &mut self.fast[own as usize];
+        *step =
+            FusedStep { kind: StepKind::SetKnownBase, left: base, right: self.key, next, ..*step };
+    }
+
     /// Keeps the fast loop from loading or storing a register.
     pub fn guard(&mut self, slot: Slot) {
         if !self.guarded.contains(&slot) {
@@ -163,14 +175,29 @@ impl CodeTable {
     }
 
     /// Emptying the table visits every frame, so deep recursion earns a larger one.
-    pub fn is_full(&self, depth: usize) -> bool {
-        self.weight > MAX_WEIGHT + depth * 4 * INSTRUCTION_WEIGHT
+    pub fn is_full(&mut self, depth: usize) -> bool {
+        let weight = self.weight.saturating_sub(depth * 4 * INSTRUCTION_WEIGHT);
+        if weight <= self.next_review {
+            return false;
+        }
+        self.next_review = (2 * weight).min(MAX_WEIGHT);
+        let unwanted = self.texts.iter().filter(|text| Rc::strong_count(text) == 1).count();
+        weight > MAX_WEIGHT || 2 * unwanted > self.texts.len()
     }
 
     /// Empties the table and returns what it held. No old key matches the new code.
     pub fn take(&mut self, base: &Number) -> Self {
         let guarded = std::mem::take(&mut self.guarded);
-        let old = std::mem::replace(self, Self { last_key: self.last_key, guarded, ..Self::new() });
+        // The next code will mostly be as much.
+        let empty = Self {
+            instructions: Vec::with_capacity(self.instructions.len()),
+            fast: Vec::with_capacity(self.fast.len()),
+            blocks: HashMap::with_capacity(self.blocks.len()),
+            last_key: self.last_key,
+            guarded,
+            ..Self::new()
+        };
+        let old = std::mem::replace(self, empty);
         self.use_base(base);
         old
     }

@@ -13,7 +13,7 @@ use crate::machine::state::place::Address;
 use crate::machine::state::registers::Slot;
 use crate::machine::state::value::{Origin, Text, Value};
 use crate::number::{Budget, Number};
-use crate::syntax::{Kind, Lexer, Name, Setting, Span, Token};
+use crate::syntax::{Kind, Lexer, Name, PLAIN_DIGITS, Plain, Setting, Span, Token};
 
 /// A change of base in a called macro recompiles the caller from there; this bounds that work.
 const BLOCK_LENGTH: usize = 256;
@@ -178,7 +178,7 @@ impl Machine<'_> {
     /// across this call are those in the frames.
     pub fn block(&mut self, text: &Rc<Text>, offset: usize) -> Address {
         self.program.find(text, offset).unwrap_or_else(|| {
-            if self.program.is_full(self.depth()) {
+            if self.program.is_full(self.frames.depth()) {
                 self.empty_program();
             }
             self.compile(text, offset)
@@ -193,34 +193,38 @@ impl Machine<'_> {
             return self.program.add(text, offset, &[failure, Instruction::default()], 0);
         }
         let spills = self.rules.syntax.unfinished_command == Unfinished::Continues;
-        let mut block = Vec::new();
+        let mut block = Vec::with_capacity(16);
         let mut constant_bytes = 0;
         let mut from = offset;
         let mut next = offset;
         let last = loop {
-            let Some(token) = self.lexer.token(&mut &**text, next, setting) else {
-                break Action::Return;
-            };
-            let at = Instruction { from, ..Instruction::at(&token, text.bytes()) };
-            let Token { kind, cut_short, .. } = token;
-            let end = at.end;
-            match kind {
-                Kind::Number(_) if cut_short && spills => {
-                    block.push(Instruction { action: Action::SpillIfDigit, ..at })
+            let (at, meaning) = if let Some(plain) = self.plain_meaning(text.bytes(), next) {
+                plain
+            } else {
+                let Some(token) = self.lexer.token(&mut &**text, next, setting) else {
+                    break Action::Return;
+                };
+                let at = Instruction::at(&token, text.bytes());
+                let Token { kind, cut_short, .. } = token;
+                match kind {
+                    Kind::Number(_) if cut_short && spills => {
+                        block.push(Instruction { action: Action::SpillIfDigit, from, ..at })
+                    }
+                    Kind::Comment if cut_short => break Action::Spill,
+                    _ if cut_short && spills => break Action::Spill,
+                    _ => {}
                 }
-                Kind::Comment if cut_short => break Action::Spill,
-                _ if cut_short && spills => break Action::Spill,
-                _ => {}
-            }
+                (at, self.reading().meaning(kind, Written::Macro(text)))
+            };
+            let end = at.end;
             next = end;
-            let meaning = self.reading().meaning(kind, Written::Macro(text));
             let keep = |machine: &mut Self, value: Value| {
                 constant_bytes +=
                     value.as_number().map_or(0, |number| number.rough_bits() as usize / 8);
                 machine.registers.add_constant(value)
             };
             let Some(action) = self.action(meaning, keep) else { continue };
-            let instruction = Instruction { action, ..at };
+            let instruction = Instruction { action, from, ..at };
             let is_tail = instruction.op().is_some_and(|op| self.is_tail_call(op, text, end));
             block.push(Instruction { is_tail, ..instruction });
             from = end;
@@ -238,10 +242,37 @@ impl Machine<'_> {
         self.program.add(text, offset, &block, constant_bytes)
     }
 
+    pub fn has_plain_numbers(&self) -> bool {
+        matches!(self.input_base, Number::Int(10))
+            && self.limits.number_length.allows(PLAIN_DIGITS + 1)
+    }
+
+    /// The place and meaning of the token at `start`, if it needs none of the general rules.
+    #[inline(always)]
+    fn plain_meaning(&self, text: &[u8], start: usize) -> Option<(Instruction, Meaning)> {
+        let (token, length) = self.lexer.plain(&text[start..])?;
+        let meaning = match token {
+            Plain::Blank => Meaning::Nothing,
+            Plain::Number { .. } if !self.has_plain_numbers() => return None,
+            Plain::Number { digits, scale } => {
+                Meaning::Literal(Value::Number(Number::decimal(digits, scale)))
+            }
+            Plain::Command(op) => Meaning::Other(Action::Command(op)),
+            Plain::Register(op, name) => Meaning::Register(op, Name::Byte(name)),
+        };
+        Some((
+            Instruction { byte: text[start], start, end: start + length, ..Instruction::default() },
+            meaning,
+        ))
+    }
+
     /// The first bad syntax, where the dialect looks for that before it runs a macro.
     fn flaw_in_macro(&self, mut text: &Text) -> Option<Instruction> {
         let mut next = (self.rules.syntax.checked != Checked::WhenRun).then_some(0)?;
         loop {
+            while let Some((at, _)) = self.plain_meaning(text.bytes(), next) {
+                next = at.end;
+            }
             let token = self.lexer.token(&mut text, next, self.reading().lexer_setting(true))?;
             if let Some(fault) = self.lexer.flaw(&token, true) {
                 return Some(Instruction {

@@ -21,12 +21,29 @@ impl Machine<'_> {
         self.frames.next += 1;
         match instruction.action {
             Action::Return => self.leave(1),
-            Action::Continue => self.resume(instruction, instruction.from),
+            Action::Continue => self.go_on(instruction),
             Action::SpillIfDigit if !self.caller_goes_on_with_digit() => {}
             Action::Spill | Action::SpillIfDigit => self.spill(instruction),
             _ => return Ok(Some(instruction)),
         }
         Ok(None)
+    }
+
+    /// Goes on from the end of a block. If `i` ended it, the fast loop can do the same next time.
+    fn go_on(&mut self, end: Instruction) {
+        let last = self.frames.next.checked_sub(2).filter(|&last| {
+            let last = &self.program.instructions[last as usize];
+            last.action == Action::Command(Op::SetInputBase) && last.text == end.text
+        });
+        let key = self.program.key;
+        self.resume(end, end.from);
+        // The key changes if the table has been emptied.
+        if let (Some(last), Number::Int(base @ 2..=16)) = (last, &self.input_base)
+            && *base <= most(self.rules.arguments.max_input_base)
+            && self.program.key == key
+        {
+            self.program.link_base(last, *base as Slot, self.frames.next);
+        }
     }
 
     /// Goes on from `offset` in the macro that `instruction` is from.

@@ -72,7 +72,7 @@ pub struct Surroundings<'m, 'host> {
     pub limits: &'m Limits,
     pub lexer: &'m Lexer,
     pub output: &'m mut Output<'host>,
-    pub input_base: &'m Number,
+    pub input_base: &'m mut Number,
     pub output_base: &'m mut Number,
     pub precision_as_set: &'m mut i64,
     pub characters: &'m mut Vec<Option<Rc<Text>>>,

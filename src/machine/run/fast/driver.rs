@@ -91,7 +91,7 @@ impl Machine<'_> {
             limits: self.limits,
             lexer: &self.lexer,
             output: &mut self.output,
-            input_base: &self.input_base,
+            input_base: &mut self.input_base,
             output_base: &mut self.output_base,
             precision_as_set: &mut self.precision_as_set,
             characters: &mut self.characters,
@@ -107,5 +107,6 @@ impl Machine<'_> {
         self.frames.links = around.links;
         *self.frames.callers = around.callers;
         self.registers.stored = self.registers.stored + room.stored - around.spare;
+        self.program.key = around.key;
     }
 }

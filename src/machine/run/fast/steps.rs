@@ -72,6 +72,7 @@ impl<'m> Operating<'_, 'm> {
                     this.ahead = around.steps[next..].iter();
                     Some(())
                 })?,
+                StepKind::SetKnownBase => self.lend(|this| this.set_known_base(step, around))?,
                 StepKind::InFull => return None,
             }
         });
@@ -304,6 +305,20 @@ impl<'m> Operating<'_, 'm> {
         self.ahead = around.enter(callee, step)?;
         self.len -= 1;
         self.cells[self.len] = Value::ZERO;
+        Some(())
+    }
+
+    #[inline(always)]
+    fn set_known_base(
+        &mut self,
+        step: &FusedStep,
+        around: &mut Surroundings<'m, '_>,
+    ) -> Option<()> {
+        let base = self.top()?.as_int().filter(|&base| base == i64::from(step.left))?;
+        (!around.owes_warning(Op::SetInputBase)).then_some(())?;
+        self.ahead = around.steps.get(step.next as usize..)?.iter();
+        (*around.input_base, around.key) = (base.into(), step.right);
+        self.len -= 1;
         Some(())
     }
 

@@ -16,7 +16,7 @@ use crate::machine::run::late::TypedNumbers;
 use crate::machine::state::value::{Origin, Text, Value};
 use crate::machine::trap::Attempt;
 use crate::number::{Number, bits_of_digits};
-use crate::syntax::{Kind, Lexer, PLAIN_DIGITS, Plain, Token};
+use crate::syntax::{Kind, Lexer, Plain, Token};
 
 /// A script with less than this waiting is over before the fast loop would pay.
 const LEAST_WAITING: usize = 64;
@@ -42,7 +42,7 @@ impl Surroundings<'_, '_> {
     /// which only the tools that step need.
     #[inline(never)]
     fn literal(&mut self, waiting: &Waiting, at: usize) -> Option<(Value, usize)> {
-        let Self { rules, limits, lexer, input_base, ref calculator, .. } = *self;
+        let Self { rules, limits, lexer, ref input_base, ref calculator, .. } = *self;
         let (mut text, budget) = (waiting.text, &calculator.budget);
         if waiting.has_plain_numbers
             && let Some(length) = lexer.long_plain(&text[at..waiting.end])
@@ -185,11 +185,6 @@ impl Machine<'_> {
         {
             self.run_plain_text();
         }
-    }
-
-    fn has_plain_numbers(&self) -> bool {
-        matches!(self.input_base, Number::Int(10))
-            && self.limits.number_length.allows(PLAIN_DIGITS + 1)
     }
 
     /// Runs a line that `?` has read, if it is only plain numbers. Compiling it would take far longer.
