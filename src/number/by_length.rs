@@ -10,7 +10,7 @@ use super::limbs::{
 };
 use super::representation::fresh::Fresh;
 
-/// The most words in a short sum's longer term, or in a short dividend.
+/// The most words in a short sum's longer term, or in a dividend over more than a word.
 const LONGEST: usize = 24;
 
 /// From the operands' words, and the result's sign and scale.
@@ -68,7 +68,9 @@ pub fn product(a: &[u64], b: &[u64], negative: bool, scale: u32) -> Fresh {
         seq!(A in 1..=4 { [#(seq!(B in 1..=4 { [#(product_of::<A, B>,)*] }),)*] });
     let row = PRODUCTS.get(a.len().wrapping_sub(1));
     let product = row.and_then(|row| row.get(b.len().wrapping_sub(1)));
-    product.copied().unwrap_or(long_product)(a, b, negative, scale)
+    let other: Operation =
+        if a.len() == 1 || b.len() == 1 { product_by_word } else { long_product };
+    product.copied().unwrap_or(other)(a, b, negative, scale)
 }
 
 fn product_of<const A: usize, const B: usize>(
@@ -84,6 +86,16 @@ fn product_of<const A: usize, const B: usize>(
         |out| short_product::<A, B>(out, a, b),
     )
     .unwrap_or_else(|| long_product(a, b, negative, scale))
+}
+
+fn product_by_word(a: &[u64], b: &[u64], negative: bool, scale: u32) -> Fresh {
+    let (long, word) = if b.len() == 1 { (a, b[0]) } else { (b, a[0]) };
+    Fresh::new(
+        (negative, scale),
+        long.len() + 1,
+        #[inline(always)]
+        |out| limbs::product_by_word(out, long, word),
+    )
 }
 
 #[inline(never)]
@@ -115,7 +127,8 @@ pub fn division(is_quotient: bool, value: &[u64], divisor: &[u64]) -> Option<Ope
         [remainder_by_word, #(remainder_by::<N>,)*],
         [quotient_by_word, #(quotient_by::<N>,)*],
     ] });
-    (divisor.len()..=LONGEST).contains(&value.len()).then_some(())?;
+    (divisor.len() <= value.len() && (value.len() <= LONGEST || divisor.len() == 1))
+        .then_some(())?;
     DIVISIONS[usize::from(is_quotient)].get(divisor.len().wrapping_sub(1)).copied()
 }
 

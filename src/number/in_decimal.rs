@@ -56,7 +56,9 @@ fn cut(decimal: Decimal, places: u64) -> Decimal {
 impl Number {
     pub(super) fn from_decimal(negative: bool, decimal: Decimal, scale: u32, uses: u8) -> Self {
         if decimal.len() >= LEAST_RUNS {
-            return Self::Big(Shared::new(|big| big.put_decimal(negative, decimal, scale, uses)));
+            return Self::Big(Shared::new(0, |big| {
+                big.put_decimal(negative, decimal, scale, uses)
+            }));
         }
         Fresh::copy((negative, scale), &decimal.to_words()).into()
     }

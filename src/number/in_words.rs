@@ -10,6 +10,7 @@ use super::by_length;
 use super::limbs::{Divisor, MOST_PLACES, MOST_WORDS, Tens, compare, product, words_of_places};
 use super::representation::fresh::Fresh;
 use super::representation::number::Number;
+use super::representation::small::Small;
 
 /// Past this many words, a remainder by `2^n - 1` is sooner found by sums than by division.
 const FOLDED_WORDS: usize = 24;
@@ -279,6 +280,13 @@ impl Number {
     pub fn both_in_words(&self, divisor: &Self, budget: &Budget) -> Option<[Self; 2]> {
         with_operands(self.converted(), divisor.converted(), |a, b| {
             (a.scale == 0 && b.scale == 0).then_some(())?;
+            if let (&[word], Some(divide)) = (b.words, by_length::division(true, a.words, b.words))
+            {
+                budget.has_room_for(a.words.len()).then_some(())?;
+                let quotient = divide(a.words, b.words, a.negative != b.negative, 0);
+                let left = a.words[0].wrapping_sub(quotient.lowest_word().wrapping_mul(word));
+                return Some([quotient.into(), Small::new(a.negative, left.into(), 0)?.into()]);
+            }
             with_workspace(
                 0,
                 || a.words.len() + b.words.len(),

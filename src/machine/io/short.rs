@@ -1,5 +1,5 @@
-//! The printing commands for the fast loop: short values. Each does exactly
-//! what the full command would, or prints nothing and returns `None`.
+//! The printing commands for the fast loop, on short values. Each does exactly what the full command
+//! would, or prints nothing and returns `None`.
 
 use super::layout::Figures;
 use super::output::Output;

@@ -127,9 +127,10 @@ impl Calculator {
     /// Leaves the quotient in `left` and the remainder in `right`. A failure changes neither.
     #[inline]
     pub fn divide_with_remainder(&self, left: &mut Number, right: &mut Number) -> number::Result {
-        if let (Number::Int(a), Number::Int(b @ 1..), 0) = (&mut *left, &mut *right, self.precision)
+        if let (Some(a), Some(b), 0) = (left.small(), right.small(), self.precision)
+            && let Some(both) = a.both(b)
         {
-            (*a, *b) = (*a / *b, *a % *b);
+            [*left, *right] = both.map(Number::from);
             return Ok(());
         }
         if self.precision == 0

@@ -4,6 +4,8 @@
 //! the remainders between them, four parts of the number then divide exactly, side by side, which also
 //! takes only products.
 
+use std::cell::Cell;
+
 use super::slices::{shift_into, wrapping_inverse};
 
 /// How many words a remainder takes in at a step, and how many parts are divided together.
@@ -57,7 +59,7 @@ pub fn quotient<'r>(room: &'r mut [u64], value: &[u64], divisor: u64, twos: u32)
 
 fn divide_in_parts(words: &mut [u64], odd: u64) {
     let weights = Weights::new(odd);
-    let inverse = wrapping_inverse(odd);
+    let inverse = weights.inverse;
     let length = words.len() / PARTS;
     let (first, words) = words.split_at_mut(length);
     let (second, words) = words.split_at_mut(length);
@@ -78,19 +80,34 @@ fn divide_in_parts(words: &mut [u64], odd: u64) {
 }
 
 /// What each word above a step's lowest is worth, modulo the divisor.
+#[derive(Clone, Copy)]
 struct Weights {
     divisor: u64,
+    /// Modulo 2^64, if the divisor is odd.
+    inverse: u64,
     of_word: [u64; STEP + 1],
 }
 
 impl Weights {
+    /// A loop mostly divides by one number again and again.
     fn new(divisor: u64) -> Self {
+        thread_local! {
+            static LAST: Cell<Option<Weights>> = const { Cell::new(None) };
+        }
+        LAST.get().filter(|last| last.divisor == divisor).unwrap_or_else(|| {
+            let weights = Self::work_out(divisor);
+            LAST.set(Some(weights));
+            weights
+        })
+    }
+
+    fn work_out(divisor: u64) -> Self {
         let mut weight = 1 % divisor;
         let of_word = std::array::from_fn(|_| {
             weight = digit_and_rest(weight, 0, divisor).1;
             weight
         });
-        Self { divisor, of_word }
+        Self { divisor, inverse: wrapping_inverse(divisor), of_word }
     }
 
     /// Some words under two higher ones, folded into two with the same remainder.

@@ -207,13 +207,7 @@ impl Divisor {
         room: &'r mut [u64],
         value: &[u64],
     ) -> (&'r [u64], &'o [u64]) {
-        if let [word @ (2..)] = self.normal[..] {
-            let quotient = self.quotient(room, value);
-            let lowest = |words: &[u64]| words.first().copied().unwrap_or(0);
-            out[0] = lowest(value).wrapping_sub(lowest(quotient).wrapping_mul(word));
-            return (quotient, trimmed(&out[..1]));
-        }
-        if self.normal == [1] {
+        if self.normal.len() == 1 {
             let left = self.remainder(out, room, value);
             return (self.quotient(room, value), left);
         }

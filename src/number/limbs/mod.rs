@@ -23,7 +23,7 @@ pub use conversion::{to_runs, to_words};
 pub use divisor::Divisor;
 pub use long_division::{short_quotient, short_remainder};
 pub use montgomery::modular_power;
-pub use multiply::{power, product, short_product, words_multiplied};
+pub use multiply::{power, product, product_by_word, short_product, words_multiplied};
 #[cfg(test)]
 pub use processor::on_each_kind_of_processor;
 pub use processor::with_wide_vectors;

@@ -59,6 +59,14 @@ pub fn short_product<'o, const A: usize, const B: usize>(
     &out[..A + B - usize::from(out[A + B - 1] == 0)]
 }
 
+/// `out` has a word more than `long`, and the factor is not zero.
+#[inline(always)]
+pub fn product_by_word<'o>(out: &'o mut [u64], long: &[u64], factor: u64) -> &'o [u64] {
+    let above = Rows::new().set(&mut out[..long.len()], long, factor);
+    out[long.len()] = above;
+    &out[..long.len() + usize::from(above != 0)]
+}
+
 fn long_product<'o>(out: &'o mut [u64], a: &[u64], b: &[u64]) -> &'o [u64] {
     let (long, short) = if a.len() >= b.len() { (a, b) } else { (b, a) };
     if short.is_empty() {
@@ -66,7 +74,7 @@ fn long_product<'o>(out: &'o mut [u64], a: &[u64], b: &[u64]) -> &'o [u64] {
     }
     let out = &mut out[..long.len() + short.len()];
     if let [word] = *short {
-        out[long.len()] = Rows::new().set(&mut out[..long.len()], long, word);
+        product_by_word(out, long, word);
     } else if std::ptr::eq(a, b) && (5..=16).contains(&a.len()) {
         type Square = fn(Rows, &mut [u64], &[u64]);
         const SQUARES: [Square; 12] = seq!(N in 5..=16 { [#(unrolled_square::<N>,)*] });

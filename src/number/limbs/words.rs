@@ -32,7 +32,7 @@ impl Words {
         most <= self.room.len() && self.room.len() <= 2 * most + 16
     }
 
-    /// Whether there are no words, or how many: unlike those of the slice, these test no bounds.
+    /// Unlike the slice's length, this tests no bounds.
     #[inline(always)]
     pub fn len(&self) -> usize {
         self.length
@@ -45,14 +45,6 @@ impl Words {
         room.resize(room.capacity(), 0);
         self.charge.set(size_of_val(&room[..]) + FIXED_BYTES);
         self.room = room.into();
-    }
-
-    #[inline(always)]
-    pub fn copy(&mut self, words: &[u64]) {
-        self.write(words.len(), |out| {
-            out.copy_from_slice(words);
-            out
-        });
     }
 
     /// The factor is not zero.

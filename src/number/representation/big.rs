@@ -38,14 +38,17 @@ struct Forms {
     deferred: Cell<Option<Box<Product>>>,
     decimal: OnceCell<Decimal>,
     /// The words of a number that was made in decimal.
-    converted: OnceCell<Words>,
+    converted: OnceCell<(Vec<u64>, Charge)>,
     /// For the magnitude, or for the product that will give it.
     charge: Cell<Charge>,
 }
 
+/// The forms, the number that has them, its counts and the allocator's headers.
+const FIXED_BYTES: usize = size_of::<(Forms, Big)>() + 64;
+
 impl Forms {
     fn charge_for(&self, bits: u64) {
-        self.charge.set(Charge::new(bits.div_ceil(8) as usize + size_of::<Self>() + 96));
+        self.charge.set(Charge::new(bits.div_ceil(8) as usize + FIXED_BYTES));
     }
 }
 
@@ -68,7 +71,7 @@ impl Big {
     pub(in crate::number) fn ready_words(&self) -> Option<&[u64]> {
         if self.words.is_empty() {
             std::hint::cold_path();
-            return self.forms.get()?.converted.get().map(|words| &words[..]);
+            return self.forms.get()?.converted.get().map(|(words, _)| &words[..]);
         }
         Some(&self.words)
     }
@@ -94,16 +97,16 @@ impl Big {
     #[inline(never)]
     fn converted_words(&self) -> Option<&[u64]> {
         let forms = self.forms.get()?;
-        if let Some(words) = forms.converted.get() {
+        if let Some((words, _)) = forms.converted.get() {
             return Some(words);
         }
         let decimal = forms.decimal.get().filter(|decimal| decimal.len() <= MOST_WORDS)?;
         let convert = || {
-            let mut words = Words::default();
-            words.copy(&decimal.to_words());
-            words
+            let words = decimal.to_words();
+            let charge = Charge::new(size_of_val(&words[..]));
+            (words, charge)
         };
-        self.is_only_decimal().then(|| &forms.converted.get_or_init(convert)[..])
+        self.is_only_decimal().then(|| &forms.converted.get_or_init(convert).0[..])
     }
 
     pub(in crate::number) fn magnitude(&self) -> &BigUint {
@@ -174,7 +177,7 @@ impl Big {
         self.forms = Box::new(Forms { magnitude: magnitude.into(), ..Forms::default() }).into();
         self.forms().charge_for(bits);
         self.scale = scale;
-        self.word_products = 0;
+        (self.zero_pairs, self.word_products) = (0, 0);
     }
 
     /// See [`Words::write`]. The number must be vacant.
@@ -211,7 +214,7 @@ impl Big {
     #[cold]
     pub(super) fn forget_forms(&mut self) {
         self.forms.take();
-        (self.zero_pairs, self.decimal_uses) = Default::default();
+        self.decimal_uses.set(0);
     }
 
     #[inline]

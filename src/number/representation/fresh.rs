@@ -17,6 +17,7 @@ impl Fresh {
         work: impl FnOnce(&mut [u64]) -> &[u64],
     ) -> Self {
         Self(Shared::new(
+            most,
             #[inline(always)]
             |big| big.put_words((negative, scale), most, work),
         ))
@@ -52,6 +53,11 @@ impl Fresh {
     pub(in crate::number) fn with_scale(mut self, scale: u32) -> Self {
         self.0.get_mut().expect("it is fresh").scale = scale;
         self
+    }
+
+    #[inline(always)]
+    pub(in crate::number) fn lowest_word(&self) -> u64 {
+        self.0.own_words().first().copied().unwrap_or(0)
     }
 
     /// The number, if it surely stays on the heap.

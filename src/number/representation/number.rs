@@ -9,6 +9,7 @@ use num_traits::ToPrimitive;
 use super::shared::Shared;
 use super::small::Small;
 use crate::number::budget::{Budget, Result, bits_of_digits, checked_scale};
+use crate::number::large::word_count;
 use crate::number::{Fresh, limbs, tens};
 
 /// An integer and a decimal scale: the value is `integer / 10^scale`.
@@ -50,7 +51,7 @@ impl Number {
     }
 
     pub(in crate::number) fn boxed(negative: bool, magnitude: BigUint, scale: u32) -> Self {
-        Self::Big(Shared::new(|big| big.put(negative, magnitude, scale)))
+        Self::Big(Shared::new(word_count(&magnitude), |big| big.put(negative, magnitude, scale)))
     }
 
     /// A zero that prints with a sign and compares below zero.
@@ -61,7 +62,7 @@ impl Number {
     /// A zero that remembers being stored as so many base-100 digits. Only [`historic`](crate::number::historic)
     /// arithmetic tells it from another zero.
     pub fn padded_zero(pairs: u16, scale: u32) -> Self {
-        Self::Big(Shared::new(|big| {
+        Self::Big(Shared::new(0, |big| {
             big.put(false, BigUint::ZERO, scale);
             big.zero_pairs = pairs;
         }))

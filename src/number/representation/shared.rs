@@ -72,14 +72,39 @@ fn allocate() -> Shared {
     Shared(Rc::default())
 }
 
+/// A loop can have both long and short numbers, and each should keep storage of its own size.
+#[cold]
+fn exchanged(unfit: Shared, words: usize) -> Shared {
+    SPARE.with(|spares| {
+        for place in &spares.numbers[..spares.count.get()] {
+            match place.take() {
+                Some(spare) if spare.has_room_for(words) => {
+                    place.set(Some(unfit));
+                    return spare;
+                }
+                other => place.set(other),
+            }
+        }
+        if unfit.word_count() == 0 || spares.count.get() >= SPARES / 2 {
+            return unfit;
+        }
+        // Dropping it makes it a spare again.
+        drop(unfit);
+        allocate()
+    })
+}
+
 #[derive(Clone, Debug)]
 pub struct Shared(Rc<Big>);
 
 impl Shared {
-    /// A number that nothing else refers to, after `fill` has put its value there.
+    /// A number that nothing else refers to, after `fill` has put a value of at most so many words there.
     #[inline(always)]
-    pub(in crate::number) fn new(fill: impl FnOnce(&mut Big)) -> Self {
+    pub(in crate::number) fn new(words: usize, fill: impl FnOnce(&mut Big)) -> Self {
         let mut shared = take_spare().unwrap_or_else(allocate);
+        if !shared.has_room_for(words) {
+            shared = exchanged(shared, words);
+        }
         shared.get_mut().map(fill).expect("a spare number is not shared");
         shared
     }
@@ -92,6 +117,7 @@ impl Shared {
             return Some(spare);
         }
         std::hint::cold_path();
+        // Its place is still free, so there is nothing to drop.
         std::mem::forget(keep_spare(spare));
         None
     }
@@ -118,6 +144,7 @@ impl Shared {
         Rc::strong_count(&self.0) == 1
     }
 
+    /// Makes it a spare, if one is wanted.
     #[inline(never)]
     fn keep(&mut self) {
         if self.has_forms() {

@@ -143,6 +143,18 @@ impl Small {
         Self::new((self.value < 0) != (divisor.value < 0), magnitude, scale)
     }
 
+    /// The quotient and the remainder of two integers that are not zero.
+    #[inline(always)]
+    pub fn both(self, divisor: Self) -> Option<[Self; 2]> {
+        (self.scale | divisor.scale == 0 && !self.is_zero() && !divisor.is_zero()).then_some(())?;
+        let (a, b) = (self.magnitude(), divisor.magnitude());
+        let whole = quotient(a, b);
+        Some([
+            Self::new(self.value ^ divisor.value < 0, whole, 0)?,
+            Self::new(self.value < 0, a - whole * b, 0)?,
+        ])
+    }
+
     pub fn square_root(self, scale: u32) -> Option<Self> {
         let padding = (2 * u64::from(scale)).checked_sub(self.scale.into())?;
         Self::new(false, product(self.magnitude(), ten_to(padding)?)?.isqrt(), scale)

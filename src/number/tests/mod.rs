@@ -172,6 +172,11 @@ fn arithmetic_matches_plain_integers() {
                     assert_is(&quotient, &a.over(&b, 0));
                     assert_is(&left, &a.modulo(&b, 0));
                 }
+                let small = a.number().small().zip(other.small());
+                if let Some([quotient, left]) = small.and_then(|(a, b)| a.both(b)) {
+                    assert_is(&quotient.into(), &a.over(&b, 0));
+                    assert_is(&left.into(), &a.modulo(&b, 0));
+                }
                 // One short of a multiple is where an estimated word of the quotient is too large.
                 let near = Plain(&a.0 * &b.0 - 1, b.1);
                 let [mut quotient, mut left] = [(); 2].map(|()| near.number());
@@ -234,6 +239,13 @@ fn operations_on_every_pair_of_short_lengths_match_plain_integers() {
             }
         }
     }
+}
+
+#[test]
+fn a_spare_number_keeps_nothing_of_its_last_value() {
+    let mut padded = Number::padded_zero(3, 0);
+    padded.add(&Number::ONE, FREE).unwrap();
+    assert_eq!(Number::negative_zero(0).zero_pairs(), 0);
 }
 
 #[test]
