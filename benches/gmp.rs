@@ -107,8 +107,8 @@ fn main() {
         let (mut out, mut cut, mut buffer) = (Integer::new("0"), Integer::new("0"), Vec::new());
         let [first, second, third] = &texts;
         let setup = format!("{first}lFxsa {second}lFxsb {third}lFxsc .{first}lFxsd .{second}lFxse");
-        // A long number that has been typed is in decimal, and a product with two words is not.
-        let setup = format!("[dXk 2 64^* 2 64^/ 0k]sF {setup}");
+        // A long number that has been typed is in decimal, and its product with a long power is not.
+        let setup = format!("[dZ4* 2r^sy dXk ly* ly/ 0k]sF {setup}");
         let typed = CString::new(&**first).unwrap();
         let ratios = [
             ratio(&setup, ["lalb+sz", "lasz"], || out.set(__gmpz_add, &a, &b)),
