@@ -11,19 +11,22 @@ use super::limbs::{
 use super::representation::fresh::Fresh;
 
 /// The most words in a short sum's longer term, or in a dividend over more than a word.
-const LONGEST: usize = 24;
+const LONGEST: usize = 32;
 
 /// From the operands' words, and the result's sign and scale.
 type Operation = fn(&[u64], &[u64], bool, u32) -> Fresh;
 
 /// `long ± short`, which is not negative.
 #[inline(always)]
-pub fn sum(subtracts: bool, long: &[u64], short: &[u64], negative: bool, scale: u32) -> Fresh {
-    static SUMS: [[Operation; LONGEST + 2]; 2] = seq!(N in 0..=24 { [
-        [#(sum_of::<false, N>,)* long_sum::<false>],
-        [#(sum_of::<true, N>,)* long_sum::<true>],
-    ] });
-    SUMS[usize::from(subtracts)][short.len().min(LONGEST + 1)](long, short, negative, scale)
+pub fn sum<const SUBTRACTS: bool>(
+    long: &[u64],
+    short: &[u64],
+    negative: bool,
+    scale: u32,
+) -> Fresh {
+    let sums: &[Operation; LONGEST + 1] =
+        const { &seq!(N in 0..=32 { [#(sum_of::<SUBTRACTS, N>,)*] }) };
+    sums.get(short.len()).copied().unwrap_or(long_sum::<SUBTRACTS>)(long, short, negative, scale)
 }
 
 fn sum_of<const SUBTRACTS: bool, const N: usize>(

@@ -82,12 +82,17 @@ fn with_workspace<T>(
 
 /// The scales are the same.
 #[inline(always)]
-fn aligned_sum(a: Operand, b: Operand) -> Fresh {
-    let subtracts = a.negative != b.negative;
-    let is_less =
-        if subtracts { compare(a.words, b.words).is_lt() } else { a.words.len() < b.words.len() };
-    let (large, small) = if is_less { (b, a) } else { (a, b) };
-    by_length::sum(subtracts, large.words, small.words, large.negative, a.scale)
+fn aligned_sum(a: Operand, b: Operand, budget: &Budget) -> Option<Fresh> {
+    // Written out for each sign, so that each goes straight to its table.
+    if a.negative == b.negative {
+        let (long, short) =
+            if a.words.len() < b.words.len() { (b.words, a.words) } else { (a.words, b.words) };
+        budget.has_room_for(long.len() + 1).then_some(())?;
+        return Some(by_length::sum::<false>(long, short, a.negative, a.scale));
+    }
+    let (large, small) = if compare(a.words, b.words).is_lt() { (b, a) } else { (a, b) };
+    budget.has_room_for(large.words.len() + 1).then_some(())?;
+    Some(by_length::sum::<true>(large.words, small.words, large.negative, a.scale))
 }
 
 #[inline(never)]
@@ -109,9 +114,10 @@ fn scaled_sum(a: &Number, b: &Number, subtracts: bool, budget: &Budget) -> Optio
                 aligned_sum(
                     Operand { words: own, negative: a.negative, scale },
                     Operand { words: others, negative: b.negative ^ subtracts, scale },
+                    budget,
                 )
             },
-        )
+        )?
     })
 }
 
@@ -212,10 +218,7 @@ impl Number {
             self,
             other,
             #[inline(always)]
-            |a, b| {
-                budget.has_room_for(a.words.len().max(b.words.len()) + 1).then_some(())?;
-                Some(aligned_sum(a, Operand { negative: b.negative ^ subtracts, ..b }))
-            },
+            |a, b| aligned_sum(a, Operand { negative: b.negative ^ subtracts, ..b }, budget),
         )
     }
 

@@ -211,7 +211,7 @@ fn arithmetic_matches_plain_integers() {
 #[test]
 fn operations_on_every_pair_of_short_lengths_match_plain_integers() {
     let rng = &mut Rng::with_seed(18);
-    for (own, others) in (0..=27).flat_map(|own| (0..=27).map(move |others| (own, others))) {
+    for (own, others) in (0..=34).flat_map(|own| (0..=34).map(move |others| (own, others))) {
         for _ in 0..if others <= 5 { 120 } else { 12 } {
             let [a, b] = [own, others].map(|words: u64| {
                 let bits = (64 * words).saturating_sub(rng.choice([0, 0, 1, 31, 63]).unwrap());
