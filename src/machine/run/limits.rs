@@ -62,18 +62,24 @@ impl Machine<'_> {
     #[inline(always)]
     fn census_by(&self, number_size: impl Fn(&Number) -> usize) -> Census {
         let mut census = Census::default();
+        let size = |value: &Value| match value {
+            Value::Text(text) => text.bytes().len(),
+            Value::Number(number) => number_size(number),
+        };
         let mut include = |size: usize| {
             census.count += 1;
             census.bytes += size;
             census.largest = census.largest.max(size);
         };
-        let values =
-            self.stack.values().iter().chain(self.registers.iter().map(|(_, value)| value));
-        values.for_each(|value| match value {
-            Value::Text(text) => include(text.bytes().len()),
-            Value::Number(number) => include(number_size(number)),
-        });
-        self.running_texts().for_each(|text| include(text.bytes().len()));
+        for value in self.stack.values() {
+            include(size(value));
+        }
+        for (_, value) in self.registers.iter() {
+            include(size(value));
+        }
+        for text in self.running_texts() {
+            include(text.bytes().len());
+        }
         census
     }
 
