@@ -193,7 +193,7 @@ impl Number {
         let negative = self.is_negative() != divisor.is_negative();
         let quotient = |a: Form, b: Form| {
             is_far_shorter(&b, &a)
-                .then(|| (negative, cut(a.padded(padding).over(&b.to_words()).0, dropped)))
+                .then(|| (negative, cut(a.padded(padding).over(&divisor.all_words()).0, dropped)))
         };
         self.in_either(divisor, (scale, padding), budget, quotient, |this| {
             this.divide_in_binary(divisor, scale, budget)
@@ -212,7 +212,7 @@ impl Number {
             && precision.checked_add(divisor.scale()) == Some(scale);
         let remainder = |a: Form, b: Form| {
             (pays && is_far_shorter(&b, &a))
-                .then(|| (negative, Decimal::from_words(&a.over(&b.to_words()).1)))
+                .then(|| (negative, Decimal::from_words(&a.over(&divisor.all_words()).1)))
         };
         self.in_either(divisor, (scale, 0), budget, remainder, |this| {
             this.remainder_in_binary(divisor, precision, budget)
