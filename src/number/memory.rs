@@ -19,10 +19,11 @@ pub struct OutOfMemory;
 #[inline]
 pub fn admit(bytes: usize, cap: usize) -> Result<(), OutOfMemory> {
     let fits = || held().saturating_add(bytes) <= cap;
-    if !fits() {
-        std::hint::cold_path();
-        free_spares();
+    if fits() {
+        return Ok(());
     }
+    std::hint::cold_path();
+    free_spares();
     if fits() { Ok(()) } else { Err(OutOfMemory) }
 }
 

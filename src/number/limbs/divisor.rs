@@ -3,10 +3,10 @@
 
 use std::cell::Cell;
 
-use super::long_division::{Leading, join};
+use super::long_division::Leading;
 use super::multiply::product;
 use super::rows::Rows;
-use super::slices::{add, bits, shift_into, sized, subtract, trimmed};
+use super::slices::{add, bits, join, shift_into, sized, subtract, trimmed};
 use super::{MOST_WORDS, by_word};
 
 /// From this many words in the divisor, and in the quotient, halves pay.

@@ -4,7 +4,7 @@
 use std::cell::Cell;
 
 use super::rows::Rows;
-use super::slices::{add, funnel, trimmed};
+use super::slices::{add, funnel, join, trimmed};
 
 /// The longest divisor for [`Leading::divide_by_few`].
 const FEW_WORDS: usize = 4;
@@ -20,11 +20,6 @@ pub struct Leading {
 thread_local! {
     /// A loop mostly divides by one number again and again.
     static LAST: Cell<Leading> = const { Cell::new(Leading { top: 0, reciprocal: 0 }) };
-}
-
-#[inline(always)]
-pub fn join(high: u64, low: u64) -> u128 {
-    u128::from(high) << 64 | u128::from(low)
 }
 
 fn reciprocal(top: u128) -> u64 {

@@ -192,10 +192,15 @@ pub fn sized<T>(size: usize, work: impl FnOnce(usize) -> T) -> T {
     }
 }
 
+#[inline(always)]
+pub fn join(high: u64, low: u64) -> u128 {
+    u128::from(high) << 64 | u128::from(low)
+}
+
 /// The higher of two words, after both are shifted up by fewer than 64 bits.
 #[inline(always)]
 pub fn funnel(high: u64, low: u64, bits: u32) -> u64 {
-    ((u128::from(high) << 64 | u128::from(low)) << (bits % 64) >> 64) as u64
+    (join(high, low) << (bits % 64) >> 64) as u64
 }
 
 /// Writes `words * 2^shift`, rounded down, and returns its length. The shift is less than 64.

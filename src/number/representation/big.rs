@@ -96,10 +96,10 @@ impl Big {
     #[cold]
     #[inline(never)]
     fn converted_words(&self) -> Option<&[u64]> {
-        let forms = self.forms.get()?;
-        if let Some((words, _)) = forms.converted.get() {
+        if let Some(words) = self.ready_words() {
             return Some(words);
         }
+        let forms = self.forms.get()?;
         let decimal = forms.decimal.get().filter(|decimal| decimal.len() <= MOST_WORDS)?;
         let convert = || {
             let words = decimal.to_words();
