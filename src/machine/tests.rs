@@ -331,6 +331,11 @@ fn arrays_keep_their_elements_as_they_turn_dense() {
         stdout("gnu", &format!("{fill_downward} 0 1si [li;a+ li1+dsi 4000>l]dslx p 2000000000;ap")),
         "4501500\n7\n"
     );
+    let few_far_cells = "0 900si [li d3%1000+:a li1-dsi 0<l]dslx";
+    assert_eq!(
+        stdout("gnu", &format!("{few_far_cells} 999;a 1000;a 1001;a 1002;a 1003;a f")),
+        "0\n2\n1\n3\n0\n0\n"
+    );
     let mixed = "1 0:a 2 1:a _9223372036854775808 2:a [text] 1:a 1.5 3:a 4 3:a";
     assert_eq!(
         stdout("gnu", &format!("{mixed} 4;a 3;a 2;a 1;a 0;a f")),

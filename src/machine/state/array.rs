@@ -11,6 +11,8 @@ use crate::number::memory::{self, Charge, MeteredVec, OutOfMemory};
 const SPARSE_ENTRY_BYTES: usize = 3 * (size_of::<(u32, Value)>() + 1) * 8 / 7;
 /// The dense part may have this many cells for each element.
 const CELLS_PER_ELEMENT: usize = 8;
+/// Or as many for each store, up to this length: a few elements far from zero can be a loop's variables.
+const MOST_CELLS_FOR_STORES: usize = 1 << 16;
 /// Stands for no element among words.
 const UNSET: i64 = i64::MIN;
 
@@ -21,13 +23,21 @@ pub struct Array {
     values: MeteredVec<Option<Value>>,
     sparse: HashMap<u32, Value>,
     count: usize,
+    sparse_stores: usize,
     charge: Charge,
 }
 
 impl Default for Array {
     fn default() -> Self {
         let (words, values, sparse) = Default::default();
-        Self { words, values, sparse, count: 0, charge: Charge::new(size_of::<Self>()) }
+        Self {
+            words,
+            values,
+            sparse,
+            count: 0,
+            sparse_stores: 0,
+            charge: Charge::new(size_of::<Self>()),
+        }
     }
 }
 
@@ -107,7 +117,8 @@ impl Array {
         memory_cap: usize,
     ) -> Result<bool, OutOfMemory> {
         let place = index as usize;
-        if place >= self.dense_length() && place < (self.count + 2) * CELLS_PER_ELEMENT {
+        let earned = (self.count + 2).max(self.sparse_stores) * CELLS_PER_ELEMENT;
+        if (self.dense_length()..earned).contains(&place) {
             self.lengthen(place + 1, memory_cap)?;
         }
         if let Some(is_new) = as_word(cell).and_then(|word| self.set_word(index, word)) {
@@ -119,6 +130,8 @@ impl Array {
         } else {
             memory::admit(SPARSE_ENTRY_BYTES, memory_cap)?;
             let is_new = self.sparse.insert(index, vacate(cell)).is_none();
+            self.sparse_stores =
+                (self.sparse_stores + 1).min(MOST_CELLS_FOR_STORES / CELLS_PER_ELEMENT);
             self.recharge();
             is_new
         };
