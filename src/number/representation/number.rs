@@ -220,9 +220,12 @@ impl Number {
     }
 
     /// The integer part.
+    #[inline]
     pub fn whole(&self) -> Self {
         let mut whole = self.clone();
-        whole.truncate(0);
+        if self.scale() > 0 {
+            whole.truncate(0);
+        }
         whole
     }
 
@@ -242,6 +245,9 @@ impl Number {
 
     /// The integer part modulo 256.
     pub fn low_byte(&self) -> u8 {
+        if let Self::Int(value) = self {
+            return *value as u8;
+        }
         let low = self.whole().magnitude().iter_u32_digits().next().unwrap_or(0) as u8;
         if self.is_negative() { low.wrapping_neg() } else { low }
     }
@@ -321,24 +327,40 @@ impl Number {
     }
 
     /// Orders by value, whatever the scales.
-    #[inline]
+    #[inline(always)]
     pub fn compare(&self, other: &Self) -> Ordering {
+        let is_past_word = |big: &Shared| big.scale == 0 && !big.is_zero();
+        match (self, other) {
+            (Self::Big(big), Self::Int(_)) if is_past_word(big) => {
+                false.cmp(&big.negative).then(Ordering::Greater)
+            }
+            (Self::Int(_), Self::Big(big)) if is_past_word(big) => {
+                big.negative.cmp(&false).then(Ordering::Less)
+            }
+            _ => self.compare_in_full(other),
+        }
+    }
+
+    fn compare_in_full(&self, other: &Self) -> Ordering {
+        if let (Some(a), Some(b)) = (self.as_word(), other.as_word())
+            && let Some(order) = a.compare(b)
+        {
+            return order;
+        }
         if let (Some(a), Some(b)) = (self.small(), other.small())
             && let Some((a, b, _)) = a.aligned(b)
         {
             return a.cmp(&b);
         }
-        let is_past_word = |long: &Self, word: &Self| matches!((long, word), (Self::Big(big), Self::Int(_)) if big.scale == 0 && !big.is_zero());
         match (self.is_negative(), other.is_negative()) {
             (true, false) => Ordering::Less,
             (false, true) => Ordering::Greater,
-            (false, false) if is_past_word(self, other) => Ordering::Greater,
-            (false, false) if is_past_word(other, self) => Ordering::Less,
             (false, false) => self.compare_sizes(other),
             (true, true) => other.compare_sizes(self),
         }
     }
 
+    #[inline(never)]
     pub(in crate::number) fn compare_sizes(&self, other: &Self) -> Ordering {
         if self.is_zero() || other.is_zero() {
             return other.is_zero().cmp(&self.is_zero());
@@ -398,6 +420,9 @@ impl Number {
 
     /// The size of the integer part, if it fits.
     pub fn to_u64(&self) -> Option<u64> {
+        if let Self::Int(value) = self {
+            return Some(value.unsigned_abs());
+        }
         self.whole().magnitude().to_u64()
     }
 }

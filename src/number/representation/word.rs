@@ -1,6 +1,8 @@
 //! Decimals whose digits fit in one word: the commonest kind, and worth 64-bit arithmetic of their
 //! own. `None` means that a wider form must do the work, or report the error.
 
+use std::cmp::Ordering;
+
 use super::number::Number;
 
 /// `value / 10^scale`.
@@ -80,6 +82,11 @@ impl Word {
     #[inline(always)]
     pub fn difference(self, other: Self) -> Option<Self> {
         self.aligned(other, i64::checked_sub)
+    }
+
+    #[inline(always)]
+    pub fn compare(self, other: Self) -> Option<Ordering> {
+        self.difference(other).map(|gap| gap.value.cmp(&0))
     }
 
     #[inline(always)]

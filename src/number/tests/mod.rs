@@ -194,6 +194,9 @@ fn arithmetic_matches_plain_integers() {
                     check(left.product(right, precision), &|| a.times(&b, precision)),
                     check(left.quotient(right, precision), &|| a.over(&b, precision)),
                 ];
+                if let Some(order) = left.compare(right) {
+                    assert_eq!(order, a.at(wider).cmp(&b.at(wider)));
+                }
                 in_words += results.iter().flatten().count();
             }
             assert_eq!(a.number().compare(&other), a.at(wider).cmp(&b.at(wider)));
