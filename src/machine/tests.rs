@@ -103,6 +103,48 @@ fn every_fused_form_agrees_at_the_edges_of_a_word() {
     }
 }
 
+/// A result that nothing else refers to is written over by the next operation.
+#[test]
+fn chains_of_operations_on_long_numbers_agree_fused_and_in_full() {
+    let rng = &mut Rng::with_seed(8);
+    let values = [
+        "3 200^",
+        "0 3 200^-",
+        "7 113^",
+        "2 192^",
+        "2 127^",
+        "1.5 150^",
+        "3 900^",
+        "5",
+        "0",
+        "0.00",
+        ".5",
+    ];
+    let first = ["la", "la lb+", "la lb-", "lb la-", "la 1*", "la lc+", "lc d+"];
+    let next = [
+        "lb+", "lb-", "lc-", "1+", "0-", "0*", "lb 1*+", "la 1*-", "10%", "0%", "10~+", "64~-",
+        "2^", "", "", "",
+    ];
+    let last = ["sa", "sb", "sc", "dsa", "dsc", "p", "d0<t"];
+    for profile in Profile::built_in() {
+        let mut finished = 0;
+        for _ in 0..300 {
+            let [a, b, c] = [(); 3].map(|()| rng.choice(values).unwrap());
+            let precision = rng.choice([0, 0, 0, 3]).unwrap();
+            let chains = [(); 2].map(|()| {
+                [&first[..], &next, &next, &last].map(|words| *rng.choice(words).unwrap()).join(" ")
+            });
+            let body = chains.join(" ");
+            let script = format!(
+                "{precision}k {a}sa {b}sb {c}sc [1p]st [{body} 1 f c]sm lmx lmx lmx lap lbp lcp laXp"
+            );
+            finished +=
+                usize::from(run_both_ways(&profile, script.as_bytes(), false, Conditions::DEFAULT));
+        }
+        assert!(finished > 200, "{}: {finished}", profile.name());
+    }
+}
+
 const EDGES: [&str; 24] = [
     "0",
     "1",

@@ -62,6 +62,12 @@ impl Budget {
         Ok(memory::admit((bits / 8) as usize + 1, self.memory)?)
     }
 
+    /// The same as [`Self::has_room_for`], for a result in storage that has been counted already.
+    #[inline(always)]
+    pub fn allows_words(&self, words: usize) -> bool {
+        words <= self.words
+    }
+
     /// Whether a result of so many words is short enough to be held as such, and clear of every limit.
     #[inline(always)]
     pub fn has_room_for(&self, words: usize) -> bool {

@@ -142,11 +142,7 @@ fn quotient_by_word(value: &[u64], divisor: &[u64], negative: bool, scale: u32) 
 }
 
 fn remainder_by_word(value: &[u64], divisor: &[u64], negative: bool, scale: u32) -> Fresh {
-    let left = match divisor[0] {
-        word if word.is_power_of_two() => value[0] & (word - 1),
-        word => by_word::remainder(value, word),
-    };
-    Fresh::copy((negative, scale), trimmed(&[left]))
+    Fresh::copy((negative, scale), trimmed(&[by_word::remainder(value, divisor[0])]))
 }
 
 fn quotient_by<const N: usize>(

@@ -7,7 +7,9 @@ use std::cell::RefCell;
 use super::arithmetic::{product_scale, quotient_shifts};
 use super::budget::Budget;
 use super::by_length;
-use super::limbs::{Divisor, MOST_PLACES, MOST_WORDS, Tens, compare, product, words_of_places};
+use super::limbs::{
+    Divisor, MOST_PLACES, MOST_WORDS, Tens, by_word, compare, product, words_of_places,
+};
 use super::representation::fresh::Fresh;
 use super::representation::number::Number;
 use super::representation::small::Small;
@@ -195,17 +197,10 @@ fn any_remainder(a: &Number, b: &Number, precision: u32, budget: &Budget) -> Opt
 }
 
 impl Number {
-    /// Whether these operations are the best way for the two: one is on the heap, neither is zero,
-    /// and neither is worked on in decimal.
+    /// Whether these operations are the best way for the two: neither is worked on in decimal.
     #[inline(always)]
     pub fn suits_words(&self, other: &Self) -> bool {
-        match (self, other) {
-            (Self::Big(a), Self::Big(b)) => a.decimal_uses.get() | b.decimal_uses.get() == 0,
-            (Self::Big(big), small) | (small, Self::Big(big)) => {
-                big.decimal_uses.get() == 0 && !small.is_zero()
-            }
-            _ => false,
-        }
+        !(self.has_decimal_uses() | other.has_decimal_uses())
     }
 
     /// The sum, or the difference if it `subtracts`.
@@ -276,6 +271,15 @@ impl Number {
                 }
             },
         )
+    }
+
+    /// What is left of an integer on the heap.
+    #[inline(always)]
+    pub fn remainder_by_word(&self, divisor: i64) -> Option<i64> {
+        let Self::Big(big) = self else { return None };
+        (big.scale == 0 && big.word_count() > 0 && divisor != 0).then_some(())?;
+        let left = by_word::remainder(big.own_words(), divisor.unsigned_abs()) as i64;
+        Some(if big.negative { -left } else { left })
     }
 
     /// The quotient and the remainder of two integers, by one division. The divisor is not zero.

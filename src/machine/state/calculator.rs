@@ -1,7 +1,7 @@
 //! The precision, and the arithmetic that depends on little else.
 
 use crate::dialect::{Arithmetic, NegativeExponent, Op, Power, Precision, RootScale, ZeroOperands};
-use crate::number::{self, Budget, Fresh, Number, Word};
+use crate::number::{self, Budget, Fresh, Number, Small, Word};
 
 /// The five operations that both the fast loop and the full commands use.
 pub const BINARY: [Op; 5] = [Op::Add, Op::Subtract, Op::Multiply, Op::Divide, Op::Remainder];
@@ -65,6 +65,12 @@ impl Calculator {
         Ok(())
     }
 
+    /// Whether an operand of zero may be a fault, or have a rule of its own.
+    #[inline(always)]
+    fn minds_zero(&self, op: Op) -> bool {
+        self.zero_operands != ZeroOperands::Ordinary || matches!(op, Op::Divide | Op::Remainder)
+    }
+
     /// The same as [`Calculator::apply`], for decimals whose digits and result fit in a word.
     #[inline(always)]
     pub fn apply_to_words(&self, op: Op, left: Word, right: Word) -> Option<Word> {
@@ -84,12 +90,12 @@ impl Calculator {
         result.filter(|result| self.zero_keeps_scale || !result.is_zero())
     }
 
-    /// The same, for any numbers off the heap whose result is so too, and is not zero.
+    /// The same, for any numbers off the heap whose result is so too.
     #[inline(always)]
-    pub fn apply_off_heap(&self, op: Op, left: &Number, right: &Number) -> Option<Number> {
+    pub fn apply_off_heap(&self, op: Op, left: &Number, right: &Number) -> Option<Small> {
         let (left, right) = (left.small()?, right.small()?);
         let result = match op {
-            _ if left.is_zero() || right.is_zero() => None,
+            _ if self.minds_zero(op) && (left.is_zero() || right.is_zero()) => None,
             Op::Add => left.sum(right),
             Op::Subtract => left.sum(right.negated()),
             _ if self.implied && self.precision > 0 => None,
@@ -97,21 +103,21 @@ impl Calculator {
             Op::Divide => left.quotient(right, self.precision),
             _ => left.remainder(right, self.precision),
         };
-        result.filter(|result| !result.is_zero()).map(Number::from)
+        result.filter(|result| self.zero_keeps_scale || result.scale == 0 || !result.is_zero())
     }
 
-    /// The same again, for numbers that [suit words](Number::suits_words), and for a product of two integers
-    /// that are each more than a word. A zero has yet to be [tidied](Self::tidy).
+    /// The same again, for numbers that [suit words](Number::suits_words). A zero has yet to be [tidied](Self::tidy).
     #[inline(always)]
     pub fn apply_on_heap(&self, op: Op, left: &Number, right: &Number) -> Option<Fresh> {
         let budget = &self.budget;
+        // A zero on the heap has no words, and so gives no result anyway.
+        let is_zero = |number: &Number| number.small().is_some_and(Small::is_zero);
         match (op, left, right) {
-            (Op::Multiply, Number::Wide { scale: 0, .. }, Number::Wide { scale: 0, .. })
-                if !self.implied =>
+            _ if !left.suits_words(right)
+                || self.minds_zero(op) && (is_zero(left) || is_zero(right)) =>
             {
-                left.product_in_words(right, 0, budget)
+                None
             }
-            _ if !left.suits_words(right) => None,
             (Op::Add | Op::Subtract, ..) => left.sum_in_words(right, op == Op::Subtract, budget),
             _ if self.implied && self.precision > 0 => None,
             (Op::Multiply, long, Number::Int(_)) | (Op::Multiply, Number::Int(_), long)
@@ -124,9 +130,21 @@ impl Calculator {
         }
     }
 
+    /// The same for what a word leaves of an integer on the heap.
+    #[inline(always)]
+    pub fn remainder_by_word(&self, left: &Number, word: i64) -> Option<i64> {
+        (self.decimals() == 0).then(|| left.remainder_by_word(word))?
+    }
+
     /// Leaves the quotient in `left` and the remainder in `right`. A failure changes neither.
     #[inline]
     pub fn divide_with_remainder(&self, left: &mut Number, right: &mut Number) -> number::Result {
+        if let (Number::Int(word), 0) = (&mut *right, self.precision)
+            && let Some(rest) = left.divide_in_place(*word)
+        {
+            *word = rest;
+            return Ok(());
+        }
         if let (Some(a), Some(b), 0) = (left.small(), right.small(), self.precision)
             && let Some(both) = a.both(b)
         {
@@ -134,6 +152,8 @@ impl Calculator {
             return Ok(());
         }
         if self.precision == 0
+            && !left.is_zero()
+            && !right.is_zero()
             && left.suits_words(right)
             && let Some(both) = left.both_in_words(right, &self.budget)
         {
@@ -147,6 +167,18 @@ impl Calculator {
         *left = quotient;
         *right = remainder;
         Ok(())
+    }
+
+    /// What [`Self::raise`] and [`Self::tidy`] make of an exponent of 2, which is by far the commonest.
+    #[inline(always)]
+    pub fn square(&self, base: &mut Number) -> Option<()> {
+        (!base.is_zero()).then_some(())?;
+        *base = match self.apply_off_heap(Op::Multiply, base, base) {
+            Some(square) => square.into(),
+            None => self.apply_on_heap(Op::Multiply, base, base)?.into(),
+        };
+        self.tidy(base);
+        Some(())
     }
 
     /// The exponent is whole.

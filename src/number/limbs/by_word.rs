@@ -23,7 +23,7 @@ fn goes_by_products(words: &[u64], divisor: u64) -> bool {
 
 /// Two words over one, where the higher is less than it.
 #[inline(always)]
-fn digit_and_rest(high: u64, low: u64, divisor: u64) -> (u64, u64) {
+pub fn digit_and_rest(high: u64, low: u64, divisor: u64) -> (u64, u64) {
     let digit = ((u128::from(high) << 64 | u128::from(low)) / u128::from(divisor)) as u64;
     (digit, low.wrapping_sub(digit.wrapping_mul(divisor)))
 }
@@ -38,22 +38,55 @@ fn divide_in_place(words: &mut [u64], divisor: u64) -> u64 {
     left
 }
 
+#[inline]
 pub fn remainder(words: &[u64], divisor: u64) -> u64 {
+    if divisor.is_power_of_two() {
+        return words.first().map_or(0, |lowest| lowest & (divisor - 1));
+    }
     if goes_by_products(words, divisor) {
         return Weights::new(divisor).remainder(0, words);
     }
     words.iter().rfold(0, |left, &word| digit_and_rest(left, word, divisor).1)
 }
 
+/// Divides in place, and returns the remainder.
+#[inline]
+pub fn divide(words: &mut [u64], divisor: u64) -> u64 {
+    if !divisor.is_power_of_two() && !goes_by_products(words, divisor) {
+        return divide_in_place(words, divisor);
+    }
+    let Some(&lowest) = words.first() else { return 0 };
+    let twos = divisor.trailing_zeros();
+    if twos > 0 {
+        shift_down(words, twos);
+    }
+    if divisor >> twos > 1 {
+        divide_in_parts(words, divisor >> twos);
+    }
+    lowest.wrapping_sub(words[0].wrapping_mul(divisor))
+}
+
+/// By 1 to 63 bits.
+fn shift_down(words: &mut [u64], bits: u32) {
+    for index in 1..words.len() {
+        words[index - 1] = words[index - 1] >> bits | words[index] << (64 - bits);
+    }
+    words[words.len() - 1] >>= bits;
+}
+
 /// `value / (divisor * 2^twos)`, perhaps with zeros above. `room` has a word more than `value`.
+#[inline]
 pub fn quotient<'r>(room: &'r mut [u64], value: &[u64], divisor: u64, twos: u32) -> &'r [u64] {
+    if twos == 0 && !divisor.is_power_of_two() && !goes_by_products(value, divisor) {
+        let (words, mut left) = (&mut room[..value.len()], 0);
+        for (digit, &word) in words.iter_mut().zip(value).rev() {
+            (*digit, left) = digit_and_rest(left, word, divisor);
+        }
+        return words;
+    }
     let length = shift_into(room, value, -((twos + divisor.trailing_zeros()) as i32));
     let words = &mut room[..length];
-    match divisor >> divisor.trailing_zeros() {
-        1 => {}
-        odd if goes_by_products(words, odd) => divide_in_parts(words, odd),
-        odd => drop(divide_in_place(words, odd)),
-    }
+    divide(words, divisor >> divisor.trailing_zeros());
     words
 }
 

@@ -29,7 +29,10 @@ pub use processor::on_each_kind_of_processor;
 pub use processor::with_wide_vectors;
 pub use radix::{Radix, Run};
 pub use scaling::{MOST_PLACES, Tens, words_of_places};
-pub use slices::{bits, compare, multiply_by_word, short_sum, sum, to_natural, trimmed};
+pub use slices::{
+    bits, compare, join, multiply_by_word, short_sum, subtract_from, sum, sum_in_place, to_natural,
+    trimmed,
+};
 pub use words::Words;
 
 /// The longest number that is held as words: the product of two of 20,000 digits, and a little more.

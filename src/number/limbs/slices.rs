@@ -138,6 +138,15 @@ pub fn short_sum<'o, const SUBTRACTS: bool, const N: usize>(
     finished_sum::<SUBTRACTS>(out, carry)
 }
 
+/// The same where `long` is in all but the last of `words`.
+#[inline(always)]
+pub fn sum_in_place<'w, const SUBTRACTS: bool>(words: &'w mut [u64], short: &[u64]) -> &'w [u64] {
+    let length = words.len() - 1;
+    let (shared, above) = words[..length].split_at_mut(short.len());
+    let carry = pass_up::<SUBTRACTS>(above, carry_chain::<SUBTRACTS>(shared, None, Some(short)));
+    finished_sum::<SUBTRACTS>(words, carry)
+}
+
 #[inline(always)]
 fn finished_sum<const SUBTRACTS: bool>(out: &mut [u64], carry: bool) -> &[u64] {
     let length = out.len() - 1;

@@ -38,6 +38,24 @@ impl Words {
         self.length
     }
 
+    /// Becomes what `work` leaves at the start of `most` words, which hold the number itself at first.
+    /// `None` if that would allocate.
+    #[inline(always)]
+    pub fn rewrite(&mut self, most: usize, work: impl FnOnce(&mut [u64]) -> &[u64]) -> Option<()> {
+        self.length = work(self.room.get_mut(..most)?).len();
+        Some(())
+    }
+
+    #[inline(always)]
+    pub fn first_words(&self, count: usize) -> Option<&[u64]> {
+        self.room.get(..count)
+    }
+
+    #[inline(always)]
+    pub fn capacity(&self) -> usize {
+        self.room.len()
+    }
+
     #[cold]
     fn make_room(&mut self, most: usize) {
         let mut room = Vec::with_capacity(most + most / 8 + 6);

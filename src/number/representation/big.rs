@@ -7,6 +7,7 @@ use num_bigint::BigUint;
 use num_traits::Zero;
 
 use super::decimal::Decimal;
+use super::small::Small;
 use crate::number::large::{Product, word_count};
 use crate::number::limbs::{self, MOST_WORDS, Words};
 use crate::number::memory::Charge;
@@ -80,6 +81,24 @@ impl Big {
     #[inline(always)]
     pub(in crate::number) fn own_words(&self) -> &[u64] {
         &self.words
+    }
+
+    /// The same for a caller that knows how many there are.
+    #[inline(always)]
+    pub(in crate::number) fn first_words(&self, count: usize) -> Option<&[u64]> {
+        self.words.first_words(count)
+    }
+
+    /// The same, unless there are none or it is being worked on in decimal.
+    #[inline(always)]
+    pub(in crate::number) fn plain_words(&self) -> Option<&[u64]> {
+        (self.word_count() > 0 && self.decimal_uses.get() == 0).then_some(())?;
+        self.first_words(self.word_count())
+    }
+
+    #[inline(always)]
+    pub(in crate::number) fn capacity(&self) -> usize {
+        self.words.capacity()
     }
 
     /// Whether a vacant number can take so many words without allocating.
@@ -206,7 +225,7 @@ impl Big {
     }
 
     #[inline(always)]
-    pub(super) fn has_forms(&self) -> bool {
+    pub(in crate::number) fn has_forms(&self) -> bool {
         self.forms.get().is_some()
     }
 
@@ -242,6 +261,31 @@ impl Big {
             Some(decimal) if self.is_only_decimal() => decimal.least_bits(),
             _ => self.deferred_bits().unwrap_or_else(|| self.bits()),
         }
+    }
+
+    /// See [`Words::rewrite`]. The number must have no other form.
+    #[inline(always)]
+    pub(in crate::number) fn rewrite(
+        &mut self,
+        negative: bool,
+        most: usize,
+        work: impl FnOnce(&mut [u64]) -> &[u64],
+    ) -> Option<()> {
+        self.words.rewrite(most, work)?;
+        (self.negative, self.word_products) = (negative, 0);
+        Some(())
+    }
+
+    /// The same number off the heap, if its own words are that few.
+    #[inline(always)]
+    pub(in crate::number) fn small(&self) -> Option<Small> {
+        let size = match *self.words {
+            [] => 0,
+            [low] => low.into(),
+            [low, high] => u128::from(high) << 64 | u128::from(low),
+            _ => return None,
+        };
+        Small::new(self.negative, size, self.scale)
     }
 
     /// Neither the factor nor the number is zero.

@@ -2,7 +2,6 @@
 
 use super::number::Number;
 use super::shared::Shared;
-use super::small::Small;
 
 /// Unlike a number, it is passed in a processor register.
 pub struct Fresh(Shared);
@@ -70,13 +69,7 @@ impl Fresh {
 impl From<Fresh> for Number {
     #[inline]
     fn from(Fresh(big): Fresh) -> Self {
-        let size = match *big.own_words() {
-            [] => 0,
-            [low] => low.into(),
-            [low, high] => u128::from(high) << 64 | u128::from(low),
-            _ => return Self::Big(big),
-        };
-        let Some(small) = Small::new(big.negative, size, big.scale) else { return Self::Big(big) };
+        let Some(small) = big.small() else { return Self::Big(big) };
         big.discard();
         small.into()
     }

@@ -1,6 +1,7 @@
 //! Every operation against the plain `BigInt` computation, on seeded operands at the edges: of a
 //! word, of the inline forms, and of each algorithm's range.
 
+mod in_place;
 mod radix;
 
 use std::borrow::Cow;

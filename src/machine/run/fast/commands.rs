@@ -4,8 +4,8 @@
 use std::hint::cold_path;
 use std::rc::Rc;
 
+use super::arithmetic::number_mut;
 use super::context::Surroundings;
-use super::wide::number_mut;
 use crate::dialect::{Conversion, ModularPower, NegativeExponent, Op};
 use crate::machine::compile::fuse::FusedStep;
 use crate::machine::core::Machine;
@@ -175,6 +175,11 @@ impl Surroundings<'_, '_> {
             && let Some(power) = exponent.and_then(|exponent| base.checked_pow(exponent as u32))
         {
             *base = power;
+            return Some(stack.len() - 1);
+        }
+        if let (Some(2), [.., Value::Number(base), _]) = (exponent, &mut *stack)
+            && self.calculator.square(base).is_some()
+        {
             return Some(stack.len() - 1);
         }
         self.power(stack)

@@ -6,7 +6,7 @@ use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::Relaxed;
 
 use crate::dialect::{Limits, Op, Rules, TailLevel};
-use crate::machine::compile::fuse::FusedStep;
+use crate::machine::compile::fuse::{FusedStep, Operands};
 use crate::machine::compile::program::CodeTable;
 use crate::machine::io::output::Output;
 use crate::machine::state::calculator::Calculator;
@@ -25,25 +25,29 @@ pub struct Operating<'v, 'm> {
     pub ahead: Steps<'m>,
 }
 
-impl Operating<'_, '_> {
+impl<'m> Operating<'_, 'm> {
     /// Hands a copy to code that is out of line, and takes it back. No value then has to outlast a
     /// call, which would keep it out of a processor register for the whole loop.
     #[inline(always)]
-    pub fn lend<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
+    pub fn lend(
+        &mut self,
+        work: WideStep<'m>,
+        step: &FusedStep,
+        around: &mut Surroundings<'m, '_>,
+    ) -> Option<()> {
         cold_path();
         let cells = std::mem::take(&mut self.cells);
         let slots = std::mem::take(&mut self.slots);
         let mut lent = Self { cells, len: self.len, slots, ahead: self.ahead.clone() };
-        let result = out_of_line(&mut lent, work);
+        let result = work(&mut lent, step, around);
         *self = lent;
         result
     }
 }
 
-#[inline(never)]
-fn out_of_line<S, T>(state: &mut S, work: impl FnOnce(&mut S) -> T) -> T {
-    work(state)
-}
+/// A step, or the part of one, that is out of line.
+pub type WideStep<'m> =
+    fn(&mut Operating<'_, 'm>, &FusedStep, &mut Surroundings<'m, '_>) -> Option<()>;
 
 /// What only some steps touch.
 pub struct Surroundings<'m, 'host> {
@@ -78,6 +82,48 @@ pub struct Surroundings<'m, 'host> {
     pub characters: &'m mut Vec<Option<Rc<Text>>>,
     pub recent_strings: &'m mut Vec<Option<Rc<Text>>>,
     pub warned: &'m [Op],
+}
+
+#[inline(always)]
+pub fn slot(slots: &[Option<Value>], slot: Slot) -> Option<&Value> {
+    slots.get(slot as usize)?.as_ref()
+}
+
+/// A result goes to an empty register only by the full commands.
+#[inline(always)]
+pub fn slot_mut(slots: &mut [Option<Value>], slot: Slot) -> Option<&mut Value> {
+    slots.get_mut(slot as usize)?.as_mut()
+}
+
+#[inline(always)]
+pub fn left_operand<'v>(
+    form: Operands,
+    step: &FusedStep,
+    cells: &'v [Value],
+    len: usize,
+    slots: &'v [Option<Value>],
+) -> Option<&'v Value> {
+    match form {
+        Operands::Stack => cells.get(len.wrapping_sub(2)),
+        Operands::Slots => slot(slots, step.left),
+        _ => cells.get(len.wrapping_sub(1)),
+    }
+}
+
+#[inline(always)]
+pub fn operands<'v>(
+    form: Operands,
+    step: &FusedStep,
+    cells: &'v [Value],
+    len: usize,
+    slots: &'v [Option<Value>],
+) -> Option<(&'v Value, &'v Value)> {
+    let left = left_operand(form, step, cells, len, slots)?;
+    let right = match form {
+        Operands::Stack | Operands::TopTwice => cells.get(len.wrapping_sub(1)),
+        _ => slot(slots, step.right),
+    };
+    Some((left, right?))
 }
 
 pub type Steps<'m> = std::slice::Iter<'m, FusedStep>;
@@ -142,10 +188,5 @@ impl<'m> Surroundings<'m, '_> {
             }
             level => level == TailLevel::Always,
         }
-    }
-
-    #[inline(always)]
-    pub fn index(&self, value: &Value) -> Option<u32> {
-        value.as_int().filter(|&index| index as u64 <= self.max_index).map(|index| index as u32)
     }
 }

@@ -5,8 +5,9 @@ use std::hint::cold_path;
 
 use seq_macro::seq;
 
-use super::context::{Operating, Surroundings};
-use super::wide::{general_comparison, operands, slot, wide_arithmetic};
+use super::arithmetic::wide_arithmetic;
+use super::context::{Operating, Surroundings, WideStep, slot};
+use super::wide;
 use crate::dialect::Op;
 use crate::machine::compile::fuse::{FusedStep, Operands, StepKind, Target, arithmetic_parts};
 use crate::machine::state::registers::{Depths, Level, Slot};
@@ -33,7 +34,7 @@ fn word_result(op: Op, left: i64, right: i64, is_plain: &[bool; 5]) -> Option<i6
 
 impl<'m> Operating<'_, 'm> {
     #[inline(always)]
-    fn top(&self) -> Option<&Value> {
+    pub(super) fn top(&self) -> Option<&Value> {
         self.cells.get(self.len.wrapping_sub(1))
     }
 
@@ -41,64 +42,60 @@ impl<'m> Operating<'_, 'm> {
     pub fn step(&mut self, step: &FusedStep, around: &mut Surroundings<'m, '_>) -> Option<()> {
         seq!(N in 0..75 {
             match step.kind {
-                #(StepKind::Arithmetic~N => self.arithmetic::<N>(step, around)?,)*
-                StepKind::CompareStack => self.compare::<{ Operands::Stack as usize }>(step, around)?,
-                StepKind::CompareStackAndSlot => self.compare::<{ Operands::StackAndSlot as usize }>(step, around)?,
-                StepKind::CompareSlots => self.compare::<{ Operands::Slots as usize }>(step, around)?,
-                StepKind::CompareCopyAndSlot => self.compare::<{ Operands::CopyAndSlot as usize }>(step, around)?,
-                StepKind::CompareTopTwice => self.compare::<{ Operands::TopTwice as usize }>(step, around)?,
-                StepKind::Load => self.load(step.register)?,
-                StepKind::Store => self.store(step.register, false, around)?,
-                StepKind::CopyTo => self.store(step.register, true, around)?,
-                StepKind::Move => self.move_value(step.right, step.register)?,
-                StepKind::Duplicate => self.duplicate()?,
-                StepKind::Swap => self.swap()?,
-                StepKind::Depth => self.push(Value::int(self.len as i64))?,
-                StepKind::CallSlot => self.ahead = around.call(self.slots, step.register, step)?,
-                StepKind::CallTop => self.lend(|this| this.call_top(step, around))?,
-                StepKind::Return => self.ahead = around.leave()?,
-                StepKind::LoadElement => self.load_element(step, false, around)?,
-                StepKind::LoadElementAtSlot => self.load_element(step, true, around)?,
-                StepKind::StoreElement => self.store_element(step, false, around)?,
-                StepKind::StoreElementAtSlot => self.store_element(step, true, around)?,
-                StepKind::PushRegister => self.push_register(step.register, around)?,
-                StepKind::PopRegister => self.pop_register(step.register, around)?,
-                StepKind::Print => self.print(step.op?, around)?,
-                StepKind::DivideWithRemainder => self.divide_with_remainder(around)?,
-                StepKind::Command => self.command(step.op?, around)?,
-                StepKind::Quit => self.lend(|this| {
-                    let next;
-                    (next, this.len) = around.quit(step, this.cells.get(..this.len)?)?;
-                    this.ahead = around.steps[next..].iter();
-                    Some(())
-                })?,
-                StepKind::SetKnownBase => self.lend(|this| this.set_known_base(step, around))?,
-                StepKind::InFull => return None,
+                #(StepKind::Arithmetic~N => self.arithmetic::<N>(step, around),)*
+                StepKind::CompareStack => self.compare::<{ Operands::Stack as usize }>(step, around),
+                StepKind::CompareStackAndSlot => self.compare::<{ Operands::StackAndSlot as usize }>(step, around),
+                StepKind::CompareSlots => self.compare::<{ Operands::Slots as usize }>(step, around),
+                StepKind::CompareCopyAndSlot => self.compare::<{ Operands::CopyAndSlot as usize }>(step, around),
+                StepKind::CompareTopTwice => self.compare::<{ Operands::TopTwice as usize }>(step, around),
+                StepKind::Load => self.load(step.register),
+                StepKind::Store => self.either(wide::store::<false>, step, around, #[inline(always)] |this, _| this.store(step.register, false)),
+                StepKind::CopyTo => self.either(wide::store::<true>, step, around, #[inline(always)] |this, _| this.store(step.register, true)),
+                StepKind::Move => self.either(wide::move_value, step, around, #[inline(always)] |this, _| this.move_value(step.right, step.register)),
+                StepKind::Duplicate => self.duplicate(),
+                StepKind::Swap => self.swap(),
+                StepKind::Depth => self.push(Value::int(self.len as i64)),
+                StepKind::CallSlot => around.call(self.slots, step.register, step).map(|ahead| self.ahead = ahead),
+                StepKind::CallTop => self.lend(wide::call_top, step, around),
+                StepKind::Return => around.leave().map(|ahead| self.ahead = ahead),
+                StepKind::LoadElement => self.either(wide::load_element::<false>, step, around, #[inline(always)] |this, around| this.load_element(step, false, around)),
+                StepKind::LoadElementAtSlot => self.either(wide::load_element::<true>, step, around, #[inline(always)] |this, around| this.load_element(step, true, around)),
+                StepKind::StoreElement => self.either(wide::store_element::<false>, step, around, #[inline(always)] |this, around| this.store_element(step, false, around)),
+                StepKind::StoreElementAtSlot => self.either(wide::store_element::<true>, step, around, #[inline(always)] |this, around| this.store_element(step, true, around)),
+                StepKind::PushRegister => self.push_register(step.register, around),
+                StepKind::PopRegister => self.pop_register(step.register, around),
+                StepKind::Print => self.lend(wide::print, step, around),
+                StepKind::DivideWithRemainder => self.either(wide::divide_with_remainder, step, around, #[inline(always)] |this, around| this.divide_with_remainder(around)),
+                StepKind::Command => self.lend(wide::command, step, around),
+                StepKind::Quit => self.lend(wide::quit, step, around),
+                StepKind::SetKnownBase => self.lend(wide::set_known_base, step, around),
+                StepKind::InFull => None,
             }
-        });
-        Some(())
+        })
     }
 
+    /// Tries the part of a step that takes no call, and then the rest.
     #[inline(always)]
-    pub(super) fn print(&mut self, op: Op, around: &mut Surroundings) -> Option<()> {
-        self.lend(|this| around.print(op, this.cells, this.len).map(|len| this.len = len))
-    }
-
-    #[inline(always)]
-    pub(super) fn command(&mut self, op: Op, around: &mut Surroundings) -> Option<()> {
-        self.lend(|this| around.command(op, this.cells, this.len).map(|len| this.len = len))
+    pub(super) fn either(
+        &mut self,
+        rest: WideStep<'m>,
+        step: &FusedStep,
+        around: &mut Surroundings<'m, '_>,
+        first: impl FnOnce(&mut Self, &mut Surroundings<'m, '_>) -> Option<()>,
+    ) -> Option<()> {
+        if first(self, around).is_some() { Some(()) } else { self.lend(rest, step, around) }
     }
 
     #[inline(always)]
     fn divide_with_remainder(&mut self, around: &mut Surroundings) -> Option<()> {
         match self.cells.get_mut(..self.len)?.last_chunk_mut()? {
             [Value::Number(Number::Int(a)), Value::Number(Number::Int(b @ 1..))]
-                if around.is_plain[3] && !around.owes_warning(Op::DivideWithRemainder) =>
+                if around.is_plain[3] && around.rules.reporting.deprecated.is_empty() =>
             {
                 (*a, *b) = (*a / *b, *a % *b);
                 Some(())
             }
-            _ => self.command(Op::DivideWithRemainder, around),
+            _ => None,
         }
     }
 
@@ -155,12 +152,13 @@ impl<'m> Operating<'_, 'm> {
     pub(super) fn arithmetic<const CODE: u8>(
         &mut self,
         step: &FusedStep,
-        around: &Surroundings,
+        around: &mut Surroundings<'m, '_>,
     ) -> Option<()> {
-        match self.word_arithmetic::<CODE>(step, around) {
-            Some(len) => self.len = len,
-            None => self.lend(|this| wide_arithmetic::<CODE>(this, step, &around.calculator))?,
-        }
+        let Some(len) = self.word_arithmetic::<CODE>(step, around) else {
+            cold_path();
+            return wide_arithmetic::<CODE>(self, step, around);
+        };
+        self.len = len;
         Some(())
     }
 
@@ -171,24 +169,16 @@ impl<'m> Operating<'_, 'm> {
         around: &mut Surroundings<'m, '_>,
     ) -> Option<()> {
         let form = const { Operands::ALL[FORM] };
-        if let Some((second, top)) = self.words(form, step) {
-            self.branch(top.cmp(&second), step, around)?;
-        } else {
-            self.lend(|this| {
-                // Were it captured, the loop would keep it in memory.
-                let form = const { Operands::ALL[FORM] };
-                let (second, top) = operands(form, step, this.cells, this.len, this.slots)?;
-                this.branch(general_comparison(second, top)?, step, around)?;
-                this.cells[this.len - form.popped()..this.len].fill(Value::ZERO);
-                Some(())
-            })?;
-        }
+        let Some((second, top)) = self.words(form, step) else {
+            return self.lend(wide::compare::<FORM>, step, around);
+        };
+        self.branch(top.cmp(&second), step, around)?;
         self.len -= form.popped();
         Some(())
     }
 
     #[inline(always)]
-    fn branch(
+    pub(super) fn branch(
         &mut self,
         ordering: Ordering,
         step: &FusedStep,
@@ -235,12 +225,7 @@ impl<'m> Operating<'_, 'm> {
     }
 
     #[inline(always)]
-    pub(super) fn store(
-        &mut self,
-        register: Slot,
-        keeps: bool,
-        around: &Surroundings,
-    ) -> Option<()> {
+    pub(super) fn store(&mut self, register: Slot, keeps: bool) -> Option<()> {
         let top = self.cells.get_mut(self.len.wrapping_sub(1))?;
         match (self.slots.get_mut(register as usize)?, top) {
             (Some(Value::Number(Number::Int(old))), Value::Number(Number::Int(new))) => *old = *new,
@@ -249,12 +234,7 @@ impl<'m> Operating<'_, 'm> {
                 let new = if keeps { top.copy() } else { vacate(top) };
                 std::mem::replace(old, new).discard();
             }
-            (Some(_), _) => self.lend(move |this| this.replace_register(register, keeps)),
-            (None, _) => self.lend(move |this| {
-                // A register's very first value is stored in full, which lists it.
-                (around.spare > 0 && around.used.contains(&register))
-                    .then(|| this.replace_register(register, keeps))
-            })?,
+            _ => return None,
         }
         self.len -= usize::from(!keeps);
         Some(())
@@ -270,19 +250,10 @@ impl<'m> Operating<'_, 'm> {
             return Some(());
         }
         cold_path();
-        if slot(self.slots, to)?.is_last_reference() {
-            self.lend(move |this| this.slots[to as usize] = this.slots[from as usize].clone());
-        } else {
-            let copy = slot(self.slots, from)?.copy();
-            self.slots[to as usize].replace(copy)?.discard();
-        }
+        (!slot(self.slots, to)?.is_last_reference()).then_some(())?;
+        let copy = slot(self.slots, from)?.copy();
+        self.slots[to as usize].replace(copy)?.discard();
         Some(())
-    }
-
-    #[inline(always)]
-    fn replace_register(&mut self, register: Slot, keeps: bool) {
-        let top = &mut self.cells[self.len - 1];
-        self.slots[register as usize] = Some(if keeps { top.clone() } else { vacate(top) });
     }
 
     #[inline(always)]
@@ -299,27 +270,16 @@ impl<'m> Operating<'_, 'm> {
         Some(())
     }
 
+    /// The index that an array step takes.
     #[inline(always)]
-    fn call_top(&mut self, step: &FusedStep, around: &mut Surroundings<'m, '_>) -> Option<()> {
-        let Value::Text(callee) = self.top()? else { return None };
-        self.ahead = around.enter(callee, step)?;
-        self.len -= 1;
-        self.cells[self.len] = Value::ZERO;
-        Some(())
-    }
-
-    #[inline(always)]
-    fn set_known_base(
-        &mut self,
+    pub(super) fn index(
+        &self,
         step: &FusedStep,
-        around: &mut Surroundings<'m, '_>,
-    ) -> Option<()> {
-        let base = self.top()?.as_int().filter(|&base| base == i64::from(step.left))?;
-        (!around.owes_warning(Op::SetInputBase)).then_some(())?;
-        self.ahead = around.steps.get(step.next as usize..)?.iter();
-        (*around.input_base, around.key) = (base.into(), step.right);
-        self.len -= 1;
-        Some(())
+        at_slot: bool,
+        around: &Surroundings,
+    ) -> Option<u32> {
+        let index = if at_slot { slot(self.slots, step.right)? } else { self.top()? }.as_int()?;
+        (index as u64 <= around.max_index).then_some(index as u32)
     }
 
     #[inline(always)]
@@ -329,18 +289,11 @@ impl<'m> Operating<'_, 'm> {
         at_slot: bool,
         around: &Surroundings,
     ) -> Option<()> {
-        let index =
-            around.index(if at_slot { slot(self.slots, step.right)? } else { self.top()? })?;
+        let index = self.index(step, at_slot, around)?;
         let array = around.depths.get(step.register as usize)?.array.as_ref();
+        let word = array.map_or(Some(0), |array| array.dense_word(index))?;
         let base = self.len - usize::from(!at_slot);
-        let cell = self.cells.get_mut(base)?;
-        match array.map_or(Some(0), |array| array.dense_word(index)) {
-            Some(word) => fill(cell, Value::int(word)),
-            None => self.lend(|this| {
-                let element = array.map_or(Ok(0), |array| array.word(index));
-                fill(&mut this.cells[base], element.map_or_else(Value::clone, Value::int))
-            }),
-        }
+        fill(self.cells.get_mut(base)?, Value::int(word));
         self.len = base + 1;
         Some(())
     }
@@ -352,25 +305,11 @@ impl<'m> Operating<'_, 'm> {
         at_slot: bool,
         around: &mut Surroundings,
     ) -> Option<()> {
-        let index =
-            around.index(if at_slot { slot(self.slots, step.right)? } else { self.top()? })?;
+        let index = self.index(step, at_slot, around)?;
         let base = self.len.wrapping_sub(2 - usize::from(at_slot));
-        let value = self.cells.get_mut(base).filter(|_| around.spare > 0)?;
+        let word = word(self.cells.get(base).filter(|_| around.spare > 0)?)?;
         let array = around.depths.get_mut(step.register as usize)?.array.as_mut()?;
-        let is_new = match word(value).and_then(|word| array.set_word(index, word)) {
-            Some(is_new) => is_new,
-            None => {
-                let rules = around.rules;
-                let memory_cap = around.memory_cap;
-                self.lend(|this| {
-                    let value = &mut this.cells[base];
-                    let is_refused = value.as_number().is_none()
-                        && rules.arguments.refuse_strings.contains(&Op::StoreElement);
-                    (!is_refused).then(|| array.set(index, value, memory_cap).ok())?
-                })?
-            }
-        };
-        around.spare -= usize::from(is_new);
+        around.spare -= usize::from(array.set_word(index, word)?);
         self.len = base;
         Some(())
     }

@@ -8,6 +8,7 @@ use std::sync::atomic::Ordering::Relaxed;
 use foldhash::fast::FixedState;
 
 use super::context::{Operating, Surroundings};
+use super::wide;
 use crate::dialect::{LateValues, Op};
 use crate::machine::compile::fuse::{FusedStep, on_stack};
 use crate::machine::compile::translate::{Meaning, Reading, Written};
@@ -138,23 +139,32 @@ impl<'m> Operating<'_, 'm> {
     #[inline(always)]
     fn perform(&mut self, token: Plain, around: &mut Surroundings<'m, '_>) -> Option<()> {
         let step = &FusedStep::default();
+        let naming = |op| FusedStep { op: Some(op), ..*step };
         match token {
-            _ if around.attention.load(Relaxed) => return None,
-            Plain::Command(Op::Add) => self.arithmetic::<{ on_stack(0) }>(step, around)?,
-            Plain::Command(Op::Subtract) => self.arithmetic::<{ on_stack(1) }>(step, around)?,
-            Plain::Command(Op::Multiply) => self.arithmetic::<{ on_stack(2) }>(step, around)?,
-            Plain::Command(Op::Divide) => self.arithmetic::<{ on_stack(3) }>(step, around)?,
-            Plain::Command(Op::Remainder) => self.arithmetic::<{ on_stack(4) }>(step, around)?,
-            Plain::Command(Op::Duplicate) => self.duplicate()?,
-            Plain::Command(Op::Swap) => self.swap()?,
-            Plain::Command(op @ (Op::Print | Op::PrintInline)) => self.print(op, around)?,
-            Plain::Command(op) => self.command(op, around)?,
-            Plain::Register(_, name) if around.program.guards(name.into()) => return None,
-            Plain::Register(Op::Load, name) => self.load(name.into())?,
-            Plain::Register(Op::Store, name) => self.store(name.into(), false, around)?,
-            _ => return None,
+            _ if around.attention.load(Relaxed) => None,
+            Plain::Command(Op::Add) => self.arithmetic::<{ on_stack(0) }>(step, around),
+            Plain::Command(Op::Subtract) => self.arithmetic::<{ on_stack(1) }>(step, around),
+            Plain::Command(Op::Multiply) => self.arithmetic::<{ on_stack(2) }>(step, around),
+            Plain::Command(Op::Divide) => self.arithmetic::<{ on_stack(3) }>(step, around),
+            Plain::Command(Op::Remainder) => self.arithmetic::<{ on_stack(4) }>(step, around),
+            Plain::Command(Op::Duplicate) => self.duplicate(),
+            Plain::Command(Op::Swap) => self.swap(),
+            Plain::Command(op @ (Op::Print | Op::PrintInline)) => {
+                self.lend(wide::print, &naming(op), around)
+            }
+            Plain::Command(op) => self.lend(wide::command, &naming(op), around),
+            Plain::Register(_, name) if around.program.guards(name.into()) => None,
+            Plain::Register(Op::Load, name) => self.load(name.into()),
+            Plain::Register(Op::Store, name) => match self.store(name.into(), false) {
+                None => self.lend(
+                    wide::store::<false>,
+                    &FusedStep { register: name.into(), ..*step },
+                    around,
+                ),
+                done => done,
+            },
+            _ => None,
         }
-        Some(())
     }
 }
 
