@@ -5,6 +5,8 @@ use num_bigint::BigUint;
 use num_traits::ToPrimitive;
 
 use crate::number::arithmetic::product_scale;
+use crate::number::limbs::by_word::digit_and_rest;
+use crate::number::limbs::join;
 
 /// `value / 10^scale`. The value is never `i128::MIN`, so it can always be negated.
 #[derive(Clone, Copy)]
@@ -54,7 +56,17 @@ fn product_over(a: u128, b: u128, divisor: u128) -> Option<u128> {
 }
 
 fn long_product_over(a: u128, b: u128, divisor: u128) -> Option<u128> {
-    u128::try_from(U256::new(a) * U256::new(b) / U256::new(divisor)).ok()
+    let (low, high) = a.carrying_mul(b, 0);
+    (high < divisor).then_some(())?;
+    // Less its twos, a power of ten up to the 27th is a word.
+    let twos = divisor.trailing_zeros() % 64;
+    let Ok(word) = u64::try_from(divisor >> twos) else {
+        return Some((U256::from_words(high, low) / U256::new(divisor)).as_u128());
+    };
+    let lower = |high: u64, low: u64| (join(high, low) >> twos) as u64;
+    let middle = lower(high as u64, (low >> 64) as u64);
+    let (upper, left) = digit_and_rest((high >> twos) as u64, middle, word);
+    Some(join(upper, digit_and_rest(left, (low >> twos) as u64, word).0))
 }
 
 impl Small {

@@ -246,6 +246,22 @@ fn operations_on_every_pair_of_short_lengths_match_plain_integers() {
 }
 
 #[test]
+fn cut_products_and_quotients_of_two_words_match_plain_integers() {
+    let rng = &mut Rng::with_seed(24);
+    for places in (0..=38).flat_map(|places| [places; 500]) {
+        let [a, b] = [(); 2].map(|()| {
+            let bits = rng.u64(..127);
+            Plain(BigInt::from(natural_of(rng, bits) + 1u8), places)
+        });
+        let [mut product, mut quotient] = [(); 2].map(|()| a.number());
+        product.multiply(&b.number(), places, FREE).unwrap();
+        quotient.divide(&b.number(), places, FREE).unwrap();
+        assert_is(&product, &a.times(&b, places));
+        assert_is(&quotient, &a.over(&b, places));
+    }
+}
+
+#[test]
 fn a_spare_number_keeps_nothing_of_its_last_value() {
     let mut padded = Number::padded_zero(3, 0);
     padded.add(&Number::ONE, FREE).unwrap();
