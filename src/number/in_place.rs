@@ -11,7 +11,7 @@ use super::representation::big::Big;
 use super::representation::number::Number;
 
 /// A second term of up to so many words has functions of its own.
-const UNROLLED: usize = 16;
+const UNROLLED: usize = 32;
 /// In place of such a length.
 const ANY: usize = 0;
 
@@ -49,7 +49,7 @@ fn add_to<const SUBTRACTS: bool, const N: usize>(sum: &mut Big, term: &[u64]) ->
 #[inline(always)]
 fn sum_into<const SUBTRACTS: bool>(out: &mut Big, a: &Big, b: &Big, negative: bool) -> Option<()> {
     type Sum = fn(&mut Big, &Big, &Big, bool) -> Option<()>;
-    let sums: &[Sum; UNROLLED + 1] = const { &seq!(N in 0..=16 { [#(sum_of::<SUBTRACTS, N>,)*] }) };
+    let sums: &[Sum; UNROLLED + 1] = const { &seq!(N in 0..=32 { [#(sum_of::<SUBTRACTS, N>,)*] }) };
     let Some(sum) = sums.get(b.word_count()) else {
         cold_path();
         return sum_of::<SUBTRACTS, ANY>(out, a, b, negative);
@@ -65,7 +65,7 @@ fn sum_of<const SUBTRACTS: bool, const N: usize>(
     mut negative: bool,
 ) -> Option<()> {
     let mut short = if N == ANY { b.plain_words()? } else { b.first_words(N)? };
-    if !(short.len()..=if N == ANY { usize::MAX } else { 2 * UNROLLED }).contains(&a.word_count()) {
+    if !(short.len()..=if N == ANY { usize::MAX } else { UNROLLED }).contains(&a.word_count()) {
         cold_path();
         if a.word_count() < short.len() {
             return sum_into::<SUBTRACTS>(out, b, a, negative != SUBTRACTS);
@@ -105,7 +105,7 @@ impl Number {
     pub fn add_in_place(&mut self, other: &Self, subtracts: bool, budget: &Budget) -> Option<()> {
         type Sum = fn(&mut Big, &[u64]) -> Option<()>;
         static SUMS: [[Sum; 2]; UNROLLED + 1] =
-            seq!(N in 0..=16 { [#([add_to::<false, N>, add_to::<true, N>],)*] });
+            seq!(N in 0..=32 { [#([add_to::<false, N>, add_to::<true, N>],)*] });
         let sum = self.writable().filter(|sum| budget.allows_words(sum.word_count() + 1))?;
         let word;
         let (term, negative) = match other {

@@ -59,14 +59,46 @@ fn carry_chain<const SUBTRACTS: bool>(
     let length = out.len();
     let (a, b) = (a.map(|a| &a[..length]), b.map(|b| &b[..length]));
     // The carry stays in the processor's flag only within a run of a fixed length.
-    let mut chain = (0, false);
-    while length - chain.0 >= 16 {
-        chain = carry_run::<SUBTRACTS, 16>(out, a, b, chain);
-    }
+    let mut chain = if length >= LONG_RUN { long_runs::<SUBTRACTS>(out, a, b) } else { (0, false) };
+    chain = carry_run::<SUBTRACTS, 16>(out, a, b, chain);
     chain = carry_run::<SUBTRACTS, 8>(out, a, b, chain);
     chain = carry_run::<SUBTRACTS, 4>(out, a, b, chain);
     chain = carry_run::<SUBTRACTS, 2>(out, a, b, chain);
     carry_run::<SUBTRACTS, 1>(out, a, b, chain).1
+}
+
+const LONG_RUN: usize = 32;
+
+/// Leaves fewer than [`LONG_RUN`] words. Returns how many are done, and the carry.
+#[inline(always)]
+fn long_runs<const SUBTRACTS: bool>(
+    out: &mut [u64],
+    a: Option<&[u64]>,
+    b: Option<&[u64]>,
+) -> (usize, bool) {
+    type Run = [u64; LONG_RUN];
+    /// Out of line, its addresses need no index, which some processors take longer over.
+    #[inline(never)]
+    fn run<const SUBTRACTS: bool>(
+        out: &mut Run,
+        a: Option<&Run>,
+        b: Option<&Run>,
+        carry: bool,
+    ) -> bool {
+        let chain = (0, carry);
+        match (a, b) {
+            (Some(a), Some(b)) => carry_run::<SUBTRACTS, LONG_RUN>(out, Some(a), Some(b), chain).1,
+            (Some(a), None) => carry_run::<SUBTRACTS, LONG_RUN>(out, Some(a), None, chain).1,
+            (None, Some(b)) => carry_run::<SUBTRACTS, LONG_RUN>(out, None, Some(b), chain).1,
+            (None, None) => carry_run::<SUBTRACTS, LONG_RUN>(out, None, None, chain).1,
+        }
+    }
+    let (mut done, mut carry) = (0, false);
+    for out in out.as_chunks_mut().0 {
+        let [a, b] = [a, b].map(|words| words?[done..].first_chunk());
+        (done, carry) = (done + LONG_RUN, run::<SUBTRACTS>(out, a, b, carry));
+    }
+    (done, carry)
 }
 
 /// Goes on by `COUNT` words from those that are done, if so many are left.

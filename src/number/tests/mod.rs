@@ -246,6 +246,20 @@ fn operations_on_every_pair_of_short_lengths_match_plain_integers() {
 }
 
 #[test]
+fn long_sums_carry_through_every_place() {
+    on_each_kind_of_processor(|| {
+        let rng = &mut Rng::with_seed(27);
+        for words in (28..140).flat_map(|words| [words; 40]) {
+            let [a, b] = [(); 2].map(|()| Plain(natural_of(rng, 64 * words).into(), 0));
+            for (subtracts, expected) in [(false, &a.0 + &b.0), (true, &a.0 - &b.0)] {
+                let sum = a.number().sum_in_words(&b.number(), subtracts, FREE).unwrap();
+                assert_is(&sum.into(), &Plain(expected, 0));
+            }
+        }
+    });
+}
+
+#[test]
 fn cut_products_and_quotients_of_two_words_match_plain_integers() {
     let rng = &mut Rng::with_seed(24);
     for places in (0..=38).flat_map(|places| [places; 500]) {
