@@ -135,6 +135,39 @@ pub fn division(is_quotient: bool, value: &[u64], divisor: &[u64]) -> Option<Ope
     DIVISIONS[usize::from(is_quotient)].get(divisor.len().wrapping_sub(1)).copied()
 }
 
+/// The quotient and the remainder, if the quotient has only a few bits. The divisor has two words or more.
+#[inline(always)]
+pub fn near_division(
+    value: &[u64],
+    divisor: &[u64],
+    negative: bool,
+    scale: u32,
+) -> Option<(u64, Fresh)> {
+    limbs::near_quotient(value, divisor)
+        .map(|estimate| from_estimate(value, divisor, estimate, (negative, scale)))
+}
+
+#[inline(never)]
+fn from_estimate(
+    value: &[u64],
+    divisor: &[u64],
+    estimate: u64,
+    sign_and_scale: (bool, u32),
+) -> (u64, Fresh) {
+    let mut quotient = 0;
+    let left = Fresh::new(
+        sign_and_scale,
+        value.len(),
+        #[inline(always)]
+        |out| {
+            let left;
+            (quotient, left) = limbs::near_division(out, value, divisor, estimate);
+            left
+        },
+    );
+    (quotient, left)
+}
+
 fn quotient_by_word(value: &[u64], divisor: &[u64], negative: bool, scale: u32) -> Fresh {
     Fresh::new((negative, scale), value.len() + 1, |out| {
         trimmed(by_word::quotient(out, value, divisor[0], 0))

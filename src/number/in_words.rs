@@ -8,7 +8,7 @@ use super::arithmetic::{product_scale, quotient_shifts};
 use super::budget::Budget;
 use super::by_length;
 use super::limbs::{
-    Divisor, MOST_PLACES, MOST_WORDS, Tens, by_word, compare, product, words_of_places,
+    Divisor, MOST_PLACES, MOST_WORDS, Tens, by_word, compare, product, trimmed, words_of_places,
 };
 use super::representation::fresh::Fresh;
 use super::representation::number::Number;
@@ -261,6 +261,20 @@ impl Number {
             |a, b| {
                 let is_plain = precision.checked_add(b.scale) == Some(a.scale)
                     && budget.has_room_for(a.words.len());
+                if is_plain
+                    && b.words.len() > 1
+                    && let Some((quotient, left)) =
+                        by_length::near_division(a.words, b.words, a.negative, a.scale)
+                {
+                    if !is_quotient {
+                        return Some(left);
+                    }
+                    drop(left);
+                    return Some(Fresh::copy(
+                        (a.negative != b.negative, precision),
+                        trimmed(&[quotient]),
+                    ));
+                }
                 match by_length::division(is_quotient, a.words, b.words).filter(|_| is_plain) {
                     Some(divide) if is_quotient => {
                         Some(divide(a.words, b.words, a.negative != b.negative, precision))
@@ -293,6 +307,16 @@ impl Number {
                 let quotient = divide(a.words, b.words, a.negative != b.negative, 0);
                 let left = a.words[0].wrapping_sub(quotient.lowest_word().wrapping_mul(word));
                 return Some([quotient.into(), Small::new(a.negative, left.into(), 0)?.into()]);
+            }
+            if b.words.len() > 1
+                && budget.has_room_for(a.words.len())
+                && let Some((quotient, left)) =
+                    by_length::near_division(a.words, b.words, a.negative, 0)
+            {
+                return Some([
+                    Small::new(a.negative != b.negative, quotient.into(), 0)?.into(),
+                    left.into(),
+                ]);
             }
             with_workspace(
                 0,

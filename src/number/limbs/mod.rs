@@ -11,6 +11,7 @@ mod fourier;
 mod long_division;
 mod montgomery;
 mod multiply;
+mod near;
 mod processor;
 mod radix;
 mod rows;
@@ -24,6 +25,7 @@ pub use divisor::Divisor;
 pub use long_division::{short_quotient, short_remainder};
 pub use montgomery::modular_power;
 pub use multiply::{power, product, product_by_word, short_product, words_multiplied};
+pub use near::{near_division, near_quotient};
 #[cfg(test)]
 pub use processor::on_each_kind_of_processor;
 pub use processor::with_wide_vectors;

@@ -246,6 +246,30 @@ fn operations_on_every_pair_of_short_lengths_match_plain_integers() {
 }
 
 #[test]
+fn quotients_of_a_few_bits_match_plain_integers() {
+    on_each_kind_of_processor(|| {
+        let rng = &mut Rng::with_seed(26);
+        for bits in (65..700).flat_map(|bits| [bits; 12]) {
+            let divisor = Plain(BigInt::from(natural_of(rng, bits) + 1u8), 0);
+            let size = rng.u64(..34);
+            let whole = BigInt::from(natural_of(rng, size));
+            for left in [BigInt::ZERO, &divisor.0 / 3, &divisor.0 - 1] {
+                let value = Plain(-(&whole * &divisor.0 + &left), 0).number();
+                let [quotient, remainder] = value.both_in_words(&divisor.number(), FREE).unwrap();
+                let apart = [true, false].map(|is_quotient| {
+                    Number::from(
+                        value.division_in_words(&divisor.number(), is_quotient, 0, FREE).unwrap(),
+                    )
+                });
+                assert_is(&quotient, &Plain(-&whole, 0));
+                assert_is(&remainder, &Plain(-left, 0));
+                assert_eq!(apart, [quotient, remainder]);
+            }
+        }
+    });
+}
+
+#[test]
 fn long_sums_carry_through_every_place() {
     on_each_kind_of_processor(|| {
         let rng = &mut Rng::with_seed(27);
