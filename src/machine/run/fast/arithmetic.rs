@@ -65,7 +65,8 @@ fn inline_arithmetic<const CODE: u8>(
     if let (Op::Multiply, Number::Wide { scale: 0, .. }, Number::Wide { scale: 0, .. }) =
         (op, left, right)
     {
-        return heap_arithmetic::<CODE>(state, step, around);
+        let product = around.calculator.apply_on_heap(op, left, right);
+        return finish::<CODE>(product, state, step, &around.calculator);
     }
     if let (Some(left), Some(right)) = (left.as_word(), right.as_word())
         && let Some(result) = around.calculator.apply_to_words(op, left, right)
@@ -165,7 +166,17 @@ fn heap_arithmetic<const CODE: u8>(
         return put::<CODE, false>(left.into(), state, step);
     }
     let on_heap = const { ON_HEAP[operation_of(CODE)] };
-    match on_heap(calculator, left, right).map(Fresh::long) {
+    finish::<CODE>(on_heap(calculator, left, right), state, step, calculator)
+}
+
+#[inline(always)]
+fn finish<const CODE: u8>(
+    result: Option<Fresh>,
+    state: &mut Operating,
+    step: &FusedStep,
+    calculator: &Calculator,
+) -> Option<()> {
+    match result.map(Fresh::long) {
         Some(Ok(long)) => put::<CODE, false>(long, state, step),
         Some(Err(fresh)) => put_short::<CODE>(fresh, state, step, calculator),
         None => last_resort::<CODE>(state, step, calculator),
