@@ -15,6 +15,8 @@ use super::representation::number::Number;
 use super::representation::small::{self, Small};
 use super::{large, tens};
 
+const LONG_TEXT: usize = LEAST_RUNS * RUN_DIGITS;
+
 /// A hexadecimal digit of either case keeps its worth whatever the base.
 #[inline]
 fn worth(digit: u8) -> u8 {
@@ -36,7 +38,12 @@ fn worths((whole, fraction): Parts) -> Vec<u8> {
 }
 
 fn split_at_point(text: &[u8]) -> Parts<'_> {
-    match memchr::arch::all::memchr::One::new(b'.').find(text) {
+    // Asking what vectors the processor has would slow a short run.
+    let point = match text.len() {
+        ..LONG_TEXT => memchr::arch::all::memchr::One::new(b'.').find(text),
+        _ => memchr::memchr(b'.', text),
+    };
+    match point {
         Some(point) => (&text[..point], &text[point + 1..]),
         None => (text, &[]),
     }
@@ -83,7 +90,7 @@ impl Number {
     /// The common case: only decimal digits, and far from any limit. The text has eight bytes or more.
     #[inline(never)]
     fn parse_decimal(text: &[u8], budget: &Budget) -> Option<Self> {
-        if text.len() >= LEAST_RUNS * RUN_DIGITS {
+        if text.len() >= LONG_TEXT {
             return Self::parse_into_runs(split_at_point(text), budget);
         }
         let most = text.len() / RUN_DIGITS + 2;
