@@ -15,6 +15,7 @@ use crate::number::limbs::{self, to_natural};
 const DIRECT_WORDS: usize = 8;
 /// From this many words in the divisor, a remembered reciprocal pays: for a quotient, and with its remainder.
 const REMEMBERED_FOR_QUOTIENT: usize = 120;
+const REMEMBERED_FOR_QUOTIENT_WITH_LANES: usize = 40;
 const REMEMBERED_FOR_BOTH: usize = 400;
 /// From this many bits in both divisor and quotient, a reciprocal pays for a single division.
 const RECIPROCAL_BITS: u64 = 900 * 64;
@@ -214,7 +215,9 @@ impl Divisor {
 
     pub fn quotient(&self, value: &BigUint) -> BigUint {
         let high = value >> self.twos;
-        match self.reciprocal(REMEMBERED_FOR_QUOTIENT) {
+        let least_words = limbs::Lanes::new()
+            .map_or(REMEMBERED_FOR_QUOTIENT, |_| REMEMBERED_FOR_QUOTIENT_WITH_LANES);
+        match self.reciprocal(least_words) {
             Some(reciprocal) if high.bits() <= 3 * self.bits() => {
                 reciprocal.quotient(&high, &self.odd)
             }

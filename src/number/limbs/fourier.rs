@@ -90,7 +90,7 @@ impl<R: Radix> Factor<R> {
         // An even radix's power ends in zeros, in binary.
         let zeros = self.digits.iter().take_while(|&&digit| digit == 0).count();
         for (index, block) in other.chunks(self.block).enumerate() {
-            let is_short = block.len() <= R::SHORT_FACTOR;
+            let is_short = block.len() <= self.radix.short_factor();
             let skipped = if is_short { zeros } else { 0 };
             product.resize(self.digits.len() - skipped + block.len(), 0);
             if is_short {

@@ -8,6 +8,9 @@ pub mod by_word;
 mod conversion;
 mod divisor;
 mod fourier;
+#[cfg(target_arch = "x86_64")]
+mod ifma;
+mod lanes;
 mod long_division;
 mod montgomery;
 mod multiply;
@@ -22,6 +25,7 @@ mod words;
 
 pub use conversion::{to_runs, to_words};
 pub use divisor::Divisor;
+pub use lanes::Lanes;
 pub use long_division::{short_quotient, short_remainder};
 pub use montgomery::modular_power;
 pub use multiply::{power, product, product_by_word, short_product, words_multiplied};

@@ -1,10 +1,11 @@
-//! Products of every length: by rows, then by Karatsuba's method, then by a transform.
+//! Products of every length: by rows or in vectors, then by Karatsuba's method, then by a transform.
 
 use std::cell::Cell;
 
 use seq_macro::seq;
 
 use super::fourier;
+use super::lanes::{self, Lanes};
 use super::rows::Rows;
 use super::slices::{add, combine, compare, sized, subtract_from, trimmed};
 
@@ -14,6 +15,9 @@ const SHORT_WORDS: usize = 4;
 const KARATSUBA_WORDS: usize = 32;
 const KARATSUBA_SQUARE_WORDS: usize = 56;
 const FOURIER_WORDS: usize = 208;
+/// The same with [`Lanes`], where a long factor is halved until it fits them.
+const HALVING_WORDS_WITH_LANES: usize = 8;
+const FOURIER_WORDS_WITH_LANES: usize = 600;
 /// The time of a shorter product is not worth counting.
 const COUNTED_WORDS: usize = 112;
 
@@ -73,8 +77,13 @@ fn long_product<'o>(out: &'o mut [u64], a: &[u64], b: &[u64]) -> &'o [u64] {
         return &[];
     }
     let out = &mut out[..long.len() + short.len()];
+    if short.len() >= COUNTED_WORDS {
+        count_work(out.len());
+    }
     if let [word] = *short {
         product_by_word(out, long, word);
+    } else if let Some(lanes) = Lanes::for_factors(long.len(), short.len()) {
+        lanes.multiply(out, long, short, 0);
     } else if std::ptr::eq(a, b) && (5..=16).contains(&a.len()) {
         type Square = fn(Rows, &mut [u64], &[u64]);
         const SQUARES: [Square; 12] = seq!(N in 5..=16 { [#(unrolled_square::<N>,)*] });
@@ -86,9 +95,6 @@ fn long_product<'o>(out: &'o mut [u64], a: &[u64], b: &[u64]) -> &'o [u64] {
             |size| by_rows(Rows::new(), out, &long[..size], short),
         );
     } else {
-        if short.len() >= COUNTED_WORDS {
-            count_work(out.len());
-        }
         multiply(out, long, short, &mut []);
     }
     out
@@ -135,14 +141,21 @@ pub fn power(base: &[u64], exponent: u64) -> Vec<u64> {
 fn multiply(out: &mut [u64], a: &[u64], b: &[u64], spare: &mut [u64]) {
     let (long, short) = if a.len() >= b.len() { (a, b) } else { (b, a) };
     let (many, few) = (long.len(), short.len());
+    if let Some(lanes) = Lanes::for_factors(many, few) {
+        return lanes.multiply(out, long, short, 0);
+    }
+    let (least_halved, least_transformed) = match Lanes::new() {
+        Some(_) if many > lanes::MOST_WORDS => (HALVING_WORDS_WITH_LANES, FOURIER_WORDS_WITH_LANES),
+        _ => (KARATSUBA_WORDS, FOURIER_WORDS),
+    };
     if std::ptr::eq(a, b) && few < KARATSUBA_SQUARE_WORDS {
         return square_by_rows(out, a);
     }
-    if few < KARATSUBA_WORDS {
+    if few < least_halved {
         return by_rows(Rows::new(), out, long, short);
     }
     // Halving also shrinks the error of a transform that was not trusted.
-    let suits_transform = few >= FOURIER_WORDS && out.len() <= fourier::MOST_PRODUCT_WORDS;
+    let suits_transform = few >= least_transformed && out.len() <= fourier::MOST_PRODUCT_WORDS;
     if suits_transform && many <= 16 * few && fourier::multiply(out, long, short) {
         return;
     }

@@ -1,27 +1,48 @@
 //! The instructions that only some processors have. Each use has a portable path beside it.
 
-#[cfg(test)]
-thread_local! {
-    static IS_PORTABLE: std::cell::Cell<bool> = const { std::cell::Cell::new(false) };
+/// Each kind has the instructions of those before it.
+#[derive(Clone, Copy, PartialEq, PartialOrd)]
+enum Kind {
+    /// BMI2, ADX and AVX2.
+    Recent,
+    /// AVX-512 IFMA.
+    Latest,
 }
 
-/// Runs a test as it would run here, and again as on any other processor.
+#[cfg(test)]
+thread_local! {
+    static BEST: std::cell::Cell<Option<Kind>> = const { std::cell::Cell::new(Some(Kind::Latest)) };
+}
+
+/// Runs a test as it would run here, and again as on each lesser processor.
 #[cfg(test)]
 pub fn on_each_kind_of_processor(test: impl Fn()) {
     test();
-    if cfg!(target_arch = "x86_64") {
-        IS_PORTABLE.set(true);
+    let lesser =
+        [(Some(Kind::Recent), has_vector_products()), (None, cfg!(target_arch = "x86_64"))];
+    for (kind, _) in lesser.into_iter().filter(|&(_, differs)| differs) {
+        BEST.set(kind);
         test();
-        IS_PORTABLE.set(false);
     }
+    BEST.set(Some(Kind::Latest));
 }
 
 #[inline(always)]
-fn is_portable() -> bool {
+fn may_use(kind: Kind) -> bool {
     #[cfg(test)]
-    return IS_PORTABLE.get();
+    let best = BEST.get();
     #[cfg(not(test))]
-    false
+    let best = Some(Kind::Latest);
+    Some(kind) <= best
+}
+
+#[inline(always)]
+pub fn has_vector_products() -> bool {
+    #[cfg(target_arch = "x86_64")]
+    let has_them = is_x86_feature_detected!("avx512f") && is_x86_feature_detected!("avx512ifma");
+    #[cfg(not(target_arch = "x86_64"))]
+    let has_them = false;
+    has_them && may_use(Kind::Latest)
 }
 
 #[inline(always)]
@@ -35,14 +56,14 @@ pub fn has_two_carries() -> bool {
     };
     #[cfg(not(all(target_arch = "x86_64", target_pointer_width = "64")))]
     let has_them = false;
-    has_them && !is_portable()
+    has_them && may_use(Kind::Recent)
 }
 
 /// Runs `work`, which must be inlined, with vectors of four words if the processor has them.
 #[inline(always)]
 pub fn with_wide_vectors<T>(work: impl FnOnce() -> T) -> T {
     #[cfg(target_arch = "x86_64")]
-    if is_x86_feature_detected!("avx2") && !is_portable() {
+    if is_x86_feature_detected!("avx2") && may_use(Kind::Recent) {
         #[target_feature(enable = "avx2")]
         fn widely<T>(work: impl FnOnce() -> T) -> T {
             work()

@@ -2,6 +2,7 @@
 
 use std::hint::select_unpredictable;
 
+use super::lanes::Lanes;
 use super::multiply::product;
 use super::slices;
 
@@ -17,7 +18,7 @@ pub fn nearest(value: f64) -> i64 {
 
 pub trait Radix: Copy + PartialEq {
     /// The longest factor for which [`Radix::multiply`] beats a transform that is half done.
-    const SHORT_FACTOR: usize;
+    fn short_factor(self) -> usize;
 
     fn largest_digit(self) -> u64;
 
@@ -42,7 +43,9 @@ pub trait Radix: Copy + PartialEq {
 pub struct Binary;
 
 impl Radix for Binary {
-    const SHORT_FACTOR: usize = 128;
+    fn short_factor(self) -> usize {
+        if Lanes::new().is_some() { 256 } else { 128 }
+    }
 
     fn multiply(self, out: &mut [u64], long: &[u64], short: &[u64]) {
         product(out, long, short);
@@ -183,7 +186,9 @@ impl Run {
 }
 
 impl Radix for Run {
-    const SHORT_FACTOR: usize = 48;
+    fn short_factor(self) -> usize {
+        48
+    }
 
     /// By columns, so that each has one carry.
     fn multiply(self, out: &mut [u64], long: &[u64], short: &[u64]) {
