@@ -1,20 +1,30 @@
 //! Division by a divisor that has been prepared once. A short one takes [long division](super::long_division).
-//! A long one takes Burnikel and Ziegler's halves, which leave most of the work to products.
+//! A long one takes Burnikel and Ziegler's halves, which leave most of the work to products. One that is used again and again may get a [`Reciprocal`].
 
-use std::cell::Cell;
+use std::cell::{Cell, RefCell};
 
+use super::lanes::Lanes;
 use super::long_division::Leading;
 use super::multiply::product;
+use super::reciprocal::{self, Reciprocal};
 use super::rows::Rows;
 use super::slices::{add, bits, join, shift_into, sized, subtract, trimmed};
 use super::{MOST_WORDS, by_word};
 
-/// From this many words in the divisor, and in the quotient, halves pay.
-const HALVED_DIVISOR_WORDS: usize = 96;
+/// From this many words in the quotient, halves pay.
 const HALVED_QUOTIENT_WORDS: usize = 24;
-/// From this many words in the divisor a quotient is estimated, and from this many by halves.
+/// From this many words in the divisor, a quotient is estimated.
 const ESTIMATED_WORDS: usize = 9;
-const HALVED_ESTIMATE_WORDS: usize = 180;
+/// From this many words in the divisor, and in the quotient, a reciprocal pays after so many uses.
+const RECIPROCAL_DIVISOR_WORDS: usize = 12;
+const RECIPROCAL_QUOTIENT_WORDS: usize = 8;
+const RECIPROCAL_USES: u8 = 3;
+
+/// From how many words in the divisor halves pay. For an estimate, it is twice as many.
+#[inline(always)]
+fn halved_divisor_words() -> usize {
+    if Lanes::new().is_some() { 48 } else { 96 }
+}
 
 #[derive(Default)]
 pub struct Divisor {
@@ -25,6 +35,8 @@ pub struct Divisor {
     leading: Leading,
     /// The last quotient was too near a whole number for an estimate. Exact divisions come in runs.
     was_exact: Cell<bool>,
+    uses: Cell<u8>,
+    reciprocal: RefCell<Option<Reciprocal>>,
 }
 
 impl Divisor {
@@ -53,6 +65,7 @@ impl Divisor {
         self.normal.truncate(length);
         self.leading = Leading::new(&self.normal);
         self.shift = shift - twos as i32;
+        (self.uses, self.reciprocal) = Default::default();
     }
 
     /// The shifted value, under a zero if its highest word is not less than the divisor's.
@@ -73,7 +86,10 @@ impl Divisor {
         if room.len() < size {
             return (room, &[]);
         }
-        if size >= HALVED_DIVISOR_WORDS {
+        if self.divide_by_reciprocal(room, true) {
+            return room.split_at(size);
+        }
+        if size >= halved_divisor_words() {
             self.divide_by_halves(&self.normal, room, &mut vec![0; size]);
         } else {
             sized(
@@ -83,6 +99,25 @@ impl Divisor {
             );
         }
         room.split_at(size)
+    }
+
+    /// As [`Reciprocal::divide`]. Returns whether it has done so.
+    #[inline(always)]
+    fn divide_by_reciprocal(&self, room: &mut [u64], is_wanted: bool) -> bool {
+        let size = self.normal.len();
+        let is_suited = (RECIPROCAL_DIVISOR_WORDS..=reciprocal::MOST_WORDS).contains(&size)
+            && room.len() >= size + RECIPROCAL_QUOTIENT_WORDS;
+        let Some(lanes) = is_suited.then(Lanes::new).flatten() else { return false };
+        if self.uses.get() < RECIPROCAL_USES {
+            self.uses.update(|uses| uses + 1);
+            return false;
+        }
+        let divide =
+            |power: &mut [u64]| self.divide_by_halves(&self.normal, power, &mut vec![0; size]);
+        (self.reciprocal.borrow_mut())
+            .get_or_insert_with(|| Reciprocal::new(lanes, size, room.len() - size, divide))
+            .divide(&self.normal, room, is_wanted);
+        true
     }
 
     /// A quotient alone takes half the products, unless its last digit is left in doubt.
@@ -95,7 +130,9 @@ impl Divisor {
         if !self.was_exact.get() {
             let dividend = self.dividend(room, value);
             let length = dividend.len();
-            if length > size && self.estimate(&self.normal, dividend) && is_clear(dividend) {
+            if self.divide_by_reciprocal(dividend, false)
+                || length > size && self.estimate(&self.normal, dividend) && is_clear(dividend)
+            {
                 return &room[size..length];
             }
         }
@@ -110,7 +147,7 @@ impl Divisor {
         let unneeded = normal.len().saturating_sub(count + 2);
         let (normal, room) = (&normal[unneeded..], &mut room[unneeded..]);
         let size = normal.len();
-        if size < HALVED_ESTIMATE_WORDS {
+        if size < 2 * halved_divisor_words() {
             return self.leading.divide::<true>(Rows::new(), normal, room);
         }
         if join(room[count + size - 1], room[count + size - 2]) == self.leading.top {
@@ -125,7 +162,7 @@ impl Divisor {
     fn divide_by_halves(&self, normal: &[u64], room: &mut [u64], spare: &mut [u64]) {
         let size = normal.len();
         let count = room.len() - size;
-        if size < HALVED_DIVISOR_WORDS || count < HALVED_QUOTIENT_WORDS {
+        if size < halved_divisor_words() || count < HALVED_QUOTIENT_WORDS {
             self.leading.divide::<false>(Rows::new(), normal, room);
             return;
         }

@@ -17,6 +17,7 @@ mod multiply;
 mod near;
 mod processor;
 mod radix;
+mod reciprocal;
 mod rows;
 mod scaling;
 mod slices;

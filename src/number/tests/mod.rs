@@ -341,6 +341,33 @@ fn products_and_quotients_of_every_shape_match_num_bigint() {
     });
 }
 
+/// A divisor gets a reciprocal after a few uses, for a quotient as long as the one that is then wanted.
+#[test]
+fn quotients_and_remainders_by_one_divisor_stay_right() {
+    on_each_kind_of_processor(|| {
+        let rng = &mut Rng::with_seed(25);
+        for size in (10..60).chain([100, 205, 206, 207]).flat_map(|size| [size; 6]) {
+            let bits = 64 * size - rng.choice([0, 1, 33, 63]).unwrap();
+            let divisor = Plain((natural_of(rng, bits) + 1u8).into(), 0);
+            for _ in 0..12 {
+                let bits = rng.u64(..64 * 2 * size + 500);
+                let whole = BigInt::from(natural_of(rng, bits));
+                // At a multiple, and to either side of it, an estimated quotient is in doubt.
+                for left in
+                    [BigInt::ZERO, BigInt::one() % &divisor.0, &divisor.0 / 3, &divisor.0 - 1]
+                {
+                    let value = Plain(&whole * &divisor.0 + &left, 0).number();
+                    let [mut quotient, mut remainder] = [(); 2].map(|()| value.clone());
+                    quotient.divide(&divisor.number(), 0, FREE).unwrap();
+                    remainder.remainder(&divisor.number(), 0, FREE).unwrap();
+                    assert_is(&quotient, &Plain(whole.clone(), 0));
+                    assert_is(&remainder, &Plain(left, 0));
+                }
+            }
+        }
+    });
+}
+
 #[test]
 fn long_changes_of_scale_match_plain_integers() {
     on_each_kind_of_processor(|| {
@@ -349,7 +376,9 @@ fn long_changes_of_scale_match_plain_integers() {
             let bits = rng.u64(..u64::from(places) * 4);
             let whole = BigInt::from(natural_of(rng, bits));
             // At a multiple, and one short of it, an estimated quotient is in doubt.
-            for part in [BigInt::ZERO, 1.into(), ten(places) / 3, ten(places) - 1] {
+            let parts = [BigInt::ZERO, 1.into(), ten(places) / 3, ten(places) - 1];
+            // The second time round, the power has a reciprocal.
+            for part in parts.iter().chain(&parts) {
                 let exact = Plain(&whole * ten(places) + part, places);
                 let mut number = exact.number();
                 number.divide(&Number::ONE, 0, FREE).unwrap();
