@@ -4,6 +4,7 @@
 use num_bigint::BigUint;
 
 use super::divisor::Divisor;
+use super::lanes::{self, GROUP_WORDS, Lanes};
 use super::multiply::product;
 use super::rows::Rows;
 use super::slices::{add, compare, sized, subtract, to_natural, trimmed, wrapping_inverse};
@@ -14,13 +15,64 @@ struct Field {
     inverse: u64,
     /// Room for a product.
     wide: Vec<u64>,
+    halves: Option<Halves>,
+}
+
+/// From this many words in the modulus, two half products in [`Lanes`] beat the rows of a reduction.
+const HALVES_WORDS: usize = 16;
+
+struct Halves {
+    lanes: Lanes,
+    /// Of the modulus's negative, modulo `R`.
+    inverse: Vec<u64>,
+    room: Vec<u64>,
+}
+
+impl Halves {
+    /// As [`Field::reduce`].
+    fn reduce(&mut self, out: &mut [u64], wide: &[u64], modulus: &[u64]) {
+        let size = modulus.len();
+        let skipped = (size - 2) / GROUP_WORDS * GROUP_WORDS;
+        let multiple = &mut self.room[skipped..];
+        self.lanes.multiply(out, &self.inverse, &wide[..size], 0);
+        self.lanes.multiply(multiple, modulus, out, skipped);
+        let mut carries = add(multiple, &wide[skipped..]);
+        // The lower half is truly zero, so if it is not, it lacks only the carries from the words that were skipped.
+        let (lower, upper) = multiple.split_at_mut(size - skipped);
+        carries |= add(upper, &[u64::from(lower[lower.len() - 1] != 0)]);
+        out.copy_from_slice(upper);
+        if carries || compare(out, modulus).is_ge() {
+            subtract(out, modulus);
+        }
+    }
 }
 
 impl Field {
+    fn new(modulus: Vec<u64>) -> Self {
+        let size = modulus.len();
+        let inverse = wrapping_inverse(modulus[0]).wrapping_neg();
+        let lanes = Lanes::new().filter(|_| (HALVES_WORDS..=lanes::MOST_WORDS).contains(&size));
+        let halves = lanes.map(|lanes| {
+            // The factors that reduce the number one are the inverse's words.
+            let mut words = vec![0u64; size];
+            words[0] = 1;
+            for index in 0..size {
+                let factor = words[index].wrapping_mul(inverse);
+                Rows::new().add(&mut words[index..], &modulus, factor);
+                words[index] = factor;
+            }
+            Halves { lanes, inverse: words, room: vec![0; 2 * size] }
+        });
+        Self { inverse, modulus, wide: vec![0; 2 * size], halves }
+    }
+
     /// `a * b / R`, or `a * a / R`.
     fn multiply(&mut self, out: &mut [u64], a: &[u64], b: Option<&[u64]>) {
         let size = self.modulus.len();
         product(&mut self.wide, &a[..size], &b.unwrap_or(a)[..size]);
+        if let Some(halves) = &mut self.halves {
+            return halves.reduce(&mut out[..size], &self.wide, &self.modulus);
+        }
         sized(
             size,
             #[inline(always)]
@@ -55,8 +107,7 @@ pub fn modular_power(
     let size = words.len();
     let mut divisor = Divisor::default();
     divisor.prepare(&words, 0);
-    let inverse = wrapping_inverse(words[0]).wrapping_neg();
-    let mut field = Field { inverse, modulus: words, wide: vec![0; 2 * size] };
+    let mut field = Field::new(words);
     let mut room = vec![0; 2 * size + 3];
     let mut reduce = |out: &mut Vec<u64>, value: &[u64]| {
         out.resize(size + 1, 0);

@@ -443,6 +443,21 @@ fn modular_powers_match_num_bigint() {
 }
 
 #[test]
+fn modular_powers_of_every_length_match_num_bigint() {
+    on_each_kind_of_processor(|| {
+        let rng = &mut Rng::with_seed(28);
+        for words in (2..56).chain([199, 200, 201]).flat_map(|words| [words; 12]) {
+            let [base, modulus] = [(); 2].map(|()| natural_of(rng, 64 * words) | BigUint::one());
+            let exponent = natural_of(rng, 40) + 16u8;
+            assert_eq!(
+                large::modular_power(&base, &exponent, &modulus),
+                base.modpow(&exponent, &modulus)
+            );
+        }
+    });
+}
+
+#[test]
 fn long_products_quotients_and_roots_match_num_bigint() {
     on_each_kind_of_processor(|| {
         let rng = &mut Rng::with_seed(4);
