@@ -25,6 +25,8 @@ struct Conversion<R> {
     leaf: usize,
     /// At each level, `from^(leaf << level)`.
     units: Vec<Factor<R>>,
+    /// For two parts that are each half as long again.
+    wide_unit: Option<Factor<R>>,
 }
 
 type Remembered<R> = RefCell<Vec<Conversion<R>>>;
@@ -65,24 +67,41 @@ impl<R: Radix> Conversion<R> {
     fn new(from: u128, to: R) -> Self {
         let new_bits = LEAF_DIGITS as f64 * (to.largest_digit() as f64).log2();
         let leaf = (new_bits / (from as f64).log2()) as usize - 1;
-        Self { from, to, table: Table::new(from, to), leaf, units: Vec::new() }
+        Self { from, to, table: Table::new(from, to), leaf, units: Vec::new(), wide_unit: None }
     }
 
     fn whole(&mut self, old: &[u64]) -> Option<Vec<u64>> {
         // A transform would have too little to do.
-        if old.len() <= self.leaf * 3 / 2 {
+        let wide_leaf = self.leaf * 3 / 2;
+        if old.len() <= wide_leaf {
             return self.part(old, 0);
+        }
+        // Three parts would take three transforms.
+        if (2 * self.leaf + 1..=2 * wide_leaf).contains(&old.len())
+            && self.to.short_factor() < LEAF_DIGITS
+        {
+            if self.wide_unit.is_none() {
+                self.wide_unit =
+                    Some(Factor::new(self.to, self.worth(wide_leaf)?, LEAF_DIGITS * 3 / 2));
+            }
+            let [low, high] = [self.part(&old[..wide_leaf], 0)?, self.part(&old[wide_leaf..], 0)?];
+            return self.wide_unit.as_ref()?.times_and_add(&high, low);
         }
         let parts = old.len().div_ceil(self.leaf * MOST_PARTS);
         let top = parts.next_power_of_two().ilog2().min(HIGHEST_LEVEL) as usize;
         for level in self.units.len()..=top {
             let unit = match self.units.last() {
                 Some(unit) => unit.times_and_add(unit.digits(), Vec::new())?,
-                None => self.part(&[&vec![0; self.leaf][..], &[1]].concat(), 0)?,
+                None => self.worth(self.leaf)?,
             };
             self.units.push(Factor::new(self.to, unit, LEAF_DIGITS << level));
         }
         self.part(old, top + 1)
+    }
+
+    /// `from^place`.
+    fn worth(&mut self, place: usize) -> Option<Vec<u64>> {
+        self.part(&[&vec![0; place][..], &[1]].concat(), 0)
     }
 
     fn part(&mut self, old: &[u64], levels: usize) -> Option<Vec<u64>> {
