@@ -13,7 +13,7 @@ use crate::number::limbs::{self, MOST_WORDS, Words};
 use crate::number::memory::Charge;
 
 /// Multiplications by words are put off once so many have come in a row, on a number of so many words.
-const DEFERRED_RUN: u8 = 8;
+const DEFERRED_RUN: u8 = 40;
 const DEFERRED_WORDS: usize = 132;
 
 #[derive(Default)]
@@ -306,13 +306,14 @@ impl Big {
             forms.charge_for(bits);
             forms.decimal.take();
             self.decimal_uses.set(0);
-            // Once the product has been looked at, a new run must begin.
             run = 0;
         } else if is_due {
             let product = Box::new(Product::new(self.take() * factor));
             self.forms().charge_for(product.bits());
             self.words = Words::default();
             self.forms().deferred.set(Some(product));
+            // Once the product has been looked at, a new run must begin.
+            run = 0;
         } else {
             let product = self.take() * factor;
             self.put(self.negative, product, self.scale);

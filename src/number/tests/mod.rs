@@ -554,9 +554,9 @@ fn a_deferred_product_is_the_same_whenever_it_is_looked_at() {
         let factor = rng.choice([1, -1, 2, 7, 30_000, i64::MAX, i64::MIN, -(1 << 32)]).unwrap();
         number.multiply(&factor.into(), 0, FREE).unwrap();
         expected.0 *= factor;
-        match round % 97 {
-            0 => assert_is(&number.clone(), &expected),
-            50 => {
+        match round % 397 {
+            0..100 | 200 => assert_is(&number.clone(), &expected),
+            300 => {
                 number.add(&Number::ONE, FREE).unwrap();
                 expected.0 += 1;
             }
