@@ -150,7 +150,10 @@ pub(super) fn malformed(fault: Fault, text: &mut impl Bytes, index: usize) -> Sc
 }
 
 pub fn line_end(text: &mut impl Bytes, start: usize) -> usize {
-    skip(text, start, |byte| byte != b'\n')
+    let ready = text.arrived().get(start..).unwrap_or_default();
+    // Asking what vectors the processor has would slow a short run.
+    let length = memchr::arch::all::memchr::One::new(b'\n').find(ready).unwrap_or(ready.len());
+    skip(text, start + length, |byte| byte != b'\n')
 }
 
 #[inline]
