@@ -9,12 +9,12 @@ use super::multiply::multiply;
 use super::words::{as_word, word_count};
 use crate::number::limbs;
 
-/// Past this many words, products that are less than quadratic overtake Montgomery's method.
-const MONTGOMERY_WORDS: usize = 200;
+/// Past this many words, products that are less than quadratic overtake the rows of a prepared modulus.
+const PREPARED_WORDS: usize = 200;
 /// From this many, folding by a modulus of all ones does.
 const FOLDING_WORDS: usize = 32;
-/// A shorter exponent does not repay the change of form.
-const MONTGOMERY_EXPONENT_BITS: u64 = 4;
+/// A shorter exponent does not repay preparing the modulus.
+const PREPARED_EXPONENT_BITS: u64 = 4;
 
 /// The exponent is at least one.
 pub fn modular_power(base: &BigUint, exponent: &BigUint, modulus: &BigUint) -> BigUint {
@@ -33,11 +33,8 @@ pub fn modular_power(base: &BigUint, exponent: &BigUint, modulus: &BigUint) -> B
         672.. => 6,
     };
     let most_words =
-        if modulus.trailing_ones() == modulus.bits() { FOLDING_WORDS } else { MONTGOMERY_WORDS };
-    if modulus.bit(0)
-        && word_count(modulus) <= most_words
-        && exponent.bits() >= MONTGOMERY_EXPONENT_BITS
-    {
+        if modulus.trailing_ones() == modulus.bits() { FOLDING_WORDS } else { PREPARED_WORDS };
+    if word_count(modulus) <= most_words && exponent.bits() >= PREPARED_EXPONENT_BITS {
         return limbs::modular_power(&base, modulus, window, windows(exponent, window));
     }
     let product = |a: &BigUint, b: &BigUint| remainder(Cow::Owned(multiply(a, b)), modulus);

@@ -12,7 +12,7 @@ mod fourier;
 mod ifma;
 mod lanes;
 mod long_division;
-mod montgomery;
+mod modular;
 mod multiply;
 mod near;
 mod processor;
@@ -28,7 +28,7 @@ pub use conversion::{to_runs, to_words};
 pub use divisor::Divisor;
 pub use lanes::Lanes;
 pub use long_division::{short_quotient, short_remainder};
-pub use montgomery::modular_power;
+pub use modular::modular_power;
 pub use multiply::{power, product, product_by_word, short_product, words_multiplied};
 pub use near::{near_division, near_quotient};
 #[cfg(test)]

@@ -447,7 +447,9 @@ fn modular_powers_of_every_length_match_num_bigint() {
     on_each_kind_of_processor(|| {
         let rng = &mut Rng::with_seed(28);
         for words in (2..56).chain([199, 200, 201]).flat_map(|words| [words; 12]) {
-            let [base, modulus] = [(); 2].map(|()| natural_of(rng, 64 * words) | BigUint::one());
+            let [base, modulus] = [(); 2].map(|()| natural_of(rng, 64 * words) + rng.u8(1..4));
+            let base = if rng.u8(..4) == 0 { rng.u64(..).into() } else { base };
+            let modulus = modulus << rng.choice([0, 0, 0, 1, 70]).unwrap();
             let exponent = natural_of(rng, 40) + 16u8;
             assert_eq!(
                 large::modular_power(&base, &exponent, &modulus),
