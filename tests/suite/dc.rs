@@ -136,6 +136,17 @@ fn runaway_scripts_end_at_the_default_limits_within_4_gb() {
     }
 }
 
+/// A heap that has grown large takes long steps, which a limit might not allow.
+#[cfg(all(target_os = "linux", target_env = "gnu"))]
+#[test]
+fn a_heap_of_some_megabytes_fits_under_a_tight_limit() {
+    let script = "9 9999^ 2000si [d1+ li1-dsi0<a]dsax zp";
+    for limit in ["", "ulimit -d 24000;"] {
+        let ran = Sandbox::new().shell(&format!("{limit} dc -e '{script}'"));
+        assert_eq!((ran.status, &*ran.stdout), (0, "2001\n"), "{ran:?}");
+    }
+}
+
 #[test]
 fn loops_and_long_scripts_take_constant_memory() {
     let sandbox = Sandbox::new();
