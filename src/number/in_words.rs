@@ -7,12 +7,11 @@ use std::cell::RefCell;
 use super::arithmetic::{product_scale, quotient_shifts};
 use super::budget::Budget;
 use super::by_length;
-use super::limbs::{
-    Divisor, MOST_PLACES, MOST_WORDS, Tens, by_word, compare, product, trimmed, words_of_places,
-};
+use super::limbs::{Divisor, MOST_WORDS, by_word, compare, product, trimmed};
 use super::representation::fresh::Fresh;
 use super::representation::number::Number;
 use super::representation::small::Small;
+use super::scaling::{MOST_PLACES, Tens, suits_cut, words_of_places};
 
 /// Past this many words, a remainder by `2^n - 1` is sooner found by sums than by division.
 const FOLDED_WORDS: usize = 24;
@@ -131,6 +130,7 @@ fn cut_product(
     (scale, dropped): (u32, u64),
     budget: &Budget,
 ) -> Option<Fresh> {
+    suits_cut(a.len() + b.len(), dropped).then_some(())?;
     with_workspace(
         dropped,
         || a.len() + b.len(),
@@ -146,6 +146,7 @@ fn cut_product(
 fn any_quotient(a: &Number, b: &Number, precision: u32, budget: &Budget) -> Option<Fresh> {
     with_operands(a, b, |a, b| {
         let [padding, dropped] = quotient_shifts(a.scale, b.scale, precision);
+        suits_cut(a.words.len(), dropped).then_some(())?;
         with_workspace(
             padding + dropped,
             || a.words.len() + words_of_places(padding),

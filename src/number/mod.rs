@@ -16,6 +16,7 @@ pub mod memory;
 mod parse;
 mod power;
 mod representation;
+mod scaling;
 mod tens;
 #[cfg(test)]
 mod tests;

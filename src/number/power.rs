@@ -7,7 +7,8 @@ use num_traits::{One, Zero};
 
 use super::budget::{Budget, Error, Result};
 use super::representation::number::Number;
-use super::representation::small::Small;
+use super::representation::small::{self, Small};
+use super::scaling::MOST_PLACES;
 use super::{large, limbs, tens};
 
 /// With these bits to spare, a last digit is in doubt about once in 2^60 times, unless the power is exact.
@@ -77,6 +78,18 @@ impl Number {
         {
             return Ok(exact.truncated(scale).into());
         }
+        if let Some(zeros) = self.zeros_in_power_of_ten(&exponent, scale) {
+            let mut power = Self::Int(if zeros < 0 {
+                0
+            } else if negative {
+                -1
+            } else {
+                1
+            });
+            power.rescale(zeros.max(0) as u32, budget)?;
+            power.place_point(scale);
+            return Ok(power);
+        }
         if matches!(exponent, Self::Int(2)) && !self.is_zero() {
             let mut square = self.clone();
             square.multiply(self, precision, budget)?;
@@ -98,6 +111,18 @@ impl Number {
         }
         let size = self.power_size(count, exponent.is_negative(), scale, budget)?;
         Ok(Self::from_parts(negative, size, scale))
+    }
+
+    /// A power of 10, 100, .1 or the like is a one and so many zeros, at that scale. Scripts work out `10 K^` and its
+    /// reciprocal in their inner loops. `None` for any other base, or for more zeros than a change of scale has ready.
+    fn zeros_in_power_of_ten(&self, exponent: &Self, scale: u32) -> Option<i64> {
+        let (base, &Self::Int(count)) = (self.small()?, exponent) else { return None };
+        let own = base.magnitude().trailing_zeros();
+        (small::ten_to(own.into())? == base.magnitude()).then_some(())?;
+        let log = i64::from(own) - i64::from(base.scale);
+        log.checked_mul(count)?
+            .checked_add(scale.into())
+            .filter(|&zeros| zeros <= MOST_PLACES as i64)
     }
 
     /// `|self|^count`, or its reciprocal, times `10^scale`.

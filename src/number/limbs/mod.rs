@@ -19,7 +19,6 @@ mod processor;
 mod radix;
 mod reciprocal;
 mod rows;
-mod scaling;
 mod slices;
 mod table;
 mod words;
@@ -35,7 +34,6 @@ pub use near::{near_division, near_quotient};
 pub use processor::on_each_kind_of_processor;
 pub use processor::with_wide_vectors;
 pub use radix::{Radix, Run};
-pub use scaling::{MOST_PLACES, Tens, words_of_places};
 pub use slices::{
     bits, compare, join, multiply_by_word, short_sum, subtract_from, sum, sum_in_place, to_natural,
     trimmed,

@@ -2,7 +2,9 @@
 //! word, of the inline forms, and of each algorithm's range.
 
 mod in_place;
+mod powers;
 mod radix;
+mod scaling;
 
 use std::borrow::Cow;
 
@@ -284,22 +286,6 @@ fn long_sums_carry_through_every_place() {
 }
 
 #[test]
-fn cut_products_and_quotients_of_two_words_match_plain_integers() {
-    let rng = &mut Rng::with_seed(24);
-    for places in (0..=38).flat_map(|places| [places; 500]) {
-        let [a, b] = [(); 2].map(|()| {
-            let bits = rng.u64(..127);
-            Plain(BigInt::from(natural_of(rng, bits) + 1u8), places)
-        });
-        let [mut product, mut quotient] = [(); 2].map(|()| a.number());
-        product.multiply(&b.number(), places, FREE).unwrap();
-        quotient.divide(&b.number(), places, FREE).unwrap();
-        assert_is(&product, &a.times(&b, places));
-        assert_is(&quotient, &a.over(&b, places));
-    }
-}
-
-#[test]
 fn a_spare_number_keeps_nothing_of_its_last_value() {
     let mut padded = Number::padded_zero(3, 0);
     padded.add(&Number::ONE, FREE).unwrap();
@@ -364,97 +350,6 @@ fn quotients_and_remainders_by_one_divisor_stay_right() {
                     assert_is(&remainder, &Plain(left, 0));
                 }
             }
-        }
-    });
-}
-
-#[test]
-fn long_changes_of_scale_match_plain_integers() {
-    on_each_kind_of_processor(|| {
-        let rng = &mut Rng::with_seed(13);
-        for places in (1..1240).chain([3000]) {
-            let bits = rng.u64(..u64::from(places) * 4);
-            let whole = BigInt::from(natural_of(rng, bits));
-            // At a multiple, and one short of it, an estimated quotient is in doubt.
-            let parts = [BigInt::ZERO, 1.into(), ten(places) / 3, ten(places) - 1];
-            // The second time round, the power has a reciprocal.
-            for part in parts.iter().chain(&parts) {
-                let exact = Plain(&whole * ten(places) + part, places);
-                let mut number = exact.number();
-                number.divide(&Number::ONE, 0, FREE).unwrap();
-                assert_is(&number, &Plain(whole.clone(), 0));
-            }
-        }
-    });
-}
-
-#[test]
-fn powers_match_repeated_products() {
-    let rng = &mut Rng::with_seed(2);
-    for _ in 0..4000 {
-        let base = operand(rng);
-        let exponent = rng.u32(1..9);
-        let precision = scale(rng);
-        let exact = Plain(base.0.pow(exponent), base.1 * exponent);
-        let power = |exponent: i64| base.number().power(&exponent.into(), precision, FREE);
-        assert_is(&power(exponent.into()).unwrap(), &exact.cut(exact.1.min(precision.max(base.1))));
-        if !base.0.is_zero() {
-            assert_is(
-                &power(-i64::from(exponent)).unwrap(),
-                &Plain(1.into(), 0).over(&exact, precision),
-            );
-        }
-        let square = base.times(&base, precision);
-        let fifth = base.times(&square.times(&square, precision), precision);
-        assert_is(&base.number().stepwise_power(&5.into(), precision, FREE).unwrap(), &fifth);
-    }
-}
-
-#[test]
-fn powers_of_a_word_match_num_bigint() {
-    for base in [-1, 2, 3, -3, 5, 7, 10, 15, 239, 255, (1 << 32) - 1, i64::MAX, i64::MIN] {
-        for exponent in (1..140).chain([1000, 4097]) {
-            let power = Number::Int(base).power(&i64::from(exponent).into(), 5, FREE).unwrap();
-            assert_is(&power, &Plain(BigInt::from(base).pow(exponent), 0));
-        }
-    }
-}
-
-#[test]
-fn modular_powers_match_num_bigint() {
-    on_each_kind_of_processor(|| {
-        let rng = &mut Rng::with_seed(3);
-        for _ in 0..500 {
-            let [base, exponent, modulus] = [(); 3].map(|()| operand(rng).0.magnitude() + 1u8);
-            let exponent = &exponent
-                >> exponent.bits().saturating_sub(if modulus.bits() > 1000 { 12 } else { 1000 });
-            let [a, b, c] =
-                [&base, &exponent, &modulus].map(|size| Number::from_parts(false, size.clone(), 0));
-            assert_is(
-                &a.modular_power(&b, &c, 0, FREE).unwrap(),
-                &Plain(base.modpow(&exponent, &modulus).into(), 0),
-            );
-            assert_eq!(
-                large::modular_power(&base, &exponent, &modulus),
-                base.modpow(&exponent, &modulus)
-            );
-        }
-    });
-}
-
-#[test]
-fn modular_powers_of_every_length_match_num_bigint() {
-    on_each_kind_of_processor(|| {
-        let rng = &mut Rng::with_seed(28);
-        for words in (2..56).chain([199, 200, 201]).flat_map(|words| [words; 12]) {
-            let [base, modulus] = [(); 2].map(|()| natural_of(rng, 64 * words) + rng.u8(1..4));
-            let base = if rng.u8(..4) == 0 { rng.u64(..).into() } else { base };
-            let modulus = modulus << rng.choice([0, 0, 0, 1, 70]).unwrap();
-            let exponent = natural_of(rng, 40) + 16u8;
-            assert_eq!(
-                large::modular_power(&base, &exponent, &modulus),
-                base.modpow(&exponent, &modulus)
-            );
         }
     });
 }
