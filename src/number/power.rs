@@ -70,7 +70,9 @@ impl Number {
         if self.is_zero() && exponent.is_negative() {
             return Err(Error::DivideByZero);
         }
+        let bits = self.bits().saturating_mul(count);
         if let Some(small) = self.small().filter(|_| !exponent.is_negative())
+            && bits.saturating_sub(count) < 128
             && let Ok(count) = u32::try_from(count)
             && let Some(exact_scale) = small.scale.checked_mul(count)
             && let Some(size) = small.magnitude().checked_pow(count)
@@ -96,9 +98,8 @@ impl Number {
             return Ok(square);
         }
         // Taking out twos, and cutting decimals on the way, pay only in a long power.
-        let bits = self.bits().saturating_mul(count);
-        if (bits <= SHORT_BITS || matches!(self, Self::Int(odd) if odd % 2 != 0))
-            && !exponent.is_negative()
+        let is_odd_word = matches!(self, Self::Int(odd) if odd % 2 != 0);
+        if (bits <= SHORT_BITS || is_odd_word && !exponent.is_negative())
             && count < MOST_BOUNDED_COUNT
             && budget.admit(bits).is_ok()
             && let Some(words @ [_, ..]) = self.words(&mut [0; 2])
@@ -106,6 +107,10 @@ impl Number {
         {
             let mut power = Self::from_words(negative, &limbs::power(words, count));
             power.place_point(exact_scale);
+            if exponent.is_negative() {
+                let divisor = std::mem::replace(&mut power, Self::ONE);
+                power.divide(&divisor, scale, budget)?;
+            }
             power.truncate(scale);
             return Ok(power);
         }
