@@ -183,9 +183,10 @@ fn finish<const CODE: u8>(
     }
 }
 
+type OnHeap = fn(&Calculator, &Value, &Value) -> Option<Fresh>;
+
 /// For each of [`BINARY`]; all its steps share one.
-const ON_HEAP: [fn(&Calculator, &Value, &Value) -> Option<Fresh>; 5] =
-    seq_macro::seq!(N in 0..5 { [#(on_heap::<N>,)*] });
+const ON_HEAP: [OnHeap; 5] = seq_macro::seq!(N in 0..5 { [#(on_heap::<N>,)*] });
 
 #[inline(never)]
 fn on_heap<const N: usize>(calculator: &Calculator, left: &Value, right: &Value) -> Option<Fresh> {
