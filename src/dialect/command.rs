@@ -114,13 +114,13 @@ impl TryFrom<String> for Spelling {
     type Error = &'static str;
 
     fn try_from(text: String) -> Result<Self, Self::Error> {
-        let bytes: Result<Vec<u8>, _> = text.chars().map(u8::try_from).collect();
-        match bytes.as_deref() {
-            Ok([b'0'..=b'9' | b'A'..=b'F' | b'_' | b'.' | b'[', ..]) => Err(
+        let mut bytes = text.chars().map(u8::try_from);
+        match [bytes.next(), bytes.next(), bytes.next()] {
+            [Some(Ok(b'0'..=b'9' | b'A'..=b'F' | b'_' | b'.' | b'[')), ..] => Err(
                 "expected a command that does not start as a number or string does (0-9 A-F _ . [)",
             ),
-            Ok(&[first]) => Ok(Self { first, second: None }),
-            Ok(&[first, second]) => Ok(Self { first, second: Some(second) }),
+            [Some(Ok(first)), None, _] => Ok(Self { first, second: None }),
+            [Some(Ok(first)), Some(Ok(second)), None] => Ok(Self { first, second: Some(second) }),
             _ => Err("expected a command of one or two characters, each up to U+00FF"),
         }
     }

@@ -263,9 +263,17 @@ const PLACEHOLDERS: [(&str, Placeholder); 14] = [
 ];
 
 /// Message text whose placeholders are all known.
-#[derive(Clone, Debug, PartialEq, Eq, Deserialize, Serialize)]
-#[serde(try_from = "String")]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
 pub struct Template(pub String);
+
+impl<'de> Deserialize<'de> for Template {
+    fn deserialize<D: serde::Deserializer<'de>>(source: D) -> Result<Self, D::Error> {
+        // Only the built-in profiles are in binary. They were checked by the build, and every run reads one.
+        let is_checked = !source.is_human_readable();
+        let text = String::deserialize(source)?;
+        if is_checked { Ok(Self(text)) } else { text.try_into().map_err(serde::de::Error::custom) }
+    }
+}
 
 impl TryFrom<String> for Template {
     type Error = String;
