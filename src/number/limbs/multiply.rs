@@ -18,6 +18,9 @@ const FOURIER_WORDS: usize = 208;
 /// The same with [`Lanes`], where a long factor is halved until it fits them.
 const HALVING_WORDS_WITH_LANES: usize = 8;
 const FOURIER_WORDS_WITH_LANES: usize = 600;
+/// The first transforms cost plans and fresh pages, which a run repays only once [`words_multiplied`] is this high.
+const WORK_BEFORE_FOURIER: u64 = 6000;
+const WORK_BEFORE_FOURIER_WITH_LANES: u64 = 24_000;
 /// The time of a shorter product is not worth counting.
 const COUNTED_WORDS: usize = 112;
 
@@ -144,9 +147,11 @@ fn multiply(out: &mut [u64], a: &[u64], b: &[u64], spare: &mut [u64]) {
     if let Some(lanes) = Lanes::for_factors(many, few) {
         return lanes.multiply(out, long, short, 0);
     }
-    let (least_halved, least_transformed) = match Lanes::new() {
-        Some(_) if many > lanes::MOST_WORDS => (HALVING_WORDS_WITH_LANES, FOURIER_WORDS_WITH_LANES),
-        _ => (KARATSUBA_WORDS, FOURIER_WORDS),
+    let (least_halved, least_transformed, least_work) = match Lanes::new() {
+        Some(_) if many > lanes::MOST_WORDS => {
+            (HALVING_WORDS_WITH_LANES, FOURIER_WORDS_WITH_LANES, WORK_BEFORE_FOURIER_WITH_LANES)
+        }
+        _ => (KARATSUBA_WORDS, FOURIER_WORDS, WORK_BEFORE_FOURIER),
     };
     if std::ptr::eq(a, b) && few < KARATSUBA_SQUARE_WORDS {
         return square_by_rows(out, a);
@@ -155,7 +160,9 @@ fn multiply(out: &mut [u64], a: &[u64], b: &[u64], spare: &mut [u64]) {
         return by_rows(Rows::new(), out, long, short);
     }
     // Halving also shrinks the error of a transform that was not trusted.
-    let suits_transform = few >= least_transformed && out.len() <= fourier::MOST_PRODUCT_WORDS;
+    let suits_transform = few >= least_transformed
+        && words_multiplied() >= least_work
+        && out.len() <= fourier::MOST_PRODUCT_WORDS;
     if suits_transform && many <= 16 * few && fourier::multiply(out, long, short) {
         return;
     }
@@ -256,5 +263,32 @@ fn add_diagonal(out: &mut [u64], words: &[u64]) {
         let (sum, overflowed) = square.overflowing_add(cross << 1);
         carry = (cross >> 127) + u128::from(overflowed);
         (*low, *high) = (sum as u64, (sum >> 64) as u64);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::number::limbs::{on_each_kind_of_processor, to_natural};
+
+    #[test]
+    fn a_long_product_is_the_same_early_and_late_in_a_run() {
+        on_each_kind_of_processor(|| {
+            let mut rng = fastrand::Rng::with_seed(2);
+            for (few, many) in
+                [(207, 208), (208, 209), (599, 600), (600, 9601), (2999, 3000), (11_999, 12_000)]
+            {
+                let [a, b] =
+                    [few, many].map(|words| (0..words).map(|_| rng.u64(..)).collect::<Vec<_>>());
+                for (a, b) in [(&a, &b), (&b, &b)] {
+                    let expected = to_natural(a) * to_natural(b);
+                    for work in [0, WORK_BEFORE_FOURIER_WITH_LANES] {
+                        MULTIPLIED.set(work);
+                        let mut out = vec![u64::MAX; a.len() + b.len()];
+                        assert_eq!(to_natural(product(&mut out, a, b)), expected);
+                    }
+                }
+            }
+        });
     }
 }
