@@ -282,7 +282,8 @@ impl Big {
         let size = match *self.words {
             [] => 0,
             [low] => low.into(),
-            [low, high] => u128::from(high) << 64 | u128::from(low),
+            // `Small::new` tests the highest bit too, but Rust 1.95 for PowerPC can compile that test away.
+            [low, high] if high >> 63 == 0 => u128::from(high) << 64 | u128::from(low),
             _ => return None,
         };
         Small::new(self.negative, size, self.scale)
