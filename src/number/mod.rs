@@ -15,6 +15,7 @@ mod limbs;
 pub mod memory;
 mod parse;
 mod power;
+mod recent;
 mod representation;
 mod scaling;
 mod tens;

@@ -1,6 +1,7 @@
 //! Changes of scale on words, with each power of ten prepared once.
 
 use super::limbs::{Divisor, product};
+use super::recent::Recent;
 use super::tens;
 
 /// The largest change of scale that could fit in a number's words.
@@ -11,7 +12,6 @@ const KEPT_PLACES: u64 = 1233;
 const RECENT: usize = 4;
 
 struct PowerOfTen {
-    places: u64,
     words: Vec<u64>,
     divisor: Divisor,
 }
@@ -22,7 +22,7 @@ impl PowerOfTen {
         let power = tens::power(places);
         let mut divisor = Divisor::default();
         divisor.prepare(&power.odd_part().to_u64_digits(), places as u32);
-        Self { places, words: (power.odd_part() << places).to_u64_digits(), divisor }
+        Self { words: (power.odd_part() << places).to_u64_digits(), divisor }
     }
 }
 
@@ -30,8 +30,7 @@ impl PowerOfTen {
 pub struct Tens {
     /// By exponent, those that have been needed.
     short: Vec<Option<Box<PowerOfTen>>>,
-    /// The most recently used comes first.
-    long: Vec<PowerOfTen>,
+    long: Recent<u64, PowerOfTen, RECENT>,
 }
 
 /// Whether these methods suit cutting so many places from so many words. Where both the power and what
@@ -61,13 +60,7 @@ impl Tens {
 
     #[inline(never)]
     fn recent(&mut self, places: u64) -> &PowerOfTen {
-        if let Some(index) = self.long.iter().position(|power| power.places == places) {
-            self.long[..=index].rotate_right(1);
-        } else {
-            self.long.truncate(RECENT - 1);
-            self.long.insert(0, PowerOfTen::new(places));
-        }
-        &self.long[0]
+        self.long.get_or_make(places, |_| PowerOfTen::new(places))
     }
 
     /// `words * 10^places`.

@@ -9,33 +9,29 @@ use num_traits::{ToPrimitive, Zero};
 
 use super::budget::bits_of_digits;
 use super::large::{self, Divisor};
+use super::recent::Recent;
 use super::representation::small;
 
 /// A script works at a few scales at a time, and one entry can be as large as a number.
 const REMEMBERED: usize = 12;
 
 thread_local! {
-    /// The most recently used comes first.
-    static POWERS: RefCell<Vec<(u64, Rc<Divisor>)>> = const { RefCell::new(Vec::new()) };
+    static POWERS: RefCell<Recent<u64, Rc<Divisor>, REMEMBERED>> = const { RefCell::new(Recent::new()) };
 }
 
 pub fn power(exponent: u64) -> Rc<Divisor> {
     POWERS.with_borrow_mut(|powers| {
-        if let Some(index) = powers.iter().position(|(known, _)| *known == exponent) {
-            powers[..=index].rotate_right(1);
-        } else {
+        Rc::clone(powers.get_or_make(exponent, |others| {
             // A scale that creeps up is served from its neighbour in linear time.
             let near =
-                powers.iter().find(|(known, _)| (1..200).contains(&exponent.wrapping_sub(*known)));
+                others.iter().find(|(known, _)| (1..200).contains(&exponent.wrapping_sub(*known)));
             let five = BigUint::from(5u8);
             let odd = match near {
                 Some((known, power)) => power.odd_part() * large::power(&five, exponent - known),
                 None => large::power(&five, exponent),
             };
-            powers.truncate(REMEMBERED - 1);
-            powers.insert(0, (exponent, Rc::new(Divisor::from_odd_part(odd, exponent))));
-        }
-        Rc::clone(&powers[0].1)
+            Rc::new(Divisor::from_odd_part(odd, exponent))
+        }))
     })
 }
 

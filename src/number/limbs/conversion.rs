@@ -7,6 +7,7 @@ use super::fourier::{Factor, MOST_PRODUCT_WORDS};
 use super::radix::{Binary, Radix, Run};
 use super::slices::trimmed;
 use super::table::Table;
+use crate::number::recent::Recent;
 
 /// The most new digits in a part that comes from a table. A product of two such numbers just fills a transform.
 const LEAF_DIGITS: usize = 127;
@@ -18,7 +19,6 @@ const REMEMBERED: usize = 6;
 const REMEMBERED_LEVELS: usize = 8;
 
 struct Conversion<R> {
-    from: u128,
     to: R,
     table: Table<R>,
     /// The old digits in such a part.
@@ -29,11 +29,12 @@ struct Conversion<R> {
     wide_unit: Option<Factor<R>>,
 }
 
-type Remembered<R> = RefCell<Vec<Conversion<R>>>;
+/// By the old radix and the new.
+type Remembered<R> = Recent<(u128, R), Conversion<R>, REMEMBERED>;
 
 thread_local! {
-    static TO_RUNS: Remembered<Run> = const { RefCell::new(Vec::new()) };
-    static TO_WORDS: Remembered<Binary> = const { RefCell::new(Vec::new()) };
+    static TO_RUNS: RefCell<Remembered<Run>> = const { RefCell::new(Recent::new()) };
+    static TO_WORDS: RefCell<Remembered<Binary>> = const { RefCell::new(Recent::new()) };
 }
 
 /// A number's digits. `None` if a transform could not be trusted.
@@ -47,17 +48,12 @@ pub fn to_words(digits: &[u64], run: Run) -> Option<Vec<u64>> {
 }
 
 fn convert<R: Radix>(
-    known: &mut Vec<Conversion<R>>,
+    known: &mut Remembered<R>,
     old: &[u64],
     from: u128,
     to: R,
 ) -> Option<Vec<u64>> {
-    let index = known.iter().position(|known| known.from == from && known.to == to);
-    if index.is_none() {
-        known.truncate(REMEMBERED - 1);
-        known.insert(0, Conversion::new(from, to));
-    }
-    let conversion = &mut known[index.unwrap_or(0)];
+    let conversion = known.get_or_make((from, to), |_| Conversion::new(from, to));
     let new = conversion.whole(old);
     conversion.units.truncate(REMEMBERED_LEVELS);
     new
@@ -67,7 +63,7 @@ impl<R: Radix> Conversion<R> {
     fn new(from: u128, to: R) -> Self {
         let new_bits = LEAF_DIGITS as f64 * (to.largest_digit() as f64).log2();
         let leaf = (new_bits / (from as f64).log2()) as usize - 1;
-        Self { from, to, table: Table::new(from, to), leaf, units: Vec::new(), wide_unit: None }
+        Self { to, table: Table::new(from, to), leaf, units: Vec::new(), wide_unit: None }
     }
 
     fn whole(&mut self, old: &[u64]) -> Option<Vec<u64>> {
