@@ -135,7 +135,7 @@ pub fn division(is_quotient: bool, value: &[u64], divisor: &[u64]) -> Option<Ope
     DIVISIONS[usize::from(is_quotient)].get(divisor.len().wrapping_sub(1)).copied()
 }
 
-/// The quotient and the remainder, if the quotient has only a few bits. The divisor has two words or more.
+/// The quotient and the remainder, if the quotient has only a few bits and the divisor has two words or more.
 #[inline(always)]
 pub fn near_division(
     value: &[u64],

@@ -263,7 +263,6 @@ impl Number {
                 let is_plain = precision.checked_add(b.scale) == Some(a.scale)
                     && budget.has_room_for(a.words.len());
                 if is_plain
-                    && b.words.len() > 1
                     && let Some((quotient, left)) =
                         by_length::near_division(a.words, b.words, a.negative, a.scale)
                 {
@@ -309,8 +308,7 @@ impl Number {
                 let left = a.words[0].wrapping_sub(quotient.lowest_word().wrapping_mul(word));
                 return Some([quotient.into(), Small::new(a.negative, left.into(), 0)?.into()]);
             }
-            if b.words.len() > 1
-                && budget.has_room_for(a.words.len())
+            if budget.has_room_for(a.words.len())
                 && let Some((quotient, left)) =
                     by_length::near_division(a.words, b.words, a.negative, 0)
             {

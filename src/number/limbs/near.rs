@@ -7,9 +7,10 @@ use super::slices::{bits, compare, funnel, subtract, trimmed};
 /// With up to so many bits more than the divisor, a dividend's quotient is estimated to within one.
 const MOST_EXCESS: u64 = 29;
 
-/// The quotient or one less, if it is that small. The divisor has two words or more.
+/// The quotient or one less, if it is that small and the divisor has two words or more.
 #[inline(always)]
 pub fn near_quotient(value: &[u64], divisor: &[u64]) -> Option<u64> {
+    (divisor.len() > 1).then_some(())?;
     if value.len() < divisor.len() {
         return Some(0);
     }
