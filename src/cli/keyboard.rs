@@ -7,12 +7,12 @@ use std::path::PathBuf;
 use rustyline::error::ReadlineError;
 use rustyline::{Cmd, Config, DefaultEditor, KeyEvent};
 
+use super::hint::line_hint;
 use super::streams;
 use super::terminal::{Conversation, LONGEST_PROMPT, show_hint};
 use crate::machine::Signals;
 use crate::system::stdio::{self, STDIN, STDOUT};
 use crate::system::{files, variable};
-use crate::toolkit::profiles::hint::line_hint;
 
 /// On these terminals the editor would fall back to a plain read that Ctrl-C cannot end.
 pub fn can_edit() -> bool {

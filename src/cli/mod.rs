@@ -3,6 +3,7 @@
 pub mod dc;
 pub mod dckit;
 
+mod hint;
 mod keyboard;
 mod manual;
 mod options;

@@ -3,10 +3,10 @@
 use std::cell::{Cell, RefCell};
 use std::io::{self, IsTerminal};
 
+use super::hint::hint;
 use super::streams::{self, System};
 use crate::dialect::{Fault, Profile, Stream};
 use crate::machine::Host;
-use crate::toolkit::profiles::hint::hint;
 
 /// Output that is longer than this stays on a line of its own.
 pub const LONGEST_PROMPT: usize = 60;

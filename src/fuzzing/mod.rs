@@ -18,10 +18,10 @@ use crate::toolkit::call::Call;
 use crate::toolkit::call::run::{Conditions, Transcript};
 use crate::toolkit::check::{Checker, Portability, Style};
 use crate::toolkit::compare::{Contender, compare};
-use crate::toolkit::lint::examination::{Examiner, Input};
-use crate::toolkit::lint::migration::Route;
+use crate::toolkit::judge::examination::{Examiner, Input};
+use crate::toolkit::lint::plan::{Goal, Purpose};
 use crate::toolkit::port::port_script;
-use crate::toolkit::rewrite::search::{Goal, Purpose};
+use crate::toolkit::rewrite::Route;
 use crate::toolkit::snap::format::{Run, Snapshot};
 use crate::toolkit::source::script::Script;
 use crate::toolkit::source::workspace::{NoFiles, Workspace};
@@ -160,8 +160,9 @@ pub fn port(data: &[u8]) {
     let mut workspace = Workspace::new(&NoFiles);
     let file = workspace.add(b"script", text.to_vec());
     let route = Route::new(from, std::slice::from_ref(to), extended_names);
-    let check = Checker { routes: route.singles(), allowed: &[], finds_edits: true }
-        .check(&examiner.examine_script(script, file), &workspace);
+    let fix_route = Route::including_source(from, std::slice::from_ref(to));
+    let check = Checker { route: &route, allowed: &[], fix_route: Some(&fix_route) }
+        .check(&examiner.examine_script(script, file).expect("a short script"), &workspace);
     let target = &check.targets[0];
     let report = check.text(Style::Full);
     assert!(

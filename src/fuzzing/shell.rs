@@ -7,9 +7,9 @@ use crate::toolkit::call::template::{Origin, Template};
 use crate::toolkit::edit::{self, Edit};
 use crate::toolkit::extract::{Extraction, extract};
 use crate::toolkit::fix::Fixer;
-use crate::toolkit::lint::examination::Examiner;
-use crate::toolkit::lint::migration::Route;
-use crate::toolkit::rewrite::search::{Goal, Purpose};
+use crate::toolkit::judge::examination::Examiner;
+use crate::toolkit::lint::plan::{Goal, Purpose};
+use crate::toolkit::rewrite::Route;
 use crate::toolkit::source::language::Language;
 use crate::toolkit::source::workspace::{NoFiles, Workspace};
 
@@ -75,7 +75,9 @@ pub fn editor(data: &[u8]) {
 
 fn write_into(script: &[u8], language: Language, text: &[u8]) {
     let call = |script: &[u8]| -> Template {
-        read(script, language).and_then(|read| read.calls.into_iter().next()).expect("a call")
+        // Text such as `dc -e` is reported too, as a call that has none.
+        let mut calls = read(script, language).into_iter().flat_map(|read| read.calls);
+        calls.find(|call| !call.text.is_empty()).expect("a call")
     };
     let insertion = Edit::insertion(1, text);
     let original = call(script);
@@ -92,7 +94,7 @@ fn write_into(script: &[u8], language: Language, text: &[u8]) {
 }
 
 static ROUTE: LazyLock<Route> =
-    LazyLock::new(|| Route::new(&PROFILES[0], &crate::dialect::Profile::current(), false));
+    LazyLock::new(|| Route::including_source(&PROFILES[0], &crate::dialect::Profile::current()));
 
 fn fix_twice(script: &[u8], language: Language) {
     let examiner = Examiner { conditions: BRIEF, ..Examiner::new(&PROFILES[0]) };

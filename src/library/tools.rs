@@ -8,7 +8,7 @@
 //! let script = b"echo \"$1 $2 $3 3R - * p\" | dc -\n";
 //! assert_eq!(tools::check(script, Language::Shell, &gnu, &macos)?[0].portability, Portability::Breaks);
 //! let port = tools::port(script, Language::Shell, &gnu, &macos)?;
-//! assert_eq!(port.text.unwrap(), b"echo \"$1 $2 $3 sarlar - * p\" | dc\n");
+//! assert_eq!(port.text.unwrap(), b"echo \"$1 $2 $3 SarLar - * p\" | dc\n");
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
@@ -21,12 +21,12 @@ use crate::toolkit::call::run::Conditions;
 use crate::toolkit::check::Checker;
 pub use crate::toolkit::check::Portability;
 use crate::toolkit::compare::{Contender, Disagreement};
-use crate::toolkit::lint::examination::Examiner;
-use crate::toolkit::lint::migration::Route;
+use crate::toolkit::judge::examination::Examiner;
+use crate::toolkit::lint::plan::{Goal, Purpose};
 use crate::toolkit::port::{port_script, port_shell};
 use crate::toolkit::report::error::ToolError;
 use crate::toolkit::report::finding;
-use crate::toolkit::rewrite::search::{Goal, Purpose};
+use crate::toolkit::rewrite::Route;
 pub use crate::toolkit::source::language::Language;
 use crate::toolkit::source::script::Script;
 use crate::toolkit::source::workspace::{NoFiles, Workspace};
@@ -193,7 +193,8 @@ pub fn check(
     let mut workspace = Workspace::new(&NoFiles);
     let file = workspace.add(b"script", script.to_vec());
     let file = examiner.examine_file(&mut workspace, file, language).map_err(error)?;
-    let check = Checker { routes: route.singles(), allowed: &[], finds_edits: true }
+    let fix_route = Route::including_source(from, targets);
+    let check = Checker { route: &route, allowed: &[], fix_route: Some(&fix_route) }
         .check(&file, &workspace);
     let reports = check.targets.into_iter().map(|target| Report {
         dialect: target.route.targets.name.clone(),

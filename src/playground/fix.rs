@@ -6,9 +6,9 @@ use super::positions::Positions;
 use super::profile;
 use crate::toolkit::edit::patch::patch;
 use crate::toolkit::fix::Fixer;
-use crate::toolkit::lint::examination::Examiner;
-use crate::toolkit::lint::migration::Route;
-use crate::toolkit::rewrite::search::{Goal, Purpose};
+use crate::toolkit::judge::examination::Examiner;
+use crate::toolkit::lint::plan::{Goal, Purpose};
+use crate::toolkit::rewrite::Route;
 use crate::toolkit::source::language::Language;
 use crate::toolkit::source::workspace::{NoFiles, Workspace};
 

@@ -1,6 +1,5 @@
 //! Reading the tools' inputs, and writing their results whole or not at all.
 
-use std::collections::HashSet;
 use std::ffi::OsStr;
 use std::fs::{self, File};
 use std::io::{self, Read};
@@ -8,8 +7,6 @@ use std::os::unix::ffi::OsStrExt;
 use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 use std::sync::Mutex;
-
-use ignore::WalkBuilder;
 
 use crate::text::reason;
 use crate::toolkit::report::error::ToolError;
@@ -20,8 +17,27 @@ use crate::toolkit::source::workspace::FileSystem;
 /// The tools hold a file in memory; this keeps an endless one from filling it.
 const LARGEST_FILE: u64 = 256 << 20;
 
+/// The files that this run has read, which none of its outputs may replace.
+static READ: Mutex<Vec<[u64; 2]>> = Mutex::new(Vec::new());
+
+/// Keeps [`write`] away from a file.
+pub fn note_read(path: &Path) {
+    let path = if path == Path::new("-") { Path::new("/dev/stdin") } else { path };
+    READ.lock().into_iter().for_each(|mut read| read.extend(identity(path)));
+}
+
+pub fn refuse_if_read(path: &Path) -> Result<(), ToolError> {
+    match identity(path).is_some_and(|file| READ.lock().is_ok_and(|read| read.contains(&file))) {
+        true => {
+            Err(unfit(path, "this would replace a file that is being read; choose another name"))
+        }
+        false => Ok(()),
+    }
+}
+
 /// `-` is standard input.
 pub fn read(path: &Path) -> Result<Vec<u8>, ToolError> {
+    note_read(path);
     let mut bytes = Vec::new();
     let mut take = |stream: &mut dyn Read| stream.take(LARGEST_FILE + 1).read_to_end(&mut bytes);
     let length = if path == Path::new("-") {
@@ -41,39 +57,6 @@ pub fn start_of(path: &Path) -> Vec<u8> {
     let mut start = Vec::new();
     let _ = File::open(path).and_then(|file| file.take(512).read_to_end(&mut start));
     start
-}
-
-/// All but the folders under a folder, in order of name. Links are followed, and no folder is entered
-/// twice. With `as_git_does`, what git ignores is left out, and so is git's own folder.
-pub fn under(root: &Path, as_git_does: bool) -> impl Iterator<Item = Result<PathBuf, ToolError>> {
-    let entered = Mutex::new(HashSet::from([root.canonicalize().unwrap_or_default()]));
-    let is_new = move |entry: &ignore::DirEntry| {
-        let is_first_time = || {
-            entered.lock().is_ok_and(|mut entered| {
-                entered.insert(entry.path().canonicalize().unwrap_or_default())
-            })
-        };
-        !(as_git_does && entry.file_name() == ".git") && (!entry.path().is_dir() || is_first_time())
-    };
-    let mut walk = WalkBuilder::new(root);
-    walk.standard_filters(as_git_does).hidden(false).ignore(false).require_git(false);
-    walk.follow_links(true).sort_by_file_name(OsStr::cmp).filter_entry(is_new).build().filter_map(
-        |entry| match entry {
-            Ok(entry) => (!entry.path().is_dir()).then(|| Ok(entry.into_path())),
-            Err(mut error) => {
-                while let ignore::Error::WithDepth { err, .. } = error {
-                    error = *err;
-                }
-                let ignore::Error::WithPath { path, err } = error else { return None };
-                if path.is_symlink() && !path.is_dir() {
-                    // A dangling link is trouble only for someone who wants to read it.
-                    return Some(Ok(path));
-                }
-                let cause = fs::read_dir(&path).err().or(err.into_io_error())?;
-                Some(Err(failure(&path)(cause)))
-            }
-        },
-    )
 }
 
 pub fn path(bytes: &[u8]) -> &Path {
@@ -150,6 +133,28 @@ pub fn read_regular(path: &Path) -> Result<Vec<u8>, ToolError> {
     read(path)
 }
 
+/// Writes an output, which must be none of the inputs.
 pub fn write(path: &Path, bytes: &[u8]) -> Result<(), ToolError> {
-    super::replace::write(path, bytes).map_err(failure(path))
+    refuse_if_read(path)?;
+    replace_together(&[(path, bytes)])
+}
+
+/// Writes all of some files, or none of them.
+pub fn replace_together(files: &[(&Path, &[u8])]) -> Result<(), ToolError> {
+    // Opening a pipe can wait for ever, and must not make the process deaf meanwhile.
+    let are_files = files.iter().all(|(path, _)| path.is_file() || !path.exists());
+    let _deferred = are_files.then(super::signals::DeferredSignals::begin);
+    let staged =
+        files.iter().map(|(path, bytes)| super::replace::stage(path, bytes).map_err(failure(path)));
+    let staged: Vec<_> = staged.collect::<Result<_, _>>()?;
+    staged
+        .into_iter()
+        .zip(files)
+        .try_for_each(|(file, (path, _))| file.commit().map_err(failure(path)))
+}
+
+/// Whether neither a file nor a link to it belongs to another user.
+pub fn is_own(path: &Path) -> bool {
+    let user = rustix::process::geteuid().as_raw();
+    [path.symlink_metadata(), path.metadata()].iter().flatten().all(|file| file.uid() == user)
 }

@@ -16,6 +16,8 @@ pub mod interview;
 pub mod process;
 #[cfg(feature = "cli")]
 mod replace;
+#[cfg(feature = "cli")]
+pub mod search;
 pub mod shell;
 #[cfg(feature = "cli")]
 pub mod signals;
@@ -27,7 +29,11 @@ pub mod stdio;
 pub mod threads;
 
 pub const PROFILE_FILES: crate::dialect::Files = crate::dialect::Files {
-    read: |path| std::fs::read(path),
+    read: |path| {
+        #[cfg(feature = "cli")]
+        files::note_read(path);
+        std::fs::read(path)
+    },
     are_same: |a, b| a.canonicalize().is_ok_and(|a| b.canonicalize().is_ok_and(|b| a == b)),
 };
 

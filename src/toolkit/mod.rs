@@ -18,9 +18,9 @@ pub mod extract;
 
 pub mod judge;
 
-pub mod lint;
-
 pub mod rewrite;
+
+pub mod lint;
 
 // The tools.
 pub mod audit;

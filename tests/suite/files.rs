@@ -39,6 +39,72 @@ fn links_and_modes_survive_a_write() {
 #[test]
 fn a_failed_write_leaves_the_old_file_alone() {
     assert_prints("echo old > a; (ulimit -f 0; PORT a); cat a; ls -A", "old\na\n");
+    // A file with two names is written in place. The limit lets its old text be copied, but not grow.
+    let script =
+        "(printf '#%0490d\\n' 0; echo 'dc -e \"$1 $2 $3|p\"') > a.sh; ln a.sh b; cp a.sh old";
+    assert_prints(
+        &format!("{script}; (ulimit -f 1; dckit fix a.sh); cmp a.sh old; ls -A"),
+        "a.sh\nb\nold\n",
+    );
+}
+
+#[test]
+fn a_script_and_its_library_are_written_both_or_neither() {
+    let files = "echo 'echo \"$1 2 3 lfx p\" | cat l.dc - | dc -' > a.sh; printf '[3R+*]sf%0600s\\n' '' > l.dc";
+    assert_prints(
+        &format!("{files}; cat * > .old; (ulimit -f 1; dckit fix a.sh); cat * | cmp - .old; ls"),
+        "a.sh\nl.dc\n",
+    );
+}
+
+#[test]
+fn no_output_replaces_an_input() {
+    let files = "echo 1p > lib.dc; echo 'dc lib.dc' > s.sh";
+    for line in [
+        "audit --to macos --json s.sh sh s.sh",
+        "audit --to macos --json lib.dc sh s.sh",
+        "port --to macos s.sh -o lib.dc",
+    ] {
+        assert_prints(
+            &format!("{files}; dckit {line}; echo $?; cat lib.dc s.sh"),
+            "2\n1p\ndc lib.dc\n",
+        );
+    }
+    assert_prints(
+        "echo 1p > a.dc; ln -s elsewhere a.dc.snap; dckit snap record a.dc >/dev/null; ls",
+        "a.dc\na.dc.snap\n",
+    );
+}
+
+#[test]
+fn a_search_sees_what_git_would() {
+    let sandbox = Sandbox::new();
+    sandbox.write(".gitignore", "src/\n");
+    sandbox.write("repo/.gitignore", "build/*\nold/\n");
+    for name in [
+        "outside/a.sh",
+        "repo/src/a.sh",
+        "repo/old/tracked.sh",
+        "repo/old/stray.sh",
+        "repo/.pc/a.sh",
+        "repo/.svn/a.sh",
+    ] {
+        sandbox.write(name, "echo 1p | dc -\n");
+    }
+    let ran = sandbox.shell(
+        "cd repo; git init -q; ln -s src build; ln -s ../outside out; ln -s ../outside/a.sh link.sh
+git add -f old/tracked.sh .pc link.sh; git config core.fsmonitor 'touch ran'
+dckit check --short --to macos . | cut -d: -f1; test -e ran && echo ran",
+    );
+    assert_eq!(ran.stdout, "./old/tracked.sh\n./src/a.sh\n");
+}
+
+#[test]
+fn a_huge_dc_script_is_refused() {
+    assert_prints(
+        "yes 1 | head -c 5000000 > a.dc; dckit check --to macos a.dc 2>&1",
+        "dckit: a.dc: larger than the 4 MiB of a script that dckit examines\n",
+    );
 }
 
 #[test]
@@ -61,7 +127,7 @@ fn permissions_count_as_they_do_for_the_shell() {
 
 #[test]
 fn snap_passes_over_nothing() {
-    let suite = "mkdir s real; echo 1p > real/a.dc; ln -s ../real s/link; ln -s . s/loop;";
+    let suite = "mkdir -p s/real; echo 1p > s/real/a.dc; ln -s s/real real; ln -s . s/loop;";
     assert_prints(
         &format!(
             "{suite} dckit snap record -d gnu,sysv,gnu s | tail -1; grep dialects real/a.dc.snap"
@@ -78,7 +144,7 @@ fn snap_passes_over_nothing() {
         &format!(
             "{suite} dckit snap record s >/dev/null; rm real/a.dc; dckit snap test s 2>&1 >/dev/null; echo $?"
         ),
-        "dckit: s/link/a.dc.snap: its script is gone; restore that, or delete this\n2\n",
+        "dckit: s/real/a.dc.snap: its script is gone; restore that, or delete this\n2\n",
     );
 }
 

@@ -13,18 +13,19 @@ fn patches_are_short() {
     let sandbox = Sandbox::new();
     for (script, expected) in [
         ("x=`echo \"2k $1 3/p\" | dc -`", "x=`echo \"2k $1 3/p\" | dc`"),
-        ("dc -e \"$1 $2 $3 3R - * p\"", "dc -e \"$1 $2 $3 sarlar - * p\""),
+        ("dc -e \"$1 $2 $3 3R - * p\"", "dc -e \"$1 $2 $3 SarLar - * p\""),
+        ("dc -e \"$1 1 2 3 3R p $2\"", "dc -e \"$1 1 2 3 SarLar p $2\""),
         ("dc -e \"$1 $2 $3 _3R f\"", "dc -e \"$1 $2 $3 rsarla f\""),
-        ("echo $1 $2 2 R - p | dc", "echo $1 $2 r  - p | dc"),
+        ("echo $1 $2 2 R - p | dc", "echo $1 $2 r - p | dc"),
         ("dc --expression=\"[Sum: ]n $1 $2+p\"", "dc -e \"[Sum: ]P $1 $2+p\""),
         ("dc -e '86400 365 * n 10P'", "dc -e '86400 365 * p'"),
-        ("dc -e \"$# 5 11|p\"", "dc -e \"$# 5 11sa^la%p\""),
+        ("dc -e \"$# 5 11|p\"", "dc -e \"$# 5 11Sa^La%p\""),
         (
             "calc() { dc -e \"$1 p\"; }; calc '1 2 3 3R'",
-            "calc() { dc -e \"$1 p\"; }; calc '1 2 3 sarlar'",
+            "calc() { dc -e \"$1 p\"; }; calc '1 2 3 SarLar'",
         ),
         ("awk '{print $1 \"p\"}' | dc -", "awk '{print $1 \"p\"}' | dc"),
-        ("echo \"$1 $2~f\" | tr - _ | dc", "echo \"$1 $2 sasblbla/lbla%f\" | tr - _ | dc"),
+        ("echo \"$1 $2~f\" | tr - _ | dc", "echo \"$1 $2SaSblbla/LbLa%f\" | tr - _ | dc"),
     ] {
         sandbox.write("s.sh", script);
         let ran = sandbox.shell("dckit fix s.sh");
@@ -41,6 +42,13 @@ fn nothing_changes_without_need_or_without_proof() {
         "echo \"2 $1 ^ p\" | dc",
         "x=$(dc -e \"2k $1 $2 / p\")",
         "dc -e '[done]P'",
+        "rom=0x8000; dc -e \"$rom 1024 + p\"",
+        "echo \"$1\" | dc -e '? x z p'",
+        "op='3R p'; dc -e \"1 2 3 $op\"",
+        "set -u; dc -e 1 -e \"$1 + p\"",
+        "dc -e 1 -e \"${1:?} + p\"",
+        "dc -e 1 -e \"$1 + p\" | cat; echo ${PIPESTATUS[1]}",
+        "DC=$(command -v cat); echo piped | $DC -",
         "op=3R; dc -e \"1 2 3 $op f\"; echo $op",
         "export op=3R; dc -e \"1 2 3 $op f\"",
         "f() { echo \"$1\"; dc -e \"$1\"; }; f '1 2 3 3R p'",
@@ -57,7 +65,7 @@ fn nothing_changes_without_need_or_without_proof() {
 #[test]
 fn a_dc_file_that_does_not_run_by_itself_is_left() {
     let sandbox = Sandbox::new();
-    for text in ["|dc < ./for.dc\n1 2 3 3R p\n...\n", "Usage: 1 2 3 3R p\n", "d 3R r % p\n"] {
+    for text in ["|dc < ./for.dc\n1 2 3 3R p\n...\n", "Usage: 1 2 3 3R p\n"] {
         sandbox.write("notes.dc", text);
         assert_eq!(sandbox.shell("dckit fix").status, 1, "{text}");
         assert_eq!(contents(&sandbox, "notes.dc"), text.as_bytes());
@@ -69,7 +77,7 @@ fn comments_after_a_macros_last_call_stay_where_they_are() {
     let sandbox = Sandbox::new();
     sandbox.write("loop.dc", "1 2 3 3R\n[p 1+ d 5>L # again\n]dsLx\n");
     sandbox.shell("dckit fix loop.dc");
-    assert_eq!(contents(&sandbox, "loop.dc"), b"1 2 3 sGrlGr\n[p 1+ d 5>L # again\n]dsLx\n");
+    assert_eq!(contents(&sandbox, "loop.dc"), b"1 2 3 SarLar\n[p 1+ d 5>L # again\n]dsLx\n");
 }
 
 #[test]
@@ -81,9 +89,9 @@ fn encoding_line_ends_mode_and_links_are_kept() {
     sandbox.shell("chmod 751 real/s.sh; ln -s real/s.sh link.sh; dckit fix link.sh wide.dc");
     assert_eq!(
         contents(&sandbox, "real/s.sh"),
-        b"\xef\xbb\xbf# caf\xe9\r\ndc -e '1 2 3 sarlar p'\r\n"
+        b"\xef\xbb\xbf# caf\xe9\r\ndc -e '1 2 3 SarLar p'\r\n"
     );
-    assert_eq!(contents(&sandbox, "wide.dc"), wide("\u{feff}1 2 3\r\nsGrlGr p\r\n"));
+    assert_eq!(contents(&sandbox, "wide.dc"), wide("\u{feff}1 2 3\r\nSarLar p\r\n"));
     assert_eq!(
         sandbox.path().join("real/s.sh").metadata().unwrap().permissions().mode() & 0o777,
         0o751
@@ -92,7 +100,7 @@ fn encoding_line_ends_mode_and_links_are_kept() {
 
     sandbox.write("a.sh", "dc -e '1 2 3 3R p'");
     sandbox.shell("ln a.sh b.sh; dckit fix a.sh b.sh");
-    assert_eq!(contents(&sandbox, "b.sh"), b"dc -e '1 2 3 sarlar p'");
+    assert_eq!(contents(&sandbox, "b.sh"), b"dc -e '1 2 3 SarLar p'");
     assert_eq!(sandbox.path().join("a.sh").metadata().unwrap().nlink(), 2);
 }
 
@@ -161,4 +169,51 @@ fn reports() {
         "dckit check --as shell -e 'echo \"$1 2 3 3R p\" | dc'",
     ];
     snapshot("fix", &sandbox.transcripts(&lines));
+}
+
+#[test]
+fn a_library_keeps_every_register_for_callers_that_are_not_seen() {
+    let sandbox = Sandbox::new();
+    sandbox.write("lib.dc", "[3R+*]sf [5R]sg [|]sh [[is ]n]si [[bye]P q]sE\n");
+    let caller =
+        "1sa 2sb 3sc 4sG 1 2 3 lfx 6 7 lgx [text] 9 lgx 4 13 497 lhx lix la lb lc lG f lEx";
+    let run = |dialect: &str| {
+        sandbox
+            .shell(&format!(
+                "echo '{caller}' | cat lib.dc - | dc --dialect={dialect} --bug-for-bug"
+            ))
+            .stdout
+    };
+    let wanted = run("gnu");
+    assert_eq!(sandbox.shell("dckit fix --long lib.dc").status, 0);
+    assert_eq!(contents(&sandbox, "lib.dc").iter().filter(|&&byte| byte == b'\n').count(), 1);
+    for dialect in ["gnu", "freebsd", "openbsd", "busybox"] {
+        assert_eq!(run(dialect), wanted, "{dialect}");
+    }
+}
+
+#[test]
+fn a_second_run_changes_nothing() {
+    for flags in ["", "--long", "--exact"] {
+        let sandbox = Sandbox::new();
+        sandbox.write(
+            "s.sh",
+            "dc -e \"5k $1 65537 $2 | p\"\ndc -e '[a]P 1p'\np='2k 3R/ 1+n'; dc -e \"$1 $2 7 $p\"\n",
+        );
+        let ran = sandbox.shell(&format!("dckit fix {flags} >/dev/null; dckit fix --diff {flags}"));
+        assert_eq!(ran.stdout, "", "{flags}");
+    }
+}
+
+#[test]
+fn only_files_that_were_given_or_lie_beside_them_are_changed() {
+    let sandbox = Sandbox::new();
+    sandbox.write("lib.dc", "[3R+*]sf\n");
+    sandbox.write("sub/s.sh", "echo \"$1 2 3 lfx p\" | cat ../lib.dc - | dc\n");
+    for path in ["sub", "sub/s.sh"] {
+        assert_eq!(sandbox.shell(&format!("dckit fix {path}")).status, 1);
+        assert_eq!(contents(&sandbox, "lib.dc"), b"[3R+*]sf\n");
+    }
+    assert_eq!(sandbox.shell("dckit fix .").status, 0);
+    assert_eq!(contents(&sandbox, "lib.dc"), b"[0SasarLar+*]sf\n");
 }

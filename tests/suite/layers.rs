@@ -19,8 +19,8 @@ const LAYERS: [&str; 20] = [
     "toolkit::analysis",
     "toolkit::extract",
     "toolkit::judge",
-    "toolkit::lint",
     "toolkit::rewrite",
+    "toolkit::lint",
     "toolkit::audit toolkit::check toolkit::compare toolkit::fix toolkit::port toolkit::probe toolkit::snap toolkit::trace",
     "system",
     "library",
@@ -126,7 +126,10 @@ fn a_wrong_import_is_seen() {
         assert_eq!(faults("toolkit::check::report", line).len(), 1, "{line}");
     }
     assert!(
-        faults("toolkit::check::report", "use crate::toolkit::judge::Ruling;\nuse super::explain;")
-            .is_empty()
+        faults(
+            "toolkit::check::report",
+            "use crate::toolkit::judge::Judgement;\nuse super::explain;"
+        )
+        .is_empty()
     );
 }

@@ -34,6 +34,34 @@ fn the_file_gives_defaults_and_flags_win() {
 }
 
 #[test]
+fn a_file_from_elsewhere_is_not_used() {
+    let sandbox = project();
+    sandbox.write("other/.git/HEAD", "");
+    assert_eq!(
+        sandbox.shell("cd other; dckit fix; cat ../top.sh").stdout.lines().last(),
+        Some(DASH.trim_end())
+    );
+    if sandbox.shell("chown 65534 dckit.toml").status == 0 {
+        let ran = sandbox.shell("cd sub; dckit fix; cat ../top.sh");
+        assert!(
+            ran.stdout.ends_with(DASH)
+                && ran.stderr.contains("../dckit.toml belongs to another user"),
+            "{ran:?}"
+        );
+    }
+}
+
+#[test]
+fn no_file_of_a_project_makes_audit_run_a_command() {
+    let sandbox = Sandbox::new();
+    sandbox.write("dckit.toml", "from = 'own.toml'\nto = 'macos'\n");
+    sandbox.write("own.toml", "extends = 'sysv'\ninvocation.startup_file = 'start.dc'\n");
+    sandbox.write("start.dc", "!touch ran\n");
+    assert_eq!(sandbox.shell("dckit audit -- dc -e 1p").status, 2);
+    assert!(!sandbox.path().join("ran").exists());
+}
+
+#[test]
 fn a_mistake_in_the_file_gets_its_line() {
     let sandbox = project();
     for (text, expected) in [

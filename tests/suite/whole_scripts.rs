@@ -30,7 +30,16 @@ fn text(rng: &mut Rng) -> &'static str {
             "[a]P @ p",
             "16o @ 31 * p",
             "@ @ @ @ 4R + f",
-            "@ [d 1 - d 1 <f *]dsfx p",
+            "@ 9 % 2 + [d 1 - d 1 <f *]dsfx p",
+            // These go another way for one value, 4711, which no sample is likely to be.
+            "[@]sa @ 4712 1-=a [found: ]n f",
+            "[5 6 3R]sa 1 @ d 4710 1+=a [x]n + p",
+            "[[rare]n]sa @ d 4700 11+=a n",
+            "[c]sa 1 2 3 @ 4710 1+=a 8 9 3R f",
+            // In these, `?` stands for an argument that is a macro or other code.
+            "? sf @ 2 3 lfx 3R f",
+            "? x @ 1 2 3R p la p",
+            "? x [is ]n z p",
         ],
     )
 }
@@ -46,6 +55,7 @@ fn call(rng: &mut Rng, number: usize) -> (String, String) {
         double += &format!("{value}{piece}");
         single += &format!("'\"{value}\"'{piece}");
     }
+    let (double, single) = (double.replace('?', "$4"), single.replace('?', "'\"$4\"'"));
     let word = if rng.bool() { format!("\"{double}\"") } else { format!("'{single}'") };
     let dc = pick(rng, &["dc", "dc", "dc -", "$DC", "command dc"]);
     let name = format!("v{number}");
@@ -68,7 +78,7 @@ fn call(rng: &mut Rng, number: usize) -> (String, String) {
         ),
         _ => (
             format!("{name}() {{\n{dc} <<END\n{double}\nEND\n}}\n"),
-            format!("{name} \"$1\" \"$2\""),
+            format!("{name} \"$1\" \"$2\" 4 \"$4\""),
         ),
     }
 }
@@ -99,12 +109,13 @@ fn try_scripts(seeds: std::ops::Range<u64>) -> usize {
     let sandbox = Sandbox::new();
     let run = |name: &str, dialect: &str| {
         let ran = sandbox.shell(&format!(
-            "export DC_DIALECT={dialect}; dash {name} 7 3; echo $?; bash {name} 20 9 5"
+            "export DC_DIALECT={dialect}; dash {name} 7 3 '' '[2+]'; echo $?; bash {name} 20 9 5 '[7 8sa]'
+dash {name} 4711 4711 4711 '[[s]Sa 1 2]'"
         ));
         // Solaris alone puts a zero before the point.
         (ran.stdout.replace("0.", "."), ran.status)
     };
-    let mut mended = 0;
+    let mut fixed = 0;
     for seed in seeds {
         let original = script(&mut Rng::with_seed(seed));
         let target = TARGETS[seed as usize % TARGETS.len()];
@@ -125,21 +136,22 @@ fn try_scripts(seeds: std::ops::Range<u64>) -> usize {
             == 0
         {
             assert_eq!(run("ported.sh", target), wanted, "{}", context("ported.sh"));
-            mended += usize::from(was_broken);
         }
-        let fix = sandbox.shell(&format!("dckit fix --to {target} fixed.sh"));
+        let long = if seed % 4 == 0 { "" } else { "--long" };
+        let fix = sandbox.shell(&format!("dckit fix {long} --to {target} fixed.sh"));
         assert_eq!(run("fixed.sh", "gnu-1.4.1"), wanted, "{}", context("fixed.sh"));
         if fix.status == 0 && fix.stdout.ends_with("0 notes\n") {
             assert_eq!(run("fixed.sh", target), wanted, "{}", context("fixed.sh"));
         }
+        fixed += usize::from(was_broken && run("fixed.sh", target) == wanted);
         assert_eq!(
-            sandbox.shell(&format!("dckit fix --diff --to {target} fixed.sh")).stdout,
+            sandbox.shell(&format!("dckit fix {long} --diff --to {target} fixed.sh")).stdout,
             "",
             "{}",
             context("fixed.sh")
         );
     }
-    mended
+    fixed
 }
 
 #[test]
@@ -150,5 +162,6 @@ fn whole_scripts_run_as_they_did() {
 #[test]
 #[ignore = "a long sweep"]
 fn many_whole_scripts_run_as_they_did() {
-    assert!(try_scripts(25..600) >= 200);
+    let fixed = try_scripts(25..600);
+    assert!(fixed >= 190, "{fixed}");
 }

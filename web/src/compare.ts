@@ -18,7 +18,7 @@ export function summarise({ groups, stopped }: Comparison): string {
   return stopped.length === 0 ? `All ${ended} dialects agree` : `It ends in only ${count(ended, "dialect")}`;
 }
 
-/** Where several groups part at one command, the first of them marks it. */
+/** Where several groups diverge at one command, the first of them marks it. */
 export function marks({ groups }: Comparison): Mark[] {
   const all = groups.flatMap(({ parting }, index) =>
     parting ? [{ span: parting.span, className: colour(index) }] : [],

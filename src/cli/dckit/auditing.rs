@@ -7,7 +7,7 @@ use std::path::Path;
 use super::common::{Done, profile, profiles, report_aside, trouble};
 use super::options;
 use super::progress::Progress;
-use super::project::Project;
+use super::project::{FILE_NAME, Project};
 use crate::cli::{dc, streams};
 use crate::dialect::Profile;
 use crate::system::files;
@@ -40,6 +40,27 @@ pub fn audit(options: &options::Audit) -> Done {
     let project = Project::find()?;
     let from_name = project.source(&options.from);
     let from = profile(&from_name)?;
+    // The command's dc runs `!`, and a profile can put one in any call.
+    if options.from.is_none() && Profile::built_in_named(from.name()).is_none() {
+        let name = show::escape(from_name.as_encoded_bytes());
+        return Err(ToolError::Usage(format!(
+            "a profile from {FILE_NAME} could run shell commands here; if you trust it, say --from {name}"
+        )));
+    }
+    if let Some(path) = &options.json {
+        options.command.iter().for_each(|word| files::note_read(Path::new(word)));
+        files::refuse_if_read(path)?;
+        // There is no telling what else the command reads.
+        if path.is_file()
+            && !path.starts_with("/dev")
+            && files::start_of(path).trim_ascii_start().first().is_some_and(|&first| first != b'{')
+        {
+            return Err(files::unfit(
+                path,
+                "this is no earlier report, and the command may read it; choose another name",
+            ));
+        }
+    }
     // The command gets the real program's behaviour, since that is what it was written for.
     let dialect = from.program().map_or(from_name, |program| program.name().into());
     let from = from.real();

@@ -14,11 +14,11 @@ use crate::dialect::Profile;
 use crate::system::files::{self, Disk};
 use crate::toolkit::check::annotations::{Annotation, Remark, annotations};
 use crate::toolkit::check::{Check, Checker, Portability, Style, github, sarif};
-use crate::toolkit::lint::examination::Examiner;
+use crate::toolkit::judge::examination::Examiner;
 use crate::toolkit::lint::file::ExaminedFile;
-use crate::toolkit::lint::migration::Route;
 use crate::toolkit::report::error::ToolError;
 use crate::toolkit::report::verdict::Verdict;
+use crate::toolkit::rewrite::Route;
 use crate::toolkit::source::language::Language;
 use crate::toolkit::source::show;
 use crate::toolkit::source::workspace::Workspace;
@@ -33,7 +33,7 @@ struct Setup<'a> {
     route: Route,
     /// For a survey in words, the systems that are in use today.
     current: Option<Route>,
-    /// For the edits in SARIF.
+    /// For the edits, in the formats that show them.
     fix_route: Option<Route>,
 }
 
@@ -75,21 +75,19 @@ impl<'a> Setup<'a> {
             examiner: Examiner { extended_names: options.extended_names, ..Examiner::new(&from) },
             route: route(&targets),
             current: (is_survey && format == Format::Text).then(|| route(&Profile::current())),
-            fix_route: (format == Format::Sarif).then(|| Route::including_source(&from, &targets)),
+            fix_route: (!(format == Format::Short || is_survey && format == Format::Text))
+                .then(|| Route::including_source(&from, &targets)),
         })
     }
 
     fn checker(&self) -> Checker<'_> {
-        let finds_edits =
-            self.format == Format::Json || self.format == Format::Text && !self.is_survey;
-        Checker { routes: self.route.singles(), allowed: self.allowed, finds_edits }
+        Checker { route: &self.route, allowed: self.allowed, fix_route: self.fix_route.as_ref() }
     }
 
     fn text(&self, check: &Check, file: &ExaminedFile, workspace: &Workspace) -> String {
         let mut text = check.text(if self.is_survey { Style::Survey } else { Style::Full });
         if let Some(current) = &self.current {
-            let current =
-                Checker { routes: current.singles(), ..self.checker() }.check(file, workspace);
+            let current = Checker { route: current, ..self.checker() }.check(file, workspace);
             let broken = current.with(Portability::Breaks);
             if !broken.is_empty() {
                 text += &format!(
@@ -156,11 +154,12 @@ pub fn check(options: &options::Check, out: &mut impl Write) -> Done {
 
 impl Run<'_> {
     fn together(&mut self, paths: &[std::path::PathBuf]) -> Result<(), ToolError> {
-        match files::read_script(paths) {
-            Ok(script) => {
-                let mut workspace = Workspace::new(&Disk);
-                let file =
-                    self.setup.examiner.examine_script(script, workspace.add(b"-", Vec::new()));
+        let mut workspace = Workspace::new(&Disk);
+        let first = workspace.add(b"-", Vec::new());
+        match files::read_script(paths)
+            .and_then(|script| self.setup.examiner.examine_script(script, first))
+        {
+            Ok(file) => {
                 let paths: Vec<Vec<u8>> =
                     paths.iter().map(|path| files::bytes(path).to_vec()).collect();
                 self.report(&file, &workspace, &paths)
@@ -210,7 +209,7 @@ impl Run<'_> {
         let setup = self.setup;
         let check = setup.checker().check(file, workspace);
         self.verdict = self.verdict.max(check.verdict(setup.is_survey));
-        let annotated = || annotations(&check, file, workspace, paths, setup.fix_route.as_ref());
+        let annotated = || annotations(&check, file, workspace, paths);
         match setup.format {
             Format::Text => self.print(&setup.text(&check, file, workspace))?,
             Format::Short => self.print(&check.text(Style::Short))?,

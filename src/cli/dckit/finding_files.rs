@@ -6,7 +6,7 @@ use super::common::language_of;
 use super::options;
 use super::progress::Progress;
 use super::project::Project;
-use crate::system::files;
+use crate::system::{files, search};
 use crate::toolkit::report::error::ToolError;
 use crate::toolkit::source::language::{self, Detected, Language};
 
@@ -53,7 +53,13 @@ impl Finder<'_> {
         }
         // A folder that the user names is searched, even if the project excludes it.
         let heeds_project = self.is_hook || !self.project.excludes(path);
-        Box::new(files::under(path, true).filter_map(move |file| {
+        let found = match path.is_dir() {
+            true => search::under(path),
+            false => Vec::from_iter(
+                search::is_reachable(path, Path::new("")).then(|| Ok(path.to_owned())),
+            ),
+        };
+        Box::new(found.into_iter().filter_map(move |file| {
             let file = match file {
                 Ok(file) => file,
                 Err(problem) => return Some(Err(problem)),

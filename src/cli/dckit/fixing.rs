@@ -1,7 +1,7 @@
 //! `dckit fix`: finds the scripts, and writes their changes in place or as a patch.
 
 use std::io::Write;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use super::common::{Done, profile, profiles_or, report_aside, trouble, write_exactly};
 use super::finding_files::{Finder, Found};
@@ -10,20 +10,23 @@ use super::progress::Progress;
 use super::project::{self, Project};
 use crate::dialect::Profile;
 use crate::system::files::{self, Disk};
+use crate::system::search;
 use crate::toolkit::edit::patch::patch;
 use crate::toolkit::fix::{Fixer, State};
-use crate::toolkit::lint::examination::Examiner;
-use crate::toolkit::lint::migration::Route;
+use crate::toolkit::judge::examination::Examiner;
+use crate::toolkit::lint::plan::{Goal, Purpose};
 use crate::toolkit::report::error::ToolError;
 use crate::toolkit::report::verdict::Verdict;
-use crate::toolkit::rewrite::search::{Goal, Purpose};
+use crate::toolkit::rewrite::Route;
 use crate::toolkit::source::show;
-use crate::toolkit::source::workspace::{FileSystem, Workspace};
+use crate::toolkit::source::workspace::{File, FileSystem, Workspace};
 
 /// The disk, less what the project excludes: a call that names such a file must not lead to its being changed.
 struct ProjectFiles<'a> {
     project: &'a Project,
     is_heeded: bool,
+    /// What the user named.
+    paths: &'a [PathBuf],
 }
 
 impl FileSystem for ProjectFiles<'_> {
@@ -37,6 +40,17 @@ impl FileSystem for ProjectFiles<'_> {
         }
         Disk.read(path)
     }
+
+    /// Only a file under a folder that was given, or beside a file that was.
+    fn may_change(&self, path: &[u8]) -> bool {
+        let Ok(real) = files::path(path).canonicalize() else { return false };
+        self.paths.iter().any(|given| match given.canonicalize() {
+            Ok(folder) if folder.is_dir() => {
+                real.starts_with(&folder) && search::is_reachable(&real, &folder)
+            }
+            given => given.is_ok_and(|given| given.parent() == real.parent()),
+        })
+    }
 }
 
 pub fn fix(options: &options::Fix, out: &mut impl Write) -> Done {
@@ -46,7 +60,8 @@ pub fn fix(options: &options::Fix, out: &mut impl Write) -> Done {
         ));
     }
     let project = Project::find()?;
-    let from = profile(&project.source(&options.from))?;
+    // A file that is changed in place must go on working on the real program, whatever its manual says.
+    let from = profile(&project.source(&options.from))?.real();
     let route = Route::including_source(
         &from,
         &profiles_or(project.targets(&options.to), Profile::current)?,
@@ -62,7 +77,7 @@ pub fn fix(options: &options::Fix, out: &mut impl Write) -> Done {
         progress: &progress,
     };
     let is_heeded = options.hook || !paths.iter().any(|path| project.excludes(path));
-    let disk = ProjectFiles { project: &project, is_heeded };
+    let disk = ProjectFiles { project: &project, is_heeded, paths };
     let mut workspace = Workspace::new(&disk);
     let mut scripts = Vec::new();
     let mut problems = Vec::new();
@@ -100,21 +115,14 @@ pub fn fix(options: &options::Fix, out: &mut impl Write) -> Done {
 
     let top = if options.paths.is_empty() { &whole_project[0] } else { Path::new(".") };
     let mut unwritten = Vec::new();
-    for (&id, new) in &fix.files {
-        let file = &workspace.files[id];
-        let path = files::path(&file.path);
+    for group in fix.groups() {
+        let changes: Vec<_> =
+            group.iter().map(|id| (&workspace.files[*id], &fix.files[id][..])).collect();
         if options.diff {
-            // A patch changes no file through a link, or by a name that goes up and down again.
-            let real = files::relative(path, top).filter(|real| !real.starts_with(".."));
-            write_exactly(&patch(
-                files::bytes(real.as_deref().unwrap_or(path)),
-                ["a/", "b/"],
-                &file.bytes,
-                new,
-            ))?;
-        } else if let Err(problem) = replace(path, &file.bytes, new) {
+            changes.into_iter().try_for_each(|(file, new)| write_patch(file, new, top))?;
+        } else if let Err(problem) = replace(&changes) {
             fix.problems.push(problem);
-            unwritten.push(id);
+            unwritten.extend(group);
         }
     }
     fix.files.retain(|id, _| !unwritten.contains(id));
@@ -133,12 +141,30 @@ pub fn fix(options: &options::Fix, out: &mut impl Write) -> Done {
     }))
 }
 
-fn replace(path: &Path, old: &[u8], new: &[u8]) -> Result<(), ToolError> {
-    if files::read_regular(path)? != old {
-        return Err(files::unfit(
-            path,
-            "it changed while it was being fixed, so it is left as it is",
-        ));
+fn write_patch(file: &File, new: &[u8], top: &Path) -> Result<(), ToolError> {
+    let path = files::path(&file.path);
+    // A patch changes no file through a link, or by a name that goes up and down again.
+    let real = files::relative(path, top).filter(|real| !real.starts_with(".."));
+    write_exactly(&patch(
+        files::bytes(real.as_deref().unwrap_or(path)),
+        ["a/", "b/"],
+        &file.bytes,
+        new,
+    ))
+    .map(drop)
+}
+
+fn replace(changes: &[(&File, &[u8])]) -> Result<(), ToolError> {
+    for (file, _) in changes {
+        let path = files::path(&file.path);
+        if files::read_regular(path)? != *file.bytes {
+            return Err(files::unfit(
+                path,
+                "it changed while it was being fixed, so it is left as it is",
+            ));
+        }
     }
-    files::write(path, new)
+    files::replace_together(
+        &changes.iter().map(|(file, new)| (files::path(&file.path), *new)).collect::<Vec<_>>(),
+    )
 }

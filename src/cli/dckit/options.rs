@@ -36,7 +36,7 @@ pub enum Tool {
     Compare(Compare),
     /// Report what will not carry over to another dialect, in dc scripts and in shell scripts
     Check(Check),
-    /// Mend scripts in place, with one short patch that works on every system
+    /// Fix scripts in place, with one short patch that works on every system
     Fix(Fix),
     /// Rewrite a script for other dialects, and verify that it prints the same values
     Port(Port),
@@ -274,7 +274,7 @@ pub struct Fix {
     /// Change nothing, and write a patch for `git apply` or `patch -p1`
     #[arg(long)]
     pub diff: bool,
-    /// Also make the changes that are too long to be easy to read
+    /// Also make the changes that are too long to be easy to read, and change text in variables
     #[arg(long)]
     pub long: bool,
     /// Also guard against values that nothing in the script suggests, such as fractions; implies --long
@@ -298,7 +298,7 @@ pub struct Fix {
 pub struct Port {
     #[command(flatten)]
     pub script: OneScript,
-    /// The dialect that the script is written in [default: that of dckit.toml]
+    /// The dialect that the script is written in [default: that of dckit.toml, or gnu]
     #[arg(long, value_name = "NAME", value_parser = DialectName, hide_possible_values = true)]
     pub from: Option<OsString>,
     /// The dialects to rewrite it for [default: those of dckit.toml]

@@ -4,24 +4,19 @@ use std::path::{Path, PathBuf};
 
 use super::common::{Done, language_of, profile, profiles, report_aside, write_exactly};
 use super::options;
-use super::project::{self, Project};
+use super::project::Project;
 use crate::system::files::{self, Disk};
 use crate::system::process::External;
 use crate::toolkit::edit::patch::patch;
+use crate::toolkit::judge::examination::{Examiner, Input};
 use crate::toolkit::judge::real::RealDc;
-use crate::toolkit::lint::examination::{Examiner, Input};
-use crate::toolkit::lint::migration::Route;
+use crate::toolkit::lint::plan::{Goal, Purpose};
 use crate::toolkit::port::{port_script, port_shell};
 use crate::toolkit::report::error::ToolError;
-use crate::toolkit::rewrite::search::{Goal, Purpose};
+use crate::toolkit::rewrite::Route;
 use crate::toolkit::source::language::Language;
 use crate::toolkit::source::script::Script;
 use crate::toolkit::source::workspace::{File, Workspace};
-
-fn is_same_file(a: &Path, b: &Path) -> bool {
-    files::identity(if a == Path::new("-") { Path::new("/dev/stdin") } else { a })
-        .is_some_and(|file| Some(file) == files::identity(b))
-}
 
 /// Where the result goes: nowhere for standard output, one file for all, or one for each.
 fn outputs(options: &options::Port) -> Result<Vec<PathBuf>, ToolError> {
@@ -35,12 +30,7 @@ fn outputs(options: &options::Port) -> Result<Vec<PathBuf>, ToolError> {
         file => file.into_iter().cloned().collect(),
     };
     for (index, output) in outputs.iter().enumerate() {
-        if scripts.iter().chain(&options.input).any(|path| is_same_file(path, output)) {
-            return Err(files::unfit(
-                output,
-                "-o would replace a file that is being read; choose another name",
-            ));
-        } else if outputs[..index].contains(output) {
+        if outputs[..index].contains(output) {
             return Err(files::unfit(output, "two of the scripts have this name"));
         }
     }
@@ -68,12 +58,6 @@ fn read(options: &options::Port) -> Result<Vec<(File, Language)>, ToolError> {
 pub fn port(options: &options::Port) -> Done {
     let outputs = outputs(options)?;
     let project = Project::find()?;
-    if options.from.is_none() && project.folder.is_none() {
-        return Err(ToolError::Usage(format!(
-            "--from is required, unless there is a {}",
-            project::FILE_NAME
-        )));
-    }
     let from = profile(&project.source(&options.from))?;
     let route = Route::new(&from, &profiles(project.required_targets(&options.to)?)?, false);
     let input = |path: &PathBuf| {
@@ -119,6 +103,7 @@ pub fn port(options: &options::Port) -> Done {
             (ported, report)
         }
     };
+    outputs.iter().try_for_each(|path| files::refuse_if_read(path))?;
     match (&ported.files, &outputs[..]) {
         (Some(parts), _) if options.diff => {
             for ((old, _), new) in originals.iter().zip(parts) {
@@ -130,7 +115,8 @@ pub fn port(options: &options::Port) -> Done {
         (Some(parts), []) => drop(write_exactly(&parts.concat())?),
         (Some(parts), [path]) => files::write(path, &parts.concat())?,
         (Some(parts), paths) => {
-            paths.iter().zip(parts).try_for_each(|(path, part)| files::write(path, part))?
+            let files = paths.iter().zip(parts).map(|(path, part)| (&**path, &**part));
+            files::replace_together(&files.collect::<Vec<_>>())?
         }
         (None, _) => {}
     }

@@ -8,8 +8,9 @@ use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
 use super::common::{profile, profiles};
+use crate::cli::streams;
 use crate::dialect::DEFAULT_DIALECT;
-use crate::system::files;
+use crate::system::{files, search};
 use crate::toolkit::check::explain;
 use crate::toolkit::report::error::ToolError;
 use crate::toolkit::source::show;
@@ -33,20 +34,32 @@ pub struct Project {
 type Mistake = (usize, String);
 
 impl Project {
-    /// Reads the nearest file, from the working folder upward.
+    /// Reads the nearest file, from the working folder up to the top of its repository, and says which that is.
     pub fn find() -> Result<Self, ToolError> {
         let here = Path::new(".").canonicalize().unwrap_or_default();
         let has_file = |folder: &Path| folder.join(FILE_NAME).symlink_metadata().is_ok();
-        let Some(levels) = here.ancestors().position(has_file) else { return Ok(Self::default()) };
-        let folder: PathBuf = std::iter::repeat_n("..", levels).collect();
+        let end =
+            here.ancestors().position(|folder| has_file(folder) || search::is_repository(folder));
+        let folder: PathBuf = std::iter::repeat_n("..", end.unwrap_or(0)).collect();
         let path = folder.join(FILE_NAME);
+        if !has_file(&folder) {
+            return Ok(Self::default());
+        } else if !files::is_own(&path) {
+            streams::complain(format_args!(
+                "dckit: {} belongs to another user, so it is not used",
+                path.display()
+            ));
+            return Ok(Self::default());
+        }
         let text = String::from_utf8(crate::text::decode(&files::read_regular(&path)?))
             .map_err(|_| files::unfit(&path, "it must be saved as UTF-8"))?;
-        let folder = if levels == 0 { ".".into() } else { folder };
-        Self::parse(&text, folder).map_err(|(offset, cause)| {
-            let line = 1 + text.bytes().take(offset).filter(|&byte| byte == b'\n').count();
-            files::unfit(&path, format!("line {line}: {}", show::escape(cause.as_bytes())))
-        })
+        let project =
+            Self::parse(&text, files::folder_of(&path).to_owned()).map_err(|(offset, cause)| {
+                let line = 1 + text.bytes().take(offset).filter(|&byte| byte == b'\n').count();
+                files::unfit(&path, format!("line {line}: {}", show::escape(cause.as_bytes())))
+            })?;
+        streams::complain(format_args!("dckit: using {}", path.display()));
+        Ok(project)
     }
 
     fn parse(text: &str, folder: PathBuf) -> Result<Self, Mistake> {

@@ -72,7 +72,8 @@ fn pinned_at(path: &Path) -> Vec<Result<Pinned, ToolError>> {
             ends_in(&file, "dc").then_some(Ok(Pinned::Script(file)))
         }
     };
-    let found: Vec<_> = files::under(path, false)
+    let found: Vec<_> = crate::system::search::under(path)
+        .into_iter()
         .filter_map(|file| file.map_or_else(|problem| Some(Err(problem)), pinned))
         .collect();
     if found.is_empty() {
@@ -203,7 +204,13 @@ impl Runner<'_> {
         let (state, detail, snapshot) = self.snap.record(&case)?;
         if let Some(snapshot) = snapshot {
             let text = snapshot.write().map_err(|cause| files::unfit(snapshot_path, cause))?;
-            files::write(snapshot_path, text.as_bytes())?;
+            if snapshot_path.is_symlink() {
+                return Err(files::unfit(
+                    snapshot_path,
+                    "this is a link, and a snapshot is written only beside its script",
+                ));
+            }
+            files::replace_together(&[(snapshot_path, text.as_bytes())])?;
         }
         Ok((state, detail))
     }

@@ -20,12 +20,8 @@ impl Walker<'_> {
                 matches!(op, Op::Load | Op::PopRegister) || op.signature().names == Names::Macro;
             reads && names.contains(name)
         });
-        let survives = end
-            .registers
-            .get(name)
-            .into_iter()
-            .flatten()
-            .any(|value| value.strings().contains(&id));
+        let survives =
+            end.registers.get(name).is_some_and(|held| held.any().strings().contains(&id));
         let is_program = [Op::Print, Op::PrintBytes, Op::PrintInline, Op::PrintStack]
             .into_iter()
             .any(|op| self.found.uses(op));

@@ -3,9 +3,9 @@
 use std::rc::Rc;
 
 use super::guess::Guess;
-use super::state::{STACK_MEMORY, State};
-use super::walker::{DEEPEST, Walker, joined};
-use crate::dialect::{Given, Names, Op, Precision, Use};
+use super::state::{Stack, State};
+use super::walker::Walker;
+use crate::dialect::{Given, Names, Op, Precision, TailLevel, Use};
 use crate::syntax::{Kind, Name};
 
 impl Walker<'_> {
@@ -21,40 +21,29 @@ impl Walker<'_> {
         let names: Vec<&Name> = kind.names().collect();
         self.found.used.entry(op).or_default().extend(names.iter().copied().cloned());
         let mut operands: Vec<Guess> =
-            (0..signature.takes.len()).rev().map(|depth| state.down(depth)).collect();
+            (0..signature.takes.len()).rev().map(|depth| state.stack.down(depth)).collect();
         let mut held = Guess::default();
-        for name in &names {
-            held.join(&match signature.names {
-                Names::Array => {
-                    state.arrays.get(name).cloned().map_or_else(Guess::unknown, |mut elements| {
-                        // An element that was never set is zero, but hardly among strings.
-                        if !elements.is_string() {
-                            elements.join(&Guess::constant(0));
-                        }
-                        elements
-                    })
-                }
-                Names::Nothing | Names::Register | Names::Macro => state.register(name),
-            });
-        }
-        match (signature.names, operands.last_mut()) {
-            (Names::Macro, _) => self.sharpen(offset, &mut held),
-            (_, Some(top)) => self.sharpen(offset, top),
-            _ => {}
-        }
+        names.iter().for_each(|name| held.join(&self.held(signature.names, name, state)));
         let reads = signature.names == Names::Macro || signature.gives.contains(&Given::Held);
         let other = match signature.rest {
-            Some(_) => state.whole_stack(),
+            Some(_)
+                if op == Op::Rotate
+                    && let Some(count @ -64..=64) = operands[0].only_constant() =>
+            {
+                let mut moved = Guess::default();
+                (1..=count.unsigned_abs() as usize)
+                    .for_each(|depth| moved.join(&state.stack.down(depth)));
+                moved
+            }
+            Some(_) => state.stack.any(),
             None if reads => held.clone(),
-            None => state.down(1),
+            None => state.stack.down(1),
         };
-        let seen = self.premises.observed.and_then(|observed| observed.sightings.get(&offset));
         let site = self.site(offset, state);
-        site.saw_only_numbers =
-            seen.is_some_and(|seen| seen.number && !seen.built && seen.strings.is_empty());
         site.top.join(operands.last().unwrap_or(&Guess::default()));
         site.other.join(&other);
-        site.may_be_short |= state.sure_depth
+        operands.iter().nth_back(2).inspect(|third| site.third.join(third));
+        site.may_be_short |= state.stack.sure_depth
             < match op {
                 Op::PrintStack => 1,
                 Op::Rotate => operands[0]
@@ -62,8 +51,8 @@ impl Walker<'_> {
                     .map_or(usize::MAX, |count| (count.unsigned_abs() as usize).saturating_add(1)),
                 _ => 2,
             };
-        site.may_take_floor |= op == Op::PopRegister
-            && state.registers.get(names[0]).is_none_or(|stack| stack.len() < 2);
+        site.may_take_floor |=
+            op == Op::PopRegister && state.register_mut(names[0]).sure_depth == 0;
         if reads {
             self.mark(&held, |uses| uses.loaded = true);
         }
@@ -72,6 +61,9 @@ impl Walker<'_> {
             .zip(signature.takes)
             .chain(signature.rest.as_ref().map(|used| (&other, used)))
         {
+            if matches!(used, Use::Number | Use::Count) {
+                self.found.operand_holes |= value.holes;
+            }
             self.mark(value, |uses| match used {
                 Use::Number | Use::Count => uses.as_number = true,
                 Use::Measured => uses.consumed = true,
@@ -83,15 +75,13 @@ impl Walker<'_> {
                 Use::Executed | Use::Moved => {}
             });
         }
-        operands.iter().for_each(|_| _ = state.pop());
+        for operand in &mut operands {
+            operand.is_unused = false;
+            state.stack.pop();
+        }
         for given in signature.gives {
             let result = match given {
                 Given::Operand(index) => operands[*index].clone(),
-                Given::Held if held.unset && self.found.names(&[Op::Store], names[0]) => {
-                    let mut value = Guess { unset: false, ..held.clone() };
-                    value.join(&Guess::constant(0));
-                    value
-                }
                 Given::Held => held.clone(),
                 Given::Text => Guess::built(),
                 Given::Number => self.result(op, &operands, state),
@@ -102,14 +92,36 @@ impl Walker<'_> {
                     _ => Guess::number(false, op == Op::Truncate && operands[0].may_be_negative()),
                 },
             };
-            state.push(result);
+            state.stack.push(result);
         }
         self.change(op, names.first().copied(), &operands, offset, state);
         match (signature.takes, signature.names) {
             ([Use::Executed], _) => Some((operands.remove(0), false)),
+            // `d<a` only drops a value, since nothing is less than itself.
+            _ if op == Op::IfLess && self.previous == Some(Op::Duplicate) && names.len() < 2 => {
+                None
+            }
             (_, Names::Macro) => Some((held, names.len() < 2)),
             _ => None,
         }
+    }
+
+    /// What a register holds, or an element of its array. One that nothing has set holds zero.
+    fn held(&self, names: Names, name: &Name, state: &State) -> Guess {
+        let (mut value, is_own) = if names == Names::Array {
+            let elements = state.arrays.get(name).cloned().unwrap_or_default();
+            // Nobody reads an element that was never set from among strings.
+            let unset = !elements.is_string();
+            (Guess { unset, ..elements }, state.arrays.contains_key(name) && !state.is_foreign)
+        } else {
+            (state.register(name), self.stores.contains_key(name))
+        };
+        // A register that the script never sets is left to its caller.
+        value.unknown |= value.unset && !is_own;
+        if value.unset && is_own && !value.may_be_string() {
+            value.join(&Guess::constant(0));
+        }
+        value
     }
 
     /// What is known of an arithmetic result.
@@ -176,32 +188,31 @@ impl Walker<'_> {
             (Op::SetPrecision, _) => Rc::make_mut(&mut state.parameters).precision = count(),
             (Op::SetInputBase, _) => Rc::make_mut(&mut state.parameters).input_base = count(),
             (Op::SetOutputBase, _) => Rc::make_mut(&mut state.parameters).output_base = count(),
-            (Op::Clear, _) => state.forget_stack(),
-            (Op::Rotate, _) => state.rotate(operands[0].only_constant()),
-            (Op::PrintStack, _) if self.rules.output.stack_listing_has_registers => {
-                self.list_registers(offset, state)
+            (Op::Clear, _) => state.stack = Stack::default(),
+            (Op::Rotate, _) => state.stack.rotate(operands[0].only_constant()),
+            (Op::PrintStack, _) => {
+                state.stack.values.iter_mut().for_each(|value| value.is_unused = false);
+                if self.rules.output.stack_listing_has_registers {
+                    self.list_registers(offset, state);
+                }
             }
-            // A line of input is most often a few numbers.
-            (Op::ReadLine, _) => {
-                state.stack.iter_mut().for_each(|value| value.unknown = true);
-                state.push(Guess::unknown());
-            }
+            (Op::ReadLine, _) => self.run_unknown_code(state),
             (Op::Quit, _) => self.quit(Some(2), state),
             (Op::QuitLevels | Op::SkipToMark, _) => self.quit(operands[0].only_constant(), state),
-            (Op::PopRegister, Some(name)) => drop(state.registers.get_mut(name).map(Vec::pop)),
+            (Op::PopRegister, Some(name)) => state.register_mut(name).pop(),
             (Op::StoreElement, Some(name)) => {
                 state.arrays.entry(name.clone()).or_default().join(&operands[0])
             }
             (Op::Store | Op::PushRegister, Some(name)) => {
-                let stack = state.registers.entry(name.clone()).or_default();
-                if op == Op::Store || stack.len() >= STACK_MEMORY {
-                    stack.pop();
-                } else if stack.is_empty() {
-                    stack.push(Guess::unset());
+                let stack = state.register_mut(name);
+                let value = Guess { unset: false, ..operands[0].clone() };
+                if op == Op::Store {
+                    stack.replace_top(value);
+                } else {
+                    stack.push(value);
                 }
-                stack.push(Guess { unset: false, ..operands[0].clone() });
                 let deepest = self.found.register_depths.entry(name.clone()).or_default();
-                *deepest = stack.len().max(*deepest);
+                *deepest = (stack.values.len() + 1).max(*deepest);
                 let (places, held) = self.stores.entry(name.clone()).or_default();
                 if places.len() < 2 {
                     places.insert(offset);
@@ -213,12 +224,10 @@ impl Walker<'_> {
     }
 
     fn quit(&mut self, levels: Option<i64>, state: &State) {
-        let ended = self.active.len().saturating_sub(
-            levels.map_or(DEEPEST, |levels| levels.clamp(0, DEEPEST as i64) as usize),
-        );
-        for (_, early) in &mut self.active[ended..] {
-            *early = Some(joined(early.take(), state.clone()));
-        }
+        // Where a tail call is no level, a quit can leave any number of macros.
+        let levels = levels.filter(|_| self.rules.macros.tail_call_is_level != TailLevel::Never);
+        let left = levels.map_or(usize::MAX, |levels| levels.max(0) as usize);
+        self.active.iter_mut().rev().take(left).for_each(|frame| frame.quit.join(state));
     }
 
     fn list_registers(&mut self, offset: usize, state: &State) {
@@ -226,7 +235,7 @@ impl Walker<'_> {
         let listed = self.found.listings.entry(offset).or_default();
         listed.iter_mut().for_each(|(name, known)| known.join(&state.register(name)));
         for (name, value) in
-            state.registers.iter().filter_map(|(name, stack)| Some((name, stack.last()?)))
+            state.registers.iter().filter_map(|(name, stack)| Some((name, stack.values.last()?)))
         {
             listed
                 .entry(name.clone())

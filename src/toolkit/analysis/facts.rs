@@ -7,6 +7,7 @@ use std::rc::Rc;
 use foldhash::HashMap;
 
 use super::guess::{Guess, StringId};
+use super::holes::Hole;
 use crate::dialect::Op;
 use crate::syntax::{Kind, Lexer, Name, Setting, Span, Token};
 
@@ -20,7 +21,8 @@ pub struct Body {
     /// The script's offset of each byte, if they are not simply `start` onward.
     pub(super) offsets: Option<Vec<usize>>,
     pub(super) start: usize,
-    pub(super) nesting: usize,
+    /// How many strings it is inside.
+    pub nesting: usize,
 }
 
 impl Body {
@@ -41,6 +43,8 @@ impl Body {
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Uses {
     pub executed: bool,
+    /// Code outside the script may call it.
+    pub is_entry: bool,
     pub printed: bool,
     /// By a command other than `P`.
     pub shown: bool,
@@ -106,8 +110,11 @@ impl Parameters {
 #[derive(Clone, Debug, Default)]
 pub struct Site {
     pub top: Guess,
-    /// The value under that; for a command that reads a register, what that holds; for `f`, the whole stack.
+    /// The value under that; for a command that reads a register, what that holds; for `f`, the whole stack;
+    /// for `R`, the values that it moves.
     pub other: Guess,
+    /// The deepest of three operands.
+    pub third: Guess,
     pub parameters: Rc<Parameters>,
     /// A number that ends in different places under the bases it may be read in.
     pub depends_on_base: bool,
@@ -115,8 +122,6 @@ pub struct Site {
     pub in_library: bool,
     /// It is reached from the top level.
     pub in_program: bool,
-    /// It ran, and was given only numbers.
-    pub(super) saw_only_numbers: bool,
     /// The stack may hold fewer than two values; or for `f` none, and for `R` fewer than it moves.
     pub may_be_short: bool,
     /// An `L` may take a value that no `S` pushed.
@@ -155,8 +160,15 @@ pub struct Analysis {
     pub(super) used: BTreeMap<Op, BTreeSet<Name>>,
     /// A macro nested too deeply to be read.
     pub too_deep: Option<StringId>,
-    /// The offsets of the digits that stand for unknown values, in order.
-    pub(super) holes: Vec<usize>,
+    pub holes: Vec<Hole>,
+    /// A bit for each hole whose value is calculated with.
+    pub(super) operand_holes: u64,
+    /// The script ends with a number on the stack that it typed and never looked at.
+    pub(super) has_unused_number: bool,
+    /// The script calls a macro, reads a line or has a hole that may do anything.
+    pub runs_unknown_code: bool,
+    /// The last of the top level's commands in which text from outside may run, if only as a number.
+    pub last_foreign_text: Option<usize>,
     /// For each macro, one that stands for all that it leads to and that lead back to it.
     pub(super) cycles: OnceCell<BTreeMap<StringId, StringId>>,
 }
@@ -174,7 +186,7 @@ impl<'a> Item<'a> {
         let start = |index: usize| {
             self.code.starts.get(index).map_or(self.code.body.text.len(), |&start| start as usize)
         };
-        start(self.index)..start(self.index + 1)
+        start(self.index)..start(self.index.saturating_add(1))
     }
 
     pub fn token(self) -> Token {
@@ -194,6 +206,10 @@ impl<'a> Item<'a> {
 
     pub fn op(self) -> Option<Op> {
         self.kind().op()
+    }
+
+    pub fn is_number(self) -> bool {
+        matches!(self.kind(), Kind::Number(_))
     }
 
     /// The first register that it names.
@@ -221,12 +237,28 @@ impl<'a> Item<'a> {
         (self.index + 1..self.code.starts.len()).map(move |index| Self { index, ..self })
     }
 
+    /// Whether it is the `Z` or the `<a` of `Zd<a`, which only drops a value, since nothing is less than itself.
+    pub fn only_drops(self) -> bool {
+        let text = &self.code.body.text;
+        let start = self.extent().start;
+        text[start..].starts_with(b"Zd<")
+            || self.op() == Some(Op::IfLess)
+                && self.previous().is_some_and(|before| before.text() == b"d")
+    }
+
+    /// The number or string before it, if only blanks lie between.
+    pub fn typed_before(self) -> Option<Self> {
+        let mut before = (0..self.index).rev().map(|index| Self { index, ..self });
+        let last = before.find(|item| item.kind() != Kind::Blank)?;
+        matches!(last.kind(), Kind::Number(_) | Kind::String { .. }).then_some(last)
+    }
+
     /// The next that is not a blank or a comment.
     pub fn next(self) -> Option<Self> {
         self.rest().find(|item| !item.kind().is_blank_or_comment())
     }
 
-    /// The last before it that is not.
+    /// The last before it that is not a blank or a comment.
     pub fn previous(self) -> Option<Self> {
         (0..self.index)
             .rev()
@@ -236,7 +268,7 @@ impl<'a> Item<'a> {
 }
 
 impl Tokens {
-    pub fn items(&self) -> impl Iterator<Item = Item<'_>> {
+    pub fn items(&self) -> impl Iterator<Item = Item<'_>> + Clone {
         (0..self.starts.len()).map(|index| Item { code: self, index })
     }
 }
@@ -261,11 +293,6 @@ impl Analysis {
             .map_or(&[], |op| self.site(item).callee(op).strings())
     }
 
-    /// Whether runs reached the command, and none gave it a string.
-    pub fn is_never_given_string(&self, item: Item) -> bool {
-        self.site(item).saw_only_numbers
-    }
-
     /// The innermost token that an offset is in.
     pub fn item_at(&self, offset: usize) -> Option<Item<'_>> {
         self.code.range(..Some(offset)).rev().find_map(|(_, code)| {
@@ -275,10 +302,6 @@ impl Analysis {
                 .checked_sub(1)?;
             Some(Item { code, index }).filter(|item| item.span().contains(&offset))
         })
-    }
-
-    pub fn is_hole(&self, item: Item) -> bool {
-        self.holes.binary_search(&item.offset()).is_ok()
     }
 
     pub fn uses(&self, op: Op) -> bool {

@@ -26,6 +26,10 @@ pub struct Guess {
     pub unknown: bool,
     /// A register that the script has not set.
     pub unset: bool,
+    /// A bit for each hole that it may be the value of.
+    pub(super) holes: u64,
+    /// A number that the top level typed, and that nothing has looked at yet.
+    pub(super) is_unused: bool,
 }
 
 impl Guess {
@@ -49,11 +53,6 @@ impl Guess {
         Self { unknown: true, ..Self::default() }
     }
 
-    /// Zero, unless something that ran earlier has set it.
-    pub fn unset() -> Self {
-        Self { unset: true, ..Self::unknown() }
-    }
-
     pub fn strings(&self) -> &[StringId] {
         self.strings.as_deref().unwrap_or_default()
     }
@@ -64,6 +63,7 @@ impl Guess {
     }
 
     pub fn join(&mut self, other: &Self) {
+        self.is_unused &= other.is_unused;
         if other.strings().iter().any(|id| self.strings().binary_search(id).is_err()) {
             let mut all = [self.strings(), other.strings()].concat();
             all.sort_unstable();
@@ -85,6 +85,7 @@ impl Guess {
         self.built |= other.built;
         self.unknown |= other.unknown;
         self.unset |= other.unset;
+        self.holes |= other.holes;
     }
 
     /// Whether something shows that it may be a number.
@@ -117,7 +118,7 @@ impl Guess {
     }
 
     pub fn is_string(&self) -> bool {
-        self.may_be_string() && !self.may_be_number() && !self.unknown
+        self.may_be_string() && !self.may_be_number() && !self.unknown && !self.unset
     }
 
     /// Whether it is surely a known integer in this range.

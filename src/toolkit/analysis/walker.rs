@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::facts::{Analysis, Parameters, Site, Uses};
 use super::guess::{Guess, StringId};
-use super::observe::Observed;
+use super::holes::Hole;
 use super::state::State;
 use crate::dialect::{Op, Rules};
 use crate::syntax::Name;
@@ -16,33 +16,38 @@ pub const DEEPEST: usize = 100;
 #[derive(Clone, Copy, Default)]
 pub struct Premises<'a> {
     pub extended_names: bool,
-    pub observed: Option<&'a Observed>,
+    /// In the order of the text.
     pub holes: &'a [Hole],
+    /// Code that cannot be seen runs before it, and may call its macros afterwards.
+    pub is_shared: bool,
 }
 
-/// A digit that only stands for some number. Holes are in the order of the text.
-#[derive(Clone)]
-pub struct Hole {
-    pub offset: usize,
-    pub is_whole: bool,
+/// A macro that is being followed.
+pub struct Frame {
+    pub id: StringId,
+    /// The states in which it calls itself, directly or not.
+    pub reentry: State,
+    /// The states in which it ends, as far as they are known yet.
+    pub exit: State,
+    /// The states in which a quit ends it early.
+    pub quit: State,
 }
 
 pub struct Walker<'a> {
     pub rules: &'a Rules,
-    pub premises: Premises<'a>,
     pub found: Analysis,
-    /// The macros being followed, each with the states in which a quit ends it early.
-    pub active: Vec<(StringId, Option<State>)>,
-    /// Commands to follow before each macro is only read once.
+    pub active: Vec<Frame>,
+    /// Commands to follow before a call is taken to do anything at all.
     pub fuel: usize,
     pub in_library: bool,
+    /// Code that was not followed has run, and may have called any stored macro.
+    pub has_run_unknown_code: bool,
+    /// The offset of the top level's command that is being followed.
+    pub top_level_offset: usize,
+    /// The command before this one, if it was one.
+    pub previous: Option<Op>,
     /// By register, the offsets of the commands that store to it, and the strings that they store.
     pub stores: BTreeMap<Name, (BTreeSet<usize>, Guess)>,
-}
-
-pub fn joined(known: Option<State>, mut new: State) -> State {
-    known.inspect(|known| new.join(known));
-    new
 }
 
 impl Walker<'_> {
@@ -65,25 +70,17 @@ impl Walker<'_> {
         site
     }
 
-    /// Adds what runs have shown of a command's operand.
-    pub fn sharpen(&self, offset: usize, value: &mut Guess) {
-        let Some(seen) =
-            self.premises.observed.and_then(|observed| observed.sightings.get(&offset))
-        else {
-            return;
-        };
-        for &origin in &seen.strings {
-            self.found
-                .literals
-                .range(..origin)
-                .next_back()
-                .inspect(|(id, _)| value.join(&Guess::string(**id)));
+    /// Notes that text which is not known here may be run, and so could see the registers.
+    pub fn note_foreign_text(&mut self) {
+        if !self.in_library {
+            self.found.last_foreign_text = Some(self.top_level_offset);
         }
-        // Any other string that is not in the script came from the input.
-        value.built |= seen.built && self.found.uses(Op::ToCharacter);
-        value.unknown |= seen.built && !value.built;
-        if seen.number && !value.may_be_number() {
-            value.join(&Guess::number(true, true));
-        }
+    }
+
+    pub fn run_unknown_code(&mut self, state: &mut State) {
+        self.note_foreign_text();
+        self.has_run_unknown_code = true;
+        self.found.runs_unknown_code |= !self.in_library;
+        state.let_unknown_code_run();
     }
 }

@@ -90,13 +90,13 @@ impl<'a> Audit<'a> {
     fn difference(&self, home: &Reference, to: &Profile) -> Option<Group> {
         let call = &home.call;
         let name = targets::name(to);
-        let ruling = home.judge(call, to);
+        let judgement = home.judge(call, to);
         let script = call.plan(&self.from.rules).script();
-        let differs = ruling.difference.is_some_and(|found| {
+        let differs = judgement.difference.is_some_and(|found| {
             found.is_grave() || matches!(found, Difference::Succeeds | Difference::ZeroDecimals)
         });
         let is_in_text = matches!(
-            ruling.difference,
+            judgement.difference,
             Some(
                 Difference::Values(_)
                     | Difference::Error
@@ -108,16 +108,16 @@ impl<'a> Audit<'a> {
         let mut parting = None;
         let mut rule = None;
         let cause = if !differs {
-            let (hit, span) = ruling
+            let (hit, span) = judgement
                 .defects
                 .iter()
                 .find(|(hit, _)| hit.is_sure() && !is_same_program(self.from, to))?;
             place = Some(span.clone());
-            ruling.describe_defect(*hit, to)
+            judgement.describe_defect(*hit, to)
         } else if let Some(found) =
-            (is_in_text && ruling.arguments.is_none()).then(|| home.divergence(to)).flatten()
+            (is_in_text && judgement.arguments.is_none()).then(|| home.divergence(to)).flatten()
         {
-            let cause = format!("the runs part at `{}`", found.command);
+            let cause = format!("the runs diverge at `{}`", found.command);
             if self.differences.iter().all(|known| (&known.to, &known.cause) != (&name, &cause)) {
                 rule = divergence::responsible_rule(
                     [&self.from.rules, &to.rules],
@@ -134,7 +134,7 @@ impl<'a> Audit<'a> {
             place = Some(found.span);
             cause
         } else {
-            home.describe(&ruling, to)
+            home.describe(&judgement, to)
         };
         let footer = rule.as_ref().map(|rule| Level::NOTE.with_name("rule").message(rule));
         let title = annotate_snippets::Group::with_title(Level::NOTE.primary_title(&cause));
@@ -148,11 +148,11 @@ impl<'a> Audit<'a> {
         Some(Group {
             diff: diff::transcripts(
                 (self.from.name(), &with_values(&home.outcome)),
-                (&name, &with_values(&ruling.outcome)),
+                (&name, &with_values(&judgement.outcome)),
             ),
             arguments: call.arguments.iter().map(|word| show::escape_lines(word)).collect(),
             stdin: show::escape_lines(&call.input[..call.input.len().min(4096)]),
-            status: [home.outcome.transcript.status, ruling.outcome.transcript.status],
+            status: [home.outcome.transcript.status, judgement.outcome.transcript.status],
             snippet: format!("the first: {}\n{snippet}", command_line(call)),
             calls: 1,
             distinct: 1,

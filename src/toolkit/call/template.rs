@@ -41,8 +41,8 @@ pub struct Part {
 pub enum Origin {
     /// One for each byte.
     Cells(Vec<Cell>),
-    /// A whole file, and the word of the shell script that names it.
-    File(FileId, Span),
+    /// A whole file, with its name for reports, and the word of the shell script that names it.
+    File { id: FileId, name: String, word: Span },
 }
 
 #[derive(Clone)]
@@ -81,7 +81,7 @@ pub struct Command {
     pub inherits_input: bool,
     /// A pipe feeds it.
     pub is_piped: bool,
-    /// It would do the same at the end of a pipeline.
+    /// Nothing could tell if it were at the end of a pipeline, and its words were expanded at the start.
     pub can_be_piped: bool,
     /// Where the command substitution that takes all its output starts.
     pub capture: Option<usize>,
@@ -148,12 +148,6 @@ impl Template {
             .unwrap_or_default()
     }
 
-    /// The holes within a span of the text.
-    pub fn holes_in(&self, span: &Span) -> &[Hole] {
-        let before = |offset: usize| self.holes.partition_point(|hole| hole.offset < offset);
-        &self.holes[before(span.start)..before(span.end)]
-    }
-
     /// The edits of the user's files that make an edit of the text. `file` is the one that has the call.
     pub fn place(&self, edit: &Edit, file: FileId) -> Option<Vec<FileEdit>> {
         if self.command.is_none() {
@@ -166,8 +160,71 @@ impl Template {
             Origin::Cells(cells) => {
                 cell::place(cells, &edit)?.into_iter().map(|edit| (file, edit)).collect()
             }
-            Origin::File(named, _) => vec![(*named, edit)],
+            Origin::File { id, .. } => vec![(*id, edit)],
         })
+    }
+
+    /// The cells of all the text that the shell script itself gives.
+    pub fn cells(&self) -> impl Iterator<Item = &Cell> {
+        self.parts
+            .iter()
+            .flat_map(|part| if let Origin::Cells(cells) = &part.origin { &cells[..] } else { &[] })
+    }
+
+    /// Where a span of the text is in the call's own file. For text from a named file that is the word which
+    /// names it, and then the file and the line are given too.
+    pub fn locate(&self, span: &Span) -> Option<(Span, Option<String>)> {
+        if self.command.is_none() {
+            return Some((span.clone(), None));
+        }
+        let part =
+            Some(&self.parts[self.part_at(span.start)?]).filter(|part| !part.span.is_empty())?;
+        let index = |offset: usize| offset.min(part.span.end - 1) - part.span.start;
+        Some(match &part.origin {
+            Origin::Cells(cells) => {
+                let start = cells[index(span.start)].span.start;
+                (
+                    start..cells[index(span.end.max(span.start + 1) - 1)].span.end.max(start + 1),
+                    None,
+                )
+            }
+            Origin::File { name, word, .. } => {
+                let before = &self.text[part.span.start..][..index(span.start)];
+                let line = 1 + before.iter().filter(|&&byte| byte == b'\n').count();
+                (word.clone(), Some(format!("{name}, line {line}")))
+            }
+        })
+    }
+
+    pub fn named_files(&self) -> impl Iterator<Item = FileId> {
+        self.parts.iter().filter_map(|part| {
+            if let Origin::File { id, .. } = part.origin { Some(id) } else { None }
+        })
+    }
+
+    /// The stretches of the program that other calls may use too: files, and the text of variables.
+    pub fn shared_spans(&self) -> Vec<Span> {
+        let mut spans = Vec::new();
+        for Part { span, origin } in
+            self.parts.iter().filter(|part| part.span.start < self.program_length)
+        {
+            let Origin::Cells(cells) = origin else {
+                spans.push(span.clone());
+                continue;
+            };
+            let mut end = span.start;
+            for stretch in cells.chunk_by(|a, b| a.quoting.in_variable == b.quoting.in_variable) {
+                end += stretch.len();
+                spans.extend(stretch[0].quoting.in_variable.then_some(end - stretch.len()..end));
+            }
+        }
+        spans
+    }
+
+    pub fn is_in_variable(&self, offset: usize) -> bool {
+        self.part_at(offset).map(|index| &self.parts[index]).is_some_and(|Part { span, origin }| {
+matches!(origin, Origin::Cells(cells) if cells.get(offset - span.start).is_some_and(|cell| cell.quoting.in_variable))
+})
     }
 
     /// The index of the part that an offset is in, or at the end of.

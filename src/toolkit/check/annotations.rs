@@ -6,10 +6,7 @@ use super::Check;
 use crate::syntax::Span;
 use crate::toolkit::edit::FileEdit;
 use crate::toolkit::lint::file::ExaminedFile;
-use crate::toolkit::lint::migration::Route;
 use crate::toolkit::report::finding::{Code, Finding};
-use crate::toolkit::rewrite::mend::mend;
-use crate::toolkit::rewrite::search::{Goal, Purpose};
 use crate::toolkit::source::script::{Listing, Place};
 use crate::toolkit::source::workspace::Workspace;
 
@@ -51,34 +48,34 @@ fn region(listing: &Listing, paths: &[Vec<u8>], span: &Span) -> Region {
     Region { path: paths[start.file].clone(), start, end }
 }
 
-/// `paths` are those of the files that make the script. With a route, which must include the source, each
-/// call's first error gets the edits that `fix` would make to that call.
+/// `paths` are those of the files that make the script.
 pub fn annotations(
     check: &Check,
     file: &ExaminedFile,
     workspace: &Workspace,
     paths: &[Vec<u8>],
-    fix_route: Option<&Route>,
 ) -> Vec<Annotation> {
     let mut by_place: BTreeMap<(usize, Code), Vec<&Finding>> = BTreeMap::new();
     for finding in check.targets.iter().flat_map(|target| &target.findings) {
         by_place.entry((finding.span.start, finding.code)).or_default().push(finding);
     }
-    let mut fixes = BTreeMap::new();
-    if let Some(route) = fix_route.filter(|_| by_place.keys().any(|(_, code)| !code.is_note())) {
-        let goal = Goal::new(route, Purpose::Fix);
-        let mending =
-            mend(&[file], vec![file.all_findings(route)], workspace, goal, &|_, _, _| false);
-        for (call, mended) in file.calls.iter().zip(&mending.calls[0]) {
-            let placed =
-                mended.findings.iter().flat_map(|own| file.placed(call, own.clone(), workspace));
-            let places =
-                placed.filter(Finding::is_error).map(|error| (error.span.start, error.code));
-            if let Some(first) = places.filter(|place| by_place.contains_key(place)).min() {
-                fixes.entry(first).or_insert_with(|| mending.edits_for(file.file, mended));
-            }
+    // A call's edits are right only together, so its first error carries them all.
+    let mut fixes: BTreeMap<usize, ((usize, Code), Vec<FileEdit>)> = BTreeMap::new();
+    for (place, alike) in by_place.iter().filter(|((_, code), _)| !code.is_note()) {
+        for finding in alike.iter().filter(|finding| !finding.edits.is_empty()) {
+            let (_, edits) = fixes.entry(finding.call).or_insert((*place, Vec::new()));
+            let new: Vec<FileEdit> =
+                finding.edits.iter().filter(|edit| !edits.contains(edit)).cloned().collect();
+            edits.extend(new);
         }
     }
+    let mut fixes: BTreeMap<_, _> = fixes.into_values().collect();
+    fixes.extend(
+        by_place
+            .iter()
+            .filter(|((_, code), _)| code.is_mistake())
+            .map(|(place, alike)| (*place, alike[0].edits.clone())),
+    );
     // A dc script's edits are of its decoded text, whose lines end in LF alone.
     let saved = &workspace.files[file.file].bytes;
     let has_crlf = saved.windows(2).any(|pair| pair == b"\r\n");
@@ -100,7 +97,7 @@ pub fn annotations(
                 lines.push(line);
             }
         }
-        let edits = fixes.get(place).unwrap_or(&alike[0].edits);
+        let edits = fixes.get(place).map_or(&[][..], Vec::as_slice);
         Annotation {
             code: place.1,
             region: region(&check.listing, paths, &alike[0].span),

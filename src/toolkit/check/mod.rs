@@ -12,34 +12,37 @@ use std::collections::BTreeMap;
 
 pub use report::{Check, Portability, Style};
 
-use crate::toolkit::edit::overlap;
-use crate::toolkit::lint::evidence::Findings;
 use crate::toolkit::lint::file::{ExaminedFile, tidy};
-use crate::toolkit::lint::migration::Route;
-use crate::toolkit::report::finding::{Code, Finding};
-use crate::toolkit::rewrite::mend::{Mended, Reason, mend};
-use crate::toolkit::rewrite::search::{Goal, Purpose};
+use crate::toolkit::lint::patch::patch;
+use crate::toolkit::lint::plan::{Goal, Plan, Purpose, has_precaution};
+use crate::toolkit::report::finding::{Finding, Remedy};
+use crate::toolkit::rewrite::Route;
 use crate::toolkit::source::workspace::Workspace;
 use report::{Call, Target};
 
 #[derive(Clone, Copy)]
 pub struct Checker<'a> {
-    /// At least one, each with one target, and all from the same dialect.
-    pub routes: &'a [Route],
+    pub route: &'a Route,
     /// The codes to be silent about.
     pub allowed: &'a [String],
-    /// Work out whether `port` can mend each error, and with what edits.
-    pub finds_edits: bool,
+    /// The same targets and the source. With it, each error gets the edits that `fix`, or else `port`, would make.
+    pub fix_route: Option<&'a Route>,
 }
 
 impl<'a> Checker<'a> {
     pub fn check(&self, file: &ExaminedFile, workspace: &Workspace) -> Check<'a> {
         let own = &workspace.files[file.file];
         let listing = file.listing(workspace);
-        let target = |route| {
-            Target::new(route, self.findings(file, route, workspace), &listing, self.allowed)
+        let mut by_target: Vec<_> =
+            self.route.singles().iter().map(|route| file.findings(route)).collect();
+        self.add_edits(file, workspace, &mut by_target);
+        let target = |(route, calls): (&'a Route, Vec<Vec<Finding>>)| {
+            let mut findings = calls.concat();
+            findings.extend(file.flaw.iter().chain(&file.mistakes).cloned());
+            tidy(&mut findings);
+            Target::new(route, findings, &listing, self.allowed)
         };
-        let targets = self.routes.iter().map(target).collect();
+        let targets = self.route.singles().iter().zip(by_target).map(target).collect();
         // The readings of one call are one entry.
         let mut calls: BTreeMap<usize, Call> = BTreeMap::new();
         for call in &file.calls {
@@ -56,7 +59,7 @@ impl<'a> Checker<'a> {
             let known: std::collections::BTreeSet<String> =
                 entry.assumptions.iter().cloned().collect();
             entry.assumptions.extend(
-                call.assumptions.iter().filter(|assumption| !known.contains(*assumption)).cloned(),
+                call.assumptions().into_iter().filter(|assumption| !known.contains(assumption)),
             );
         }
         let name = file.script.as_ref().map_or_else(|| own.name(), |script| script.name.clone());
@@ -69,75 +72,70 @@ impl<'a> Checker<'a> {
         }
     }
 
-    fn findings(&self, file: &ExaminedFile, route: &Route, workspace: &Workspace) -> Vec<Finding> {
-        let mut calls = file.all_findings(route);
-        let mut mended = Vec::new();
-        if self.finds_edits && calls.iter().flatten().flat_map(Findings::all).any(Finding::is_error)
-        {
-            mended = mend(
-                &[file],
-                vec![calls.clone()],
-                workspace,
-                Goal::new(route, Purpose::Port),
-                &|_, _, _| false,
-            )
-            .calls
-            .concat();
-        }
-        let mut findings = Vec::new();
-        for (index, (call, own)) in file.calls.iter().zip(&mut calls).enumerate() {
-            let placed = file.placed(call, own.pop().unwrap_or_default(), workspace);
-            let mended = mended.get(index);
-            let in_text = mended.map(|mended| mended.obstacles.clone()).unwrap_or_default();
-            let obstacles =
-                file.placed(call, Findings { in_text, ..Findings::default() }, workspace);
-            findings.extend(with_edits(placed, mended, &obstacles));
-        }
-        findings.extend(file.flaw.iter().chain(&file.mistakes).cloned());
-        tidy(&mut findings);
-        findings
-    }
-}
-
-/// An error can be mended even if others in its call cannot.
-fn can_mend(error: &Finding, mended: &Mended, obstacles: &[Finding]) -> bool {
-    let is_in_the_way = |obstacle: &Finding| {
-        let is_of_whole_call = matches!(obstacle.code, Code::PortDiffers | Code::Defect);
-        obstacle.is_error() && (is_of_whole_call || overlap(&obstacle.span, &error.span))
-    };
-    match mended.left {
-        None => !mended.edits.is_empty(),
-        Some(Reason::Text) => {
-            error.code != Code::DifferentOutput && !obstacles.iter().any(is_in_the_way)
-        }
-        Some(Reason::InNamedFile) => true,
-        Some(_) => false,
-    }
-}
-
-/// Gives each of a call's errors the edits at its place. The first gets the rest, such as the helpers.
-fn with_edits(
-    mut findings: Vec<Finding>,
-    mended: Option<&Mended>,
-    obstacles: &[Finding],
-) -> Vec<Finding> {
-    findings.sort_by_key(|finding| finding.span.start);
-    for finding in findings.iter_mut().filter(|finding| finding.mendable.is_none()) {
-        finding.mendable = match (mended, finding.code) {
-            (Some(mended), _) if finding.is_error() => Some(can_mend(finding, mended, obstacles)),
-            (_, Code::NotACommand | Code::NearLimit) => Some(false),
-            _ => finding.emulation.map(|_| true),
+    /// `by_target` has each target's findings for each call.
+    fn add_edits(
+        &self,
+        file: &ExaminedFile,
+        workspace: &Workspace,
+        by_target: &mut [Vec<Vec<Finding>>],
+    ) {
+        let Some(fix_route) = self.fix_route else { return };
+        let of_call =
+            |call: usize| by_target.iter().flat_map(|calls| calls[call].clone()).collect();
+        let findings: [Vec<Vec<Finding>>; 1] = [(0..file.calls.len()).map(of_call).collect()];
+        let plans = |route, purpose| {
+            let goal = Goal { allows_long: true, ..Goal::new(route, purpose) };
+            patch(&[file], &findings, workspace, goal).plans.concat()
         };
-    }
-    let mut errors: Vec<&mut Finding> =
-        findings.iter_mut().filter(|finding| finding.is_error()).collect();
-    for edit in mended.into_iter().flat_map(|mended| &mended.edits) {
-        let span = &edit.1.span;
-        let last = errors.partition_point(|finding| finding.span.start <= span.end).checked_sub(1);
-        let owner = last.filter(|&index| span.start <= errors[index].span.end).unwrap_or(0);
-        if let Some(owner) = errors.get_mut(owner) {
-            owner.edits.push(edit.clone());
+        let fixes = plans(fix_route, Purpose::Fix);
+        let ports = if fixes.iter().any(|plan| !plan.obstacles.is_empty()) {
+            plans(self.route, Purpose::Port)
+        } else {
+            Vec::new()
+        };
+        for calls in by_target {
+            for (index, findings) in calls.iter_mut().enumerate() {
+                match &fixes[index] {
+                    plan if !plan.obstacles.is_empty() => {
+                        attach(findings, &ports[index], Remedy::Port)
+                    }
+                    plan if plan.needs_long.is_some() => attach(findings, plan, Remedy::FixLong),
+                    plan => attach(findings, plan, Remedy::Fix),
+                }
+            }
         }
     }
-    findings
+}
+
+/// Gives each of a call's errors the change that was made for its token. The first also gets the changes that
+/// other targets want, since a call's edits are right only together.
+fn attach(findings: &mut [Finding], plan: &Plan, remedy: Remedy) {
+    let is_made = plan.edits().next().is_some();
+    let mut changes: Vec<&Finding> = plan.changes.iter().collect();
+    for finding in findings.iter_mut() {
+        if !finding.is_error() {
+            finding.remedy = has_precaution(finding).then_some(Remedy::FixExact);
+            continue;
+        }
+        let is_own = |change: &&Finding| {
+            (change.token, change.is_about_arguments) == (finding.token, finding.is_about_arguments)
+        };
+        let change = changes.iter().position(is_own).map(|index| changes.remove(index));
+        if let Some(change) = change {
+            let reason = finding.help.take().filter(|_| finding.token.is_some());
+            finding.help =
+                Some(reason.into_iter().chain(change.help.clone()).collect::<Vec<_>>().join("; "));
+            finding.edits.extend(change.edits.iter().filter(|_| is_made).cloned());
+        }
+        finding.remedy =
+            match is_made && !plan.remaining.iter().any(|left| left.code == finding.code) {
+                true => Some(remedy),
+                false => change.is_none().then_some(Remedy::ByHand),
+            };
+    }
+    if let Some(first) =
+        findings.iter_mut().find(|finding| is_made && finding.remedy == Some(remedy))
+    {
+        first.edits.extend(changes.into_iter().flat_map(|change| change.edits.clone()));
+    }
 }

@@ -5,11 +5,11 @@ use std::collections::BTreeSet;
 use serde::Serialize;
 use serde_json::{Value, json};
 
-use crate::toolkit::lint::migration::Route;
 use crate::toolkit::profiles::targets::is_same_program;
 use crate::toolkit::report::finding::{self, Code, Finding};
 use crate::toolkit::report::silence::Silencer;
 use crate::toolkit::report::verdict::Verdict;
+use crate::toolkit::rewrite::Route;
 use crate::toolkit::source::language::Language;
 use crate::toolkit::source::script::{Listing, Place};
 use crate::toolkit::source::show::{self, ASIDE, BAD, GOOD, styled};

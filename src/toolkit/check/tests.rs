@@ -4,10 +4,10 @@ use super::{Checker, Portability};
 use crate::dialect::Profile;
 use crate::toolkit::call::Call;
 use crate::toolkit::call::run::Conditions;
-use crate::toolkit::lint::examination::Examiner;
-use crate::toolkit::lint::migration::Route;
+use crate::toolkit::judge::examination::Examiner;
 use crate::toolkit::profiles::examples::{examples, values};
 use crate::toolkit::profiles::keys::{self, KeyTable};
+use crate::toolkit::rewrite::Route;
 use crate::toolkit::source::language::Language;
 use crate::toolkit::source::script::Script;
 use crate::toolkit::source::workspace::{NoFiles, Workspace};
@@ -15,7 +15,7 @@ use crate::toolkit::source::workspace::{NoFiles, Workspace};
 /// Keys, or whole sections, that need no finding in a script that has no error, each with the reason.
 const EXEMPT: [(&str, &str); 9] = [
     (
-        "syntax.unfinished_command syntax.continuation syntax.nul_in_strings",
+        "syntax.unfinished_command syntax.continuation syntax.nul_in_strings macros.quit_in_macro_can_exit",
         "found, but the example reads otherwise inside a macro",
     ),
     ("about description commands", "not behaviour, or tested command by command below"),
@@ -41,14 +41,13 @@ const EXEMPT: [(&str, &str); 9] = [
 ];
 
 fn portability(from: &Profile, to: &Profile, text: &[u8]) -> Portability {
-    let routes = [Route::new(from, std::slice::from_ref(to), false)];
+    let route = Route::new(from, std::slice::from_ref(to), false);
     let mut workspace = Workspace::new(&NoFiles);
     let file = workspace.add(b"script", text.to_vec());
     let examiner = Examiner::new(from);
     let file = examiner.examine_file(&mut workspace, file, Language::Dc).unwrap();
-    Checker { routes: &routes, allowed: &[], finds_edits: false }.check(&file, &workspace).targets
-        [0]
-    .portability
+    Checker { route: &route, allowed: &[], fix_route: None }.check(&file, &workspace).targets[0]
+        .portability
 }
 
 #[test]

@@ -78,7 +78,7 @@ impl Comparison {
             footers.extend(rule.explanation.iter().map(|meaning| Level::NOTE.message(meaning)));
         }
         let title = annotate_snippets::Group::with_title(
-            Level::NOTE.primary_title(format!("the runs part at `{}`", divergence.command)),
+            Level::NOTE.primary_title(format!("the runs diverge at `{}`", divergence.command)),
         );
         text + &pointing_at(
             title,

@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use super::Edit;
-use super::quoting::Quoting;
+use super::quoting::{Quotes, Quoting};
 use crate::syntax::Span;
 
 /// What a script shows of a value that is only known when it runs. It is taken to be a number.
@@ -18,8 +18,6 @@ pub struct Unknown {
     pub is_difference: bool,
     /// Values that the script gives it, such as a default.
     pub examples: Vec<Vec<u8>>,
-    /// What the calls that make it printed when they were tried with values of our own.
-    pub likely_values: Vec<Vec<u8>>,
     /// It has no other values than its examples.
     pub is_closed: bool,
     /// Where the command substitutions that may have made it start.
@@ -76,11 +74,23 @@ pub fn bytes(cells: &[Cell]) -> Vec<u8> {
 pub fn place(cells: &[Cell], edit: &Edit) -> Option<Vec<Edit>> {
     let mut text = edit.text.clone();
     let before = edit.span.start.checked_sub(1).map(|index| &cells[index]);
-    // A letter straight after `$name` would lengthen the name.
-    if before.is_some_and(|cell| cell.unknown.is_some())
-        && !text.is_empty()
-        && !text.starts_with(b" ")
-    {
+    // A letter straight after `$name` would lengthen the name, and in zsh `[` or `:` would change its value.
+    let is_bare_name = |cell: &Cell| {
+        cell.unknown.as_ref().is_some_and(|unknown| !unknown.name.ends_with([')', '}', '`']))
+    };
+    let is_named = |cell: &Cell| {
+        cell.unknown.as_ref().is_some_and(|unknown| {
+            unknown.name.len() > 2 || unknown.name.ends_with(char::is_alphabetic)
+        })
+    };
+    let joins = |cell: &Cell| match text.first() {
+        Some(b'[' | b':') => true,
+        first => {
+            is_named(cell)
+                && first.is_some_and(|byte| byte.is_ascii_alphanumeric() || *byte == b'_')
+        }
+    };
+    if before.is_some_and(|cell| is_bare_name(cell) && joins(cell)) {
         text.insert(0, b' ');
     }
     // The blank between two words of `echo` is not in either, and may stay.
@@ -97,10 +107,17 @@ pub fn place(cells: &[Cell], edit: &Edit) -> Option<Vec<Edit>> {
         let (at, quoting) = insertion_point(cells, edit.span.start)?;
         return Some(vec![Edit::insertion(at, quoting.quote(&text)?)]);
     };
+    let is_bare = |cell: &Cell| cell.quoting.quotes == Quotes::Bare && !cell.quoting.is_split;
     let mut edits = vec![Edit::new(first.span.clone(), first.quoting.quote(&text)?)];
     for cell in rest {
         match edits.last_mut() {
-            Some(last) if last.span.end == cell.span.start => last.span.end = cell.span.end,
+            // One blank between two bare words goes with them.
+            Some(last)
+                if last.span.end == cell.span.start
+                    || last.span.end + 1 == cell.span.start && is_bare(first) && is_bare(cell) =>
+            {
+                last.span.end = cell.span.end
+            }
             _ => edits.push(Edit::new(cell.span.clone(), [])),
         }
     }
@@ -108,8 +125,12 @@ pub fn place(cells: &[Cell], edit: &Edit) -> Option<Vec<Edit>> {
 }
 
 /// Where in the file to write what is to come before the cell at `index`.
-pub fn insertion_point(cells: &[Cell], index: usize) -> Option<(usize, Quoting)> {
-    let is_open = |cell: &&Cell| !cell.quoting.is_sealed;
+fn insertion_point(cells: &[Cell], index: usize) -> Option<(usize, Quoting)> {
+    // Text in a variable is for its other uses too, so what is new goes beside it if it can.
+    let next_is_own =
+        cells.get(index).is_some_and(|cell| !cell.quoting.in_variable && !cell.quoting.is_sealed);
+    let is_open =
+        |cell: &&Cell| !(cell.quoting.is_sealed || cell.quoting.in_variable && next_is_own);
     let before = cells[..index].last().filter(is_open).map(|cell| (cell.span.end, cell.quoting));
     before.or(cells.get(index).filter(is_open).map(|cell| (cell.span.start, cell.quoting)))
 }

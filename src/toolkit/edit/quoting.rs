@@ -25,6 +25,8 @@ pub struct Quoting {
     pub is_format: bool,
     /// It is in a variable that is used without quotes, so the shell splits it and matches file names.
     pub is_split: bool,
+    /// It reaches dc by way of a shell variable, which other code may use too.
+    pub in_variable: bool,
     pub in_makefile: bool,
     /// Nothing may be written here.
     pub is_sealed: bool,
@@ -58,7 +60,7 @@ impl Quoting {
     pub fn quote(self, text: &[u8]) -> Option<Vec<u8>> {
         let has = |special: &[u8]| text.iter().any(|byte| special.contains(byte));
         if has(b"\0\r")
-            || self.in_makefile && has(b"()")
+            || self.in_makefile && has(b"(),")
             || self.is_echoed && has(b"\\")
             || self.is_split && has(b"*?[\n")
             || self.backquotes > 0 && has(b"\"")
@@ -83,18 +85,6 @@ impl Quoting {
             Quotes::Document => escape(&text, b"\\$`"),
             Quotes::Verbatim => text,
         })
-    }
-
-    /// How to write here the value of a shell variable, if there is a way.
-    pub fn variable(self, name: &str) -> Option<Vec<u8>> {
-        let written = match self.quotes {
-            _ if self.is_format || self.is_split || self.in_makefile => return None,
-            Quotes::Double | Quotes::Document => format!("${name} "),
-            Quotes::Single if self.backquotes == 0 => format!("'\"${name}\"' "),
-            Quotes::Bare if self.backquotes == 0 => format!("\"${name} \""),
-            _ => return None,
-        };
-        self.shell_code(written.as_bytes())
     }
 
     /// How to write shell code here, through the backquotes and the Makefile that are round it.

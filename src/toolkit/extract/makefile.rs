@@ -102,6 +102,10 @@ impl<'a> Makefile<'a> {
             .map_or(Vec::new(), cell::bytes)
     }
 
+    pub fn sets_shell_flags(&self) -> bool {
+        self.variables.contains_key(&b".SHELLFLAGS"[..]) || self.shell().contains(&b' ')
+    }
+
     /// The variables that are named for dc and exported, with their values.
     pub fn exports(&self) -> BTreeMap<String, Vec<u8>> {
         let exported = self
@@ -118,7 +122,15 @@ impl<'a> Makefile<'a> {
 
     pub fn code(&self) -> Vec<Code> {
         let mut found = Vec::new();
+        let mut in_definition = false;
         for &line in &self.lines {
+            let start = found.len();
+            let text = cell::bytes(line);
+            let mut words = text.split(u8::is_ascii_whitespace).filter(|word| {
+                !["", "export", "override", "else"].map(str::as_bytes).contains(word)
+            });
+            let keyword = words.next().unwrap_or_default();
+            in_definition = keyword == b"define" || in_definition && keyword != b"endef";
             self.shell_functions(line, 0, &mut found);
             let is_rule = |end: &usize| {
                 line[..*end].iter().any(|cell| cell.is(b':')) && definition(&line[..*end]).is_none()
@@ -141,6 +153,15 @@ impl<'a> Makefile<'a> {
                 });
             } else if let Some((_, b'!', command)) = definition(line) {
                 found.push(self.expanded(command, true));
+            }
+            // Between the quotes of a conditional, a quote that was added would end the argument.
+            let is_quoted = matches!(keyword, b"ifeq" | b"ifneq")
+                && !words.next().is_some_and(|word| word.starts_with(b"("));
+            for code in found[start..].iter_mut().filter(|_| in_definition || is_quoted) {
+                code.cells.iter_mut().for_each(|cell| cell.quoting.is_sealed = true);
+                code.gap =
+                    code.gap.take().or(in_definition
+                        .then(|| "make may expand a `define` more than once".to_owned()));
             }
         }
         found

@@ -15,12 +15,9 @@ use crate::toolkit::edit::quoting::Quoting;
 use crate::toolkit::report::error::ToolError;
 use crate::toolkit::report::finding::{Code, Finding};
 use crate::toolkit::source::language::{Language, interpreter, mentions_of_dc};
-use crate::toolkit::source::workspace::{File, FileId, Workspace};
+use crate::toolkit::source::workspace::{File, FileId, Workspace, check_size};
 use makefile::Makefile;
 use shell::{Failure, Flavour, Reader};
-
-/// Reading takes about a hundred bytes of memory for each of the script's.
-const LARGEST_SCRIPT: usize = 4 << 20;
 
 #[derive(Default)]
 pub struct Extraction {
@@ -28,8 +25,6 @@ pub struct Extraction {
     pub calls: Vec<Template>,
     /// Why the file could not be read whole. Such a file is never rewritten.
     pub flaw: Option<Finding>,
-    /// A variable that is set at its top is there for every call.
-    pub can_define_variables: bool,
 }
 
 /// For a shell script or a Makefile. `rules` are those of the dc that it was written for.
@@ -45,11 +40,8 @@ pub fn extract(
         return Ok(Extraction { flaw: has_calls.then_some(flaw), ..Extraction::default() });
     } else if mentions_of_dc(&own.bytes).next().is_none() {
         return Ok(Extraction::default());
-    } else if own.bytes.len() > LARGEST_SCRIPT {
-        let cause =
-            format!("larger than the {} MiB of shell code that dckit reads", LARGEST_SCRIPT >> 20);
-        return Err(ToolError::File(own.name(), cause));
     }
+    check_size(own.bytes.len()).map_err(|cause| ToolError::File(own.name(), cause))?;
     let cells = cells(
         &own.bytes,
         Quoting { in_makefile: language == Language::Make, ..Quoting::default() },
@@ -86,6 +78,9 @@ pub fn extract(
             failure = failure.or(reading.failure);
             for mut call in reading.calls {
                 call.gap = call.gap.or(code.gap.clone());
+                call.command
+                    .iter_mut()
+                    .for_each(|command| command.can_be_piped &= !makefile.sets_shell_flags());
                 for (name, value) in &exports {
                     call.base.variables.entry(name.clone()).or_insert_with(|| value.clone());
                 }
@@ -94,7 +89,7 @@ pub fn extract(
         }
     } else {
         let reading = reader.read(&cells, observer, workspace);
-        extraction.can_define_variables = !reading.exports_functions;
+
         extraction.calls = reading.calls;
         failure = reading.failure;
     }

@@ -4,16 +4,14 @@ mod report;
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use crate::toolkit::call::template::Origin;
 use crate::toolkit::edit::{self, Edit, encoding, overlap};
-use crate::toolkit::lint::evidence::Findings;
-use crate::toolkit::lint::examination::{Examination, Examiner};
+use crate::toolkit::judge::examination::Examiner;
 use crate::toolkit::lint::file::ExaminedFile;
+use crate::toolkit::lint::patch::patch;
+use crate::toolkit::lint::plan::Goal;
 use crate::toolkit::report::error::ToolError;
 use crate::toolkit::report::finding::Finding;
 use crate::toolkit::report::silence::Silencer;
-use crate::toolkit::rewrite::mend::mend;
-use crate::toolkit::rewrite::search::Goal;
 use crate::toolkit::source::language::Language;
 use crate::toolkit::source::script::Listing;
 use crate::toolkit::source::workspace::{FileId, Workspace};
@@ -35,9 +33,29 @@ pub struct Fixer<'a> {
 pub struct Fix {
     /// The new bytes of each file that changes.
     pub files: BTreeMap<FileId, Vec<u8>>,
+    /// Each script with a file that it names. If both change, neither is right without the other.
+    pub dependencies: Vec<(FileId, FileId)>,
     pub lines: Vec<Line>,
     pub problems: Vec<ToolError>,
     pub calls: usize,
+}
+
+impl Fix {
+    /// The files that change, in groups that must be written together.
+    pub fn groups(&self) -> Vec<Vec<FileId>> {
+        let mut groups: BTreeMap<FileId, FileId> = self.files.keys().map(|&id| (id, id)).collect();
+        for (script, named) in &self.dependencies {
+            if let Some((&kept, &merged)) = groups.get(script).zip(groups.get(named)) {
+                groups
+                    .values_mut()
+                    .filter(|group| **group == merged)
+                    .for_each(|group| *group = kept);
+            }
+        }
+        let mut members: BTreeMap<FileId, Vec<FileId>> = BTreeMap::new();
+        groups.into_iter().for_each(|(id, group)| members.entry(group).or_default().push(id));
+        members.into_values().collect()
+    }
 }
 
 impl Fixer<'_> {
@@ -52,33 +70,30 @@ impl Fixer<'_> {
         let listings: Vec<Listing> = files.iter().map(|file| file.listing(workspace)).collect();
         let silencers: Vec<Silencer> =
             listings.iter().map(|listing| Silencer::new(listing, self.allowed)).collect();
-        let announce = |file: &ExaminedFile| (self.on_file)(&workspace.files[file.file].name());
-        let findings = files.iter().inspect(|file| announce(file));
-        let findings = findings.map(|file| file.all_findings(self.goal.route)).collect();
-        let is_allowed = |index: usize, call: &Examination, findings: &[Findings]| {
-            announce(&files[index]);
-            let mut placed: Vec<Finding> = findings
-                .iter()
-                .flat_map(|own| files[index].placed(call, own.clone(), workspace))
-                .collect();
-            let count = placed.len();
-            silencers[index].silence(&mut placed);
-            placed.len() < count && !placed.iter().any(Finding::is_error)
+        let unsilenced = |(file, silencer): (&ExaminedFile, &Silencer)| {
+            (self.on_file)(&workspace.files[file.file].name());
+            let mut calls = file.all_findings(self.goal.route);
+            calls.iter_mut().for_each(|findings| silencer.silence(findings));
+            calls
         };
-        let mending =
-            mend(&files.iter().collect::<Vec<_>>(), findings, workspace, self.goal, &is_allowed);
-        for (index, (file, calls)) in files.iter().zip(&mending.calls).enumerate() {
+        let findings: Vec<Vec<Vec<Finding>>> =
+            files.iter().zip(&silencers).map(unsilenced).collect();
+        let patch = patch(&files.iter().collect::<Vec<_>>(), &findings, workspace, self.goal);
+        for (index, file) in files.iter().enumerate() {
             let mut report = Report {
-                fixer: self,
                 file,
                 listing: &listings[index],
                 silencer: &silencers[index],
                 workspace,
                 lines: &mut fix.lines,
-                has_told_of_zero: false,
             };
-            file.calls.iter().zip(calls).for_each(|(call, mended)| report.call(call, mended));
+            findings[index]
+                .iter()
+                .zip(&patch.plans[index])
+                .for_each(|(findings, plan)| report.call(findings, plan));
             report.file();
+            let named = file.calls.iter().flat_map(|call| call.template.named_files());
+            fix.dependencies.extend(named.map(|named| (file.file, named)));
             fix.calls += file
                 .calls
                 .iter()
@@ -86,7 +101,7 @@ impl Fixer<'_> {
                 .collect::<BTreeSet<_>>()
                 .len();
         }
-        for (&id, edits) in &mending.edits {
+        for (&id, edits) in &patch.edits {
             match edited(&files, id, edits, workspace) {
                 Ok(bytes) => drop(fix.files.insert(id, bytes)),
                 Err(problem) => fix.problems.push(problem),
@@ -98,7 +113,7 @@ impl Fixer<'_> {
         fix
     }
 
-    /// A dc file that a call names is mended with its callers, and not by itself.
+    /// A dc file that a call names is fixed with its callers, and not by itself.
     fn examine(
         &self,
         scripts: &[(FileId, Language)],
@@ -116,10 +131,7 @@ impl Fixer<'_> {
             (self.on_file)(&workspace.files[file].name());
             match self.examiner.examine_file(workspace, file, language) {
                 Ok(examined) => {
-                    let parts = examined.calls.iter().flat_map(|call| &call.template.parts);
-                    done.extend(parts.filter_map(|part| {
-                        if let Origin::File(named, _) = part.origin { Some(named) } else { None }
-                    }));
+                    done.extend(examined.calls.iter().flat_map(|call| call.template.named_files()));
                     files.push(examined);
                 }
                 Err(problem) => problems.push(problem),

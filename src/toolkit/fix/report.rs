@@ -1,13 +1,11 @@
 //! One line for each change, and one for each call that is left.
 
-use super::{Fix, Fixer};
-use crate::toolkit::lint::evidence::Findings;
-use crate::toolkit::lint::examination::Examination;
+use super::Fix;
 use crate::toolkit::lint::file::ExaminedFile;
+use crate::toolkit::lint::plan::{Plan, has_precaution};
 use crate::toolkit::report::finding::{Code, Finding};
 use crate::toolkit::report::silence::Silencer;
 use crate::toolkit::report::verdict::Verdict;
-use crate::toolkit::rewrite::mend::{Mended, Reason};
 use crate::toolkit::source::script::Listing;
 use crate::toolkit::source::show::{self, ASIDE, BAD, GOOD, styled};
 use crate::toolkit::source::workspace::{FileId, Workspace};
@@ -37,13 +35,11 @@ pub fn describe(finding: &Finding) -> String {
 
 /// Makes the lines for one file.
 pub struct Report<'r> {
-    pub fixer: &'r Fixer<'r>,
     pub file: &'r ExaminedFile<'r>,
     pub listing: &'r Listing,
     pub silencer: &'r Silencer<'r>,
     pub workspace: &'r Workspace<'r>,
     pub lines: &'r mut Vec<Line>,
-    pub has_told_of_zero: bool,
 }
 
 impl Report<'_> {
@@ -56,88 +52,40 @@ impl Report<'_> {
         findings
     }
 
-    pub fn call(&mut self, call: &Examination, mended: &Mended) {
-        let start = call.template.command.as_ref().map_or(0, |command| command.name.start);
-        let all = || mended.findings.iter().flat_map(Findings::all);
-        let gravest = all().min_by_key(|finding| !finding.is_error());
-        if mended.changes_arguments {
-            let reason = mended
-                .findings
-                .iter()
-                .flat_map(|findings| &findings.at_command)
-                .find(|finding| finding.code == Code::Call)
-                .or(gravest);
-            self.add(
-                reason.map_or(start, |reason| reason.span.start),
-                State::Fixed,
-                reason.map_or_else(String::new, describe),
-            );
-        }
-        for edit in mended.solution.translation.edits.iter().filter(|_| !mended.edits.is_empty()) {
-            let is_near = |finding: &&Finding| {
-                finding.span.start <= edit.span.end && edit.span.start <= finding.span.end
-            };
-            let near = mended
-                .findings
-                .iter()
-                .flat_map(|findings| &findings.in_text)
-                .filter(is_near)
-                .min_by_key(|finding| !finding.is_error());
-            let Some((id, placed)) = call
-                .template
-                .place(edit, self.file.file)
-                .and_then(|edits| edits.into_iter().next())
-            else {
-                continue;
-            };
-            let text = match near.or(gravest.filter(|_| {
-                !mended.changes_arguments && mended.solution.translation.edits.len() == 1
-            })) {
-                Some(reason) => describe(reason),
-                None if call.is_script() && edit.span.is_empty() => {
-                    "helpers for the changes below".to_owned()
+    pub fn call(&mut self, findings: &[Finding], plan: &Plan) {
+        let is_changed = plan.edits().next().is_some();
+        for change in plan.changes.iter().filter(|_| is_changed) {
+            match change.edits.first().filter(|(id, _)| *id != self.file.file) {
+                Some((id, edit)) => {
+                    let listing = self.workspace.files[*id].listing();
+                    // The line itself is in the named file, so the message need not say so.
+                    let text = describe(change)
+                        .split_once(": ")
+                        .map_or_else(String::new, |(_, rest)| rest.to_owned());
+                    self.lines.push(Line::new(*id, &listing, edit.span.start, State::Fixed, text));
                 }
-                None => gravest.map_or("part of the change to this call".to_owned(), |reason| {
-                    format!("part of the change for: {}", describe(reason))
-                }),
-            };
-            let named = (id != self.file.file).then(|| self.workspace.files[id].listing());
-            self.lines.push(Line::new(
-                id,
-                named.as_ref().unwrap_or(self.listing),
-                placed.span.start,
-                State::Fixed,
-                text,
-            ));
+                None => self.add(change.span.start, State::Fixed, describe(change)),
+            }
         }
-        let remaining = self.unsilenced(self.file.placed(
-            call,
-            mended.remaining(call, self.fixer.goal),
-            self.workspace,
-        ));
-        let Some(first) = remaining.iter().min_by_key(|finding| !finding.is_error()) else {
+        let remaining =
+            self.unsilenced(if is_changed { &plan.remaining } else { findings }.to_vec());
+        let Some(first) =
+            remaining.iter().min_by_key(|finding| (!finding.is_error(), finding.span.start))
+        else {
             return;
         };
-        if first.code == Code::Printing {
-            // Nearly any call with decimals can print a zero, so once for a file is enough.
-            if std::mem::replace(&mut self.has_told_of_zero, true) {
-                return;
-            }
-        }
-        let advice = match (&mended.left, mended.obstacles.first()) {
-            _ if !first.is_error() && first.code == Code::Unexamined => {
-                "; `dckit audit` can watch it run".to_owned()
-            }
+        let advice = match plan.obstacles.first() {
+            _ if first.code == Code::Unexamined => "; `dckit audit` can watch it run".to_owned(),
             _ if !first.is_error() => {
-                if first.emulation.is_some() { "; --exact guards against it" } else { "" }
-                    .to_owned()
+                if has_precaution(first) { "; --exact guards against it" } else { "" }.to_owned()
             }
-            (Some(reason @ Reason::Long(_)), _) => format!("; {reason}, and --long applies it"),
-            (Some(Reason::Text), Some(obstacle)) => {
-                format!("; change it by hand, since {}", obstacle.message)
+            Some(Finding { message, help: Some(help), .. }) if *message != first.message => {
+                format!("; {message}, and {help}")
             }
-            (Some(reason), _) => format!("; change it by hand, since {reason}"),
-            (None, _) => format!("; {}", first.help.as_deref().unwrap_or("change it by hand")),
+            Some(reason) if reason.message != first.message => {
+                format!("; change it by hand, since {}", reason.message)
+            }
+            _ => format!("; {}", first.help.as_deref().unwrap_or("change it by hand")),
         };
         self.add(
             first.span.start,

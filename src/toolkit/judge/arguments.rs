@@ -140,16 +140,6 @@ impl ArgumentDifference {
         }
     }
 
-    pub fn help(&self) -> Option<&'static str> {
-        match self {
-            Self::DashIsFile | Self::DashClosesInput => {
-                Some("leave it out: with no file, dc reads standard input")
-            }
-            Self::RunsInput => Some("add `</dev/null`"),
-            _ => None,
-        }
-    }
-
     /// The argument that is at fault, if it is one.
     pub fn word(&self) -> Option<&[u8]> {
         match self {

@@ -1,4 +1,4 @@
-//! Finds the command at which two runs part, and the rule that makes them.
+//! Finds the command at which two runs diverge, and the rule that makes them.
 //!
 //! The runs go in step. A value that differs carries the command that first made it differ, so a
 //! difference that never reaches the output or the flow of control is not blamed.

@@ -1,11 +1,13 @@
 //! The one judge. It runs a call under a target, and says whether an observer could tell that run from the
-//! one under the script's own dialect, where the two part, and which defects of the real program were met.
+//! one under the script's own dialect, where the two diverge, and which defects of the real program were met.
 
 pub mod arguments;
 pub mod defects;
 mod difference;
 pub mod divergence;
+pub mod examination;
 pub mod real;
+pub mod samples;
 
 pub use difference::{Difference, difference, first_message, same_values};
 
@@ -21,8 +23,9 @@ use crate::toolkit::profiles::targets::name;
 
 /// A helper can take many steps for one of the original's.
 const STEP_ALLOWANCE: u64 = 10;
-const GUESS_ALLOWANCE: u64 = 200;
-const FEWEST_GUESS_STEPS: u64 = 1_000_000;
+/// And a wrong rewrite may never end, so a short run's gets steps in proportion.
+const STEPS_FOR_EACH: u64 = 2000;
+const FEWEST_STEPS: u64 = 1_000_000;
 
 /// What a call does under its own dialect.
 pub struct Reference<'a> {
@@ -32,7 +35,7 @@ pub struct Reference<'a> {
     pub outcome: Outcome,
 }
 
-pub struct Ruling {
+pub struct Judgement {
     /// The gravest that the call's observer can see.
     pub difference: Option<Difference>,
     /// How the target takes the arguments otherwise, if that may be why.
@@ -44,7 +47,7 @@ pub struct Ruling {
     pub real: Option<Outcome>,
 }
 
-impl Ruling {
+impl Judgement {
     /// One of its defects in words. The first tells what the real program prints.
     pub fn describe_defect(&self, hit: DefectHit, to: &Profile) -> String {
         let real = self.real.as_ref().filter(|real| real.defects.first() == Some(&hit));
@@ -61,22 +64,8 @@ impl<'a> Reference<'a> {
     }
 
     /// `call` is the reference's own, or a rewrite of it.
-    pub fn judge(&self, call: &Call, to: &Profile) -> Ruling {
-        self.judge_within(call, to, self.allowance())
-    }
-
-    /// For one guess among many. A wrong one may never end, so it gets steps in proportion to this run's.
-    pub fn judge_guess(&self, call: &Call, to: &Profile) -> Ruling {
-        let allowance = self.allowance();
-        let steps = self.outcome.steps.saturating_mul(GUESS_ALLOWANCE).max(FEWEST_GUESS_STEPS);
-        self.judge_within(
-            call,
-            to,
-            Conditions { max_steps: allowance.max_steps.min(steps), ..allowance },
-        )
-    }
-
-    fn judge_within(&self, call: &Call, to: &Profile, conditions: Conditions) -> Ruling {
+    pub fn judge(&self, call: &Call, to: &Profile) -> Judgement {
+        let conditions = self.allowance();
         let arguments = || arguments::difference([&self.call, call], [&self.from.rules, &to.rules]);
         // Our own dc takes `-e` in every dialect, so only the profile can tell that the real one does not.
         if arguments::missing_option(&to.rules, &call.arguments).is_some()
@@ -86,7 +75,7 @@ impl<'a> Reference<'a> {
                 transcript: Transcript { status: 1, ..Transcript::default() },
                 ..Outcome::default()
             };
-            return Ruling {
+            return Judgement {
                 difference: Some(Difference::Refused),
                 arguments: found,
                 defects: Vec::new(),
@@ -106,7 +95,7 @@ impl<'a> Reference<'a> {
             defects.retain(|(hit, _)| !unseen.defects.contains(hit));
         }
         let difference = difference(&self.outcome, &outcome, observer, &to.rules);
-        Ruling {
+        Judgement {
             arguments: difference.and_then(|_| arguments()),
             difference,
             defects,
@@ -120,7 +109,9 @@ impl<'a> Reference<'a> {
         match self.outcome.stopped {
             None | Some(Stop::NoInput) => Conditions {
                 shell,
-                max_steps: max_steps.saturating_mul(STEP_ALLOWANCE),
+                max_steps: max_steps
+                    .saturating_mul(STEP_ALLOWANCE)
+                    .min(self.outcome.steps.saturating_mul(STEPS_FOR_EACH).max(FEWEST_STEPS)),
                 max_output: max_output.saturating_mul(4),
             },
             Some(_) => self.conditions,
@@ -133,36 +124,19 @@ impl<'a> Reference<'a> {
     }
 
     /// The difference, in words.
-    pub fn describe(&self, ruling: &Ruling, to: &Profile) -> String {
-        match (&ruling.arguments, ruling.difference) {
+    pub fn describe(&self, judgement: &Judgement, to: &Profile) -> String {
+        match (&judgement.arguments, judgement.difference) {
             (Some(arguments), _) => arguments.describe(&name(to)),
             (_, Some(difference)) => difference.describe(
-                [&self.outcome, &ruling.outcome],
+                [&self.outcome, &judgement.outcome],
                 self.call.observer,
                 self.from,
                 to,
             ),
-            _ => ruling
+            _ => judgement
                 .defects
                 .first()
-                .map_or(String::new(), |(hit, _)| ruling.describe_defect(*hit, to)),
+                .map_or(String::new(), |(hit, _)| judgement.describe_defect(*hit, to)),
         }
-    }
-
-    /// The command that prints the byte at `offset` of the values, or else the last.
-    pub fn printing_command(&self, offset: usize) -> Option<Span> {
-        let mut span = None;
-        self.call.watch(
-            &self.from.rules,
-            self.conditions.without_shell(),
-            |stepper, instruction| {
-                if stepper.machine.values().len() > offset {
-                    stepper.stop(Stop::Output(offset));
-                } else {
-                    span = stepper.machine.position(instruction).or(span.take());
-                }
-            },
-        );
-        span
     }
 }

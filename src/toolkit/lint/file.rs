@@ -1,17 +1,19 @@
 //! Examines all the calls of a file, and gives their findings places in it.
 
-use super::evidence::{Findings, saved_form};
-use super::examination::{Examination, Examiner};
-use super::migration::{Migration, Route};
-use super::mistakes::mistakes;
 use super::results::Results;
-use crate::toolkit::call::template::{Origin, Template};
+use crate::toolkit::analysis::mistakes::mistakes;
+use crate::toolkit::call::template::Template;
 use crate::toolkit::extract::extract;
+use crate::toolkit::judge::examination::{Examination, Examiner};
 use crate::toolkit::report::error::ToolError;
-use crate::toolkit::report::finding::Finding;
+use crate::toolkit::report::finding::{Code, Finding};
+use crate::toolkit::rewrite::Route;
 use crate::toolkit::source::language::Language;
 use crate::toolkit::source::script::{Listing, Script};
-use crate::toolkit::source::workspace::{FileId, Workspace};
+use crate::toolkit::source::workspace::{FileId, Workspace, check_size};
+
+/// A result is followed into no more than this many later calls, which keeps a long script quick.
+const RECENT_CALLS: usize = 100;
 
 pub struct ExaminedFile<'a> {
     pub file: FileId,
@@ -23,7 +25,6 @@ pub struct ExaminedFile<'a> {
     pub flaw: Option<Finding>,
     /// Slips that are the same in any dialect.
     pub mistakes: Vec<Finding>,
-    pub can_define_variables: bool,
 }
 
 impl Examiner {
@@ -35,26 +36,21 @@ impl Examiner {
     ) -> Result<ExaminedFile<'_>, ToolError> {
         if language == Language::Dc {
             let own = &workspace.files[file];
-            return Ok(self.examine_script(Script::new(own.name(), own.bytes.to_vec()), file));
+            return self.examine_script(Script::new(own.name(), own.bytes.to_vec()), file);
         }
         let extraction = extract(workspace, file, language, &self.real.rules)?;
-        let mut results = Results::new(file);
-        let mut calls = Vec::new();
-        let mut slips = Vec::new();
+        let mut calls: Vec<Examination> = Vec::new();
+
         for mut template in extraction.calls {
-            results.inform(&mut template);
-            let call = self.examine(template);
-            slips.extend(results.note(&call));
-            let own = mistakes(&call.analysis, &self.from.rules, &call.template).into_iter();
-            slips.extend(
-                own.filter(|_| call.template.gap.is_none())
-                    .map(|finding| relocate(finding, &call.template, file, workspace)),
-            );
-            calls.push(call);
+            Results::new(calls.iter().rev().take(RECENT_CALLS)).inform(&mut template);
+            calls.push(self.examine(template, file));
         }
-        slips.extend(calls.iter().flat_map(|call| results.unreadable(&call.template)));
+        let results = Results::new(calls.iter());
+        let mut slips: Vec<Finding> = calls
+            .iter()
+            .flat_map(|call| [call.mistakes(), results.mistakes(call)].concat())
+            .collect();
         tidy(&mut slips);
-        let can_define_variables = extraction.can_define_variables;
         Ok(ExaminedFile {
             file,
             language,
@@ -62,24 +58,27 @@ impl Examiner {
             calls,
             flaw: extraction.flaw,
             mistakes: slips,
-            can_define_variables,
         })
     }
 
     /// The script may be several files, of which `file` is the first.
-    pub fn examine_script(&self, script: Script, file: FileId) -> ExaminedFile<'_> {
-        let call = self.examine(Template::of_script(&script));
-        let mut mistakes = mistakes(&call.analysis, &self.from.rules, &call.template);
-        mistakes.iter_mut().flat_map(|finding| &mut finding.edits).for_each(|(own, _)| *own = file);
-        ExaminedFile {
+    pub fn examine_script(
+        &self,
+        script: Script,
+        file: FileId,
+    ) -> Result<ExaminedFile<'_>, ToolError> {
+        check_size(script.clean.text.len())
+            .map_err(|cause| ToolError::File(script.name.clone(), cause))?;
+        let call = self.examine(Template::of_script(&script), file);
+        let mistakes = call.mistakes();
+        Ok(ExaminedFile {
             file,
             language: Language::Dc,
             script: Some(script),
             calls: vec![call],
             flaw: None,
             mistakes,
-            can_define_variables: false,
-        }
+        })
     }
 }
 
@@ -90,73 +89,62 @@ impl ExaminedFile<'_> {
             .map_or_else(|| workspace.files[self.file].listing(), |script| script.clean.clone())
     }
 
-    /// For each call, its findings for each target.
-    pub fn all_findings(&self, route: &Route) -> Vec<Vec<Findings>> {
-        let findings = |call: &Examination, route: &Route| {
-            let mut findings = call.findings(route);
-            if let Some(script) = &self.script {
-                findings.in_text.extend(saved_form(&Migration::new(&call.analysis, route), script));
-            }
-            findings
-        };
+    /// For each call, its findings for a route with one target.
+    pub fn findings(&self, route: &Route) -> Vec<Vec<Finding>> {
+        let saved = |call| self.script.as_ref().and_then(|script| saved_form(script, call, route));
         self.calls
             .iter()
-            .map(|call| route.singles().iter().map(|route| findings(call, route)).collect())
+            .map(|call| call.findings(route).into_iter().chain(saved(call)).collect())
             .collect()
     }
 
-    /// A call's findings, with places in the file.
-    pub fn placed(
-        &self,
-        call: &Examination,
-        findings: Findings,
-        workspace: &Workspace,
-    ) -> Vec<Finding> {
-        let in_text = findings
-            .in_text
-            .into_iter()
-            .map(|finding| relocate(finding, &call.template, self.file, workspace));
-        in_text.chain(findings.at_command).collect()
+    /// For each call, its findings for every target.
+    pub fn all_findings(&self, route: &Route) -> Vec<Vec<Finding>> {
+        let mut all = vec![Vec::new(); self.calls.len()];
+        for single in route.singles() {
+            all.iter_mut().zip(self.findings(single)).for_each(|(all, own)| all.extend(own));
+        }
+        all
     }
 }
 
-/// Moves a finding, and its edits, from a call's text to its file.
-fn relocate(
-    mut finding: Finding,
-    template: &Template,
-    file: FileId,
-    workspace: &Workspace,
-) -> Finding {
-    let Some(command) = &template.command else { return finding };
-    let edits: Option<Vec<_>> =
-        finding.edits.iter().map(|(_, edit)| template.place(edit, file)).collect();
-    finding.edits = edits.unwrap_or_default().concat();
-    let part = template
-        .part_at(finding.span.start)
-        .map(|index| &template.parts[index])
-        .filter(|part| !part.span.is_empty());
-    let Some(part) = part else { return Finding { span: command.name.clone(), ..finding } };
-    let index = |offset: usize| offset.min(part.span.end - 1) - part.span.start;
-    finding.span = match &part.origin {
-        Origin::Cells(cells) => {
-            let start = cells[index(finding.span.start)].span.start;
-            start
-                ..cells[index(finding.span.end.max(finding.span.start + 1) - 1)]
-                    .span
-                    .end
-                    .max(start + 1)
-        }
-        Origin::File(named, word) => {
-            let named = &workspace.files[*named];
-            let line = 1 + named.bytes[..index(finding.span.start)]
-                .iter()
-                .filter(|&&byte| byte == b'\n')
-                .count();
-            finding.message = format!("in {}, line {line}: {}", named.name(), finding.message);
-            word.clone()
-        }
-    };
-    finding
+impl Examination<'_> {
+    /// The slips in the call's text, with places and remedies in its file.
+    fn mistakes(&self) -> Vec<Finding> {
+        let placed = |mut finding: Finding| {
+            let edits = finding.edits.iter().map(|(_, edit)| self.template.place(edit, self.file));
+            finding.edits = edits.collect::<Option<Vec<_>>>().unwrap_or_default().concat();
+            self.moved_to_file(finding)
+        };
+        let found = mistakes(&self.analysis, &self.home.rules).into_iter();
+        found.filter(|_| self.template.gap.is_none()).map(placed).collect()
+    }
+}
+
+/// What is wrong with the way a dc script is saved, for a real program that decodes nothing.
+fn saved_form(script: &Script, call: &Examination, route: &Route) -> Option<Finding> {
+    let clean = &script.clean.text;
+    let saved = script.as_saved()?;
+    let prints_lines = call
+        .analysis
+        .literals
+        .values()
+        .any(|literal| literal.uses.printed && literal.body.text.contains(&b'\n'));
+    let has_returns_only = saved.iter().filter(|&&byte| byte != b'\r').eq(clean);
+    if has_returns_only && route.is_blank(b'\r') && !prints_lines {
+        return None;
+    }
+    let is_wide = saved.contains(&0) || saved.starts_with(b"\xef\xbb\xbf");
+    let form = if is_wide { "a byte-order mark or wide characters" } else { "carriage returns" };
+    let end = clean.iter().position(|&byte| byte == b'\n').unwrap_or(0);
+    let message = format!(
+        "this file is saved with {form}, which the real {} does not pass over",
+        route.targets.name
+    );
+    Some(
+        Finding::new(Code::Blank, end..end + 1, message)
+            .help("save it as plain text with LF line ends"),
+    )
 }
 
 /// Puts findings in order. Of those that several readings of a call gave at one place, the first is kept.

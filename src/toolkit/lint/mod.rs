@@ -1,13 +1,13 @@
-//! What one dialect makes of a call that was written for another. Reading finds what may differ, and the
-//! judge's runs confirm it or clear it. `check` reports the findings, and `rewrite` mends them.
+//! What one dialect makes of a call that was written for another, and the edit that puts it right.
+//!
+//! `rules` is the one table of what can differ. `findings` puts its matches together with what runs show,
+//! `plan` gives a call's findings their edits, and `patch` does so for whole files, and reads them back.
 
-pub mod evidence;
-pub mod examination;
+mod command_line;
 pub mod file;
-mod hazards;
-pub mod migration;
-mod mistakes;
-mod notes;
-pub mod reading;
+mod findings;
+pub mod patch;
+pub mod plan;
 mod results;
-pub mod samples;
+mod rules;
+mod runs;

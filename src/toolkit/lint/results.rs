@@ -3,101 +3,63 @@
 use std::collections::BTreeMap;
 use std::rc::Rc;
 
-use super::examination::{Examination, Trial};
-use super::samples::Likelihood;
-use crate::toolkit::call::template::{Command, Origin, Template};
+use crate::dialect::Op;
+use crate::toolkit::call::template::Template;
 use crate::toolkit::edit::Edit;
-use crate::toolkit::edit::cell::{Cell, Unknown};
+use crate::toolkit::edit::cell::Cell;
+use crate::toolkit::judge::examination::{Examination, SampleRun};
+use crate::toolkit::judge::samples::Likelihood;
 use crate::toolkit::report::finding::{Code, Finding};
-use crate::toolkit::source::show;
-use crate::toolkit::source::workspace::FileId;
 
-/// What the calls in one command substitution were seen to print.
-struct Printed {
-    /// Plain numbers, from the script's own values.
-    examples: Vec<Vec<u8>>,
-    /// And from values that only stand in for them.
-    likely_values: Vec<Vec<u8>>,
-    is_whole: bool,
-    /// It prints nothing else.
-    is_closed: bool,
-    /// An account of a run that printed a `-`, and of one that wrapped.
-    negative: Option<String>,
-    wrapped: Option<String>,
-    command: Command,
+/// The calls whose output a command substitution takes whole, by where it starts.
+pub struct Results<'r>(BTreeMap<usize, Vec<&'r Examination<'r>>>);
+
+fn output<'r>(run: &'r SampleRun) -> &'r [u8] {
+    run.reference.outcome.transcript.stdout.trim_ascii()
 }
 
-pub struct Results {
-    file: FileId,
-    /// By where the substitution starts.
-    printed: BTreeMap<usize, Printed>,
+fn is_wrapped(output: &[u8]) -> bool {
+    output.windows(2).any(|pair| pair == b"\\\n")
 }
 
-fn is_wrapped(printed: &[u8]) -> bool {
-    printed.windows(2).any(|pair| pair == b"\\\n")
-}
-
-impl Results {
-    pub fn new(file: FileId) -> Self {
-        Self { file, printed: BTreeMap::new() }
+impl Examination<'_> {
+    /// The first run within `reach` whose output passes the test, as words to go before a sentence.
+    fn run_that_prints(&self, reach: Likelihood, test: fn(&[u8]) -> bool) -> Option<String> {
+        let run = self.runs.iter().find(|run| run.likelihood <= reach && test(output(run)))?;
+        Some(run.label(&self.template))
     }
 
-    /// Notes what a call prints. Gives a finding if a variable gets a wrapped number from ordinary values.
-    pub fn note(&mut self, call: &Examination) -> Option<Finding> {
-        let command = call.template.command.as_ref()?;
-        let is_exhaustive =
-            call.runs_to_end() && call.template.unknowns.iter().all(|unknown| unknown.is_closed);
-        let printed = self.printed.entry(command.capture?).or_insert_with(|| Printed {
-            examples: Vec::new(),
-            likely_values: Vec::new(),
-            is_whole: true,
-            is_closed: true,
-            negative: None,
-            wrapped: None,
-            command: command.clone(),
-        });
-        printed.is_closed &= is_exhaustive;
-        printed.is_whole &= call.runs_to_end();
-        let mut wraps = None;
-        for trial in call.trials.iter().filter(|trial| trial.likelihood < Likelihood::Unassumed) {
-            let Trial { likelihood, reference, .. } = trial;
-            let output = reference.outcome.transcript.stdout.trim_ascii();
-            let is_plain = !output.is_empty()
-                && output.iter().all(|byte| byte.is_ascii_digit() || *byte == b'.');
-            printed.is_whole &= !output.contains(&b'.');
-            printed.is_closed &= is_plain;
-            let is_likely = *likelihood <= Likelihood::Ordinary && output.len() > 1;
-            if is_plain && is_exhaustive {
-                printed.examples.push(output.to_vec());
-            } else if is_plain && is_likely && printed.likely_values.len() < 3 {
-                printed.likely_values.push(output.to_vec());
-            } else if output.starts_with(b"-") {
-                let account = || {
-                    format!(
-                        "{}it prints `{}`",
-                        trial.label(&call.template),
-                        show::excerpt(output, 20)
-                    )
-                };
-                printed.negative.get_or_insert_with(account);
-            }
-            if is_wrapped(output) {
-                printed.wrapped.get_or_insert_with(|| {
-                    format!("{}it prints a number that wraps", trial.label(&call.template))
-                });
-                wraps = wraps.or((*likelihood <= Likelihood::Ordinary).then_some(trial));
-            }
+    /// Whether reading shows that it prints only whole numbers.
+    fn prints_whole_numbers(&self) -> bool {
+        let printing = [Op::Print, Op::PrintInline, Op::PrintBytes, Op::PrintStack].map(Some);
+        let mut printers = self.analysis.items().filter(|item| printing.contains(&item.op()));
+        let is_whole = |item| {
+            self.analysis.site(item).top.is_number()
+                && !self.analysis.site(item).top.may_be_fraction()
+        };
+        self.template.gap.is_none() && printers.all(is_whole)
+    }
+
+    /// A finding with the remedy for a number that this call wraps.
+    fn unwrapping(&self, mut finding: Finding) -> Finding {
+        if let Some(command) = &self.template.command {
+            let setting = command.quoting.shell_code(b"DC_LINE_LENGTH=0 ");
+            finding.edits.extend(
+                setting.map(|setting| (self.file, Edit::insertion(command.span.start, setting))),
+            );
         }
-        let message = format!(
-            "{}the script captures a number that wraps, with a backslash and a newline in it",
-            wraps?.label(&call.template)
-        );
-        Some(
-            self.unwrapping(
-                Finding::new(Code::WrappedResult, command.name.clone(), message),
-                command,
-            ),
-        )
+        finding.help("make it with `DC_LINE_LENGTH=0 dc`; for OpenBSD too, pass it through `tr -d '\\\\\\n'`")
+    }
+}
+
+impl<'r> Results<'r> {
+    pub fn new(calls: impl Iterator<Item = &'r Examination<'r>>) -> Self {
+        let mut results = BTreeMap::<_, Vec<_>>::new();
+        for call in calls {
+            let capture = call.template.command.as_ref().and_then(|command| command.capture);
+            capture.inspect(|start| results.entry(*start).or_default().push(call));
+        }
+        Self(results)
     }
 
     /// Adds what is known of earlier results to the unknowns that hold them.
@@ -107,95 +69,87 @@ impl Results {
             .iter_mut()
             .filter(|unknown| unknown.is_only_made && !unknown.makers.is_empty())
         {
-            let Some(makers) = unknown
-                .makers
-                .iter()
-                .map(|start| self.printed.get(start))
-                .collect::<Option<Vec<_>>>()
-            else {
-                continue;
+            let makers: Option<Vec<_>> =
+                unknown.makers.iter().map(|start| self.0.get(start).cloned()).collect();
+            let Some(makers) = makers.map(|makers| makers.concat()) else { continue };
+            let proved = makers.iter().filter(|maker| maker.is_proved_by_runs());
+            let printed: Vec<&[u8]> = proved
+                .clone()
+                .flat_map(|maker| &maker.runs)
+                .filter(|run| run.likelihood == Likelihood::Certain)
+                .map(output)
+                .collect();
+            let is_plain = |value: &&&[u8]| {
+                !value.is_empty() && value.iter().all(|byte| b"0123456789.".contains(byte))
             };
             let unknown = Rc::make_mut(unknown);
-            unknown.examples.extend(
-                makers.iter().flat_map(|printed| printed.examples.iter().cloned()).take(16),
-            );
-            unknown.likely_values = makers
-                .iter()
-                .flat_map(|printed| printed.likely_values.iter().cloned())
-                .take(16)
-                .collect();
-            unknown.is_whole = makers.iter().all(|printed| printed.is_whole);
-            unknown.is_closed =
-                makers.iter().all(|printed| printed.is_closed) && !unknown.examples.is_empty();
+            unknown.is_whole = makers.iter().all(|maker| maker.prints_whole_numbers());
+            unknown.is_closed = proved.count() == makers.len()
+                && printed.iter().filter(is_plain).take(16).count() == printed.len();
+            unknown
+                .examples
+                .extend(printed.iter().filter(is_plain).take(16).map(|value| value.to_vec()));
         }
     }
 
-    /// A finding for each value that a call is given in a form that dc cannot read.
-    pub fn unreadable(&self, template: &Template) -> Vec<Finding> {
-        let mut findings = Vec::new();
-        for part in &template.parts {
-            let Origin::Cells(cells) = &part.origin else { continue };
-            for cell in cells {
-                let Some(Unknown { name, makers, may_be_negative, is_difference, .. }) =
-                    cell.unknown.as_deref()
-                else {
-                    continue;
-                };
-                let makers = || makers.iter().filter_map(|start| self.printed.get(start));
-                if let Some(account) = makers()
-                    .find_map(|printed| printed.negative.as_ref())
-                    .filter(|_| !may_be_negative)
-                {
-                    let message = format!(
-                        "`{name}` is a result of dc's, and dc cannot read the sign that it prints: {account}"
-                    );
-                    findings.push(self.respelling_sign(
-                        Finding::new(Code::ResultFedBack, cell.span.clone(), message),
-                        cell,
-                    ));
-                } else if *is_difference {
-                    let message = format!(
-                        "`{name}` is a difference, and if it is negative, dc will take its `-` for a subtraction"
-                    );
-                    findings.push(self.respelling_sign(
-                        Finding::new(Code::MinusSign, cell.span.clone(), message),
-                        cell,
-                    ));
-                }
-                if let Some((account, printed)) =
-                    makers().find_map(|printed| Some((printed.wrapped.as_ref()?, printed)))
-                {
-                    let message = format!(
-                        "`{name}` is a result of dc's, and not every dc can read a wrapped number: {account}"
-                    );
-                    findings.push(self.unwrapping(
-                        Finding::new(Code::ResultFedBack, cell.span.clone(), message),
-                        &printed.command,
-                    ));
-                }
+    /// A finding for each result that wraps, and for each value that a call is given in a form that dc cannot read.
+    pub fn mistakes(&self, call: &Examination) -> Vec<Finding> {
+        let is_captured =
+            call.template.command.as_ref().is_some_and(|command| command.capture.is_some());
+        let wraps = call.run_that_prints(Likelihood::Ordinary, is_wrapped).filter(|_| is_captured);
+        let message = |label| {
+            format!(
+                "{label}the script captures a number that wraps, with a backslash and a newline in it"
+            )
+        };
+        let mut findings = Vec::from_iter(wraps.map(|label| {
+            call.unwrapping(Finding::new(Code::WrappedResult, call.name(), message(label)))
+        }));
+        for (cell, unknown) in
+            call.template.cells().filter_map(|cell| Some((cell, cell.unknown.as_ref()?)))
+        {
+            let name = &unknown.name;
+            let makers = unknown.makers.iter().filter_map(|start| self.0.get(start)).flatten();
+            let maker_of = |test| {
+                makers.clone().find_map(|maker| {
+                    Some((maker, maker.run_that_prints(Likelihood::Fraction, test)?))
+                })
+            };
+            let finding = |code, message| Finding::new(code, cell.span.clone(), message);
+            if let Some((_, label)) =
+                maker_of(|output| output.starts_with(b"-")).filter(|_| !unknown.may_be_negative)
+            {
+                let message = format!(
+                    "`{name}` is a result of dc's; {label}that is negative, and dc cannot read the `-` that it prints"
+                );
+                findings.push(respelling_sign(
+                    finding(Code::ResultFedBack, message),
+                    call,
+                    cell,
+                    name,
+                ));
+            } else if unknown.is_difference {
+                let message = format!(
+                    "`{name}` is a difference, and if it is negative, dc will take its `-` for a subtraction"
+                );
+                findings.push(respelling_sign(finding(Code::MinusSign, message), call, cell, name));
+            }
+            if let Some((maker, label)) = maker_of(is_wrapped) {
+                let message = format!(
+                    "`{name}` is a result of dc's; {label}that wraps, and not every dc can read a wrapped number"
+                );
+                findings.push(maker.unwrapping(finding(Code::ResultFedBack, message)));
             }
         }
         findings
     }
+}
 
-    fn respelling_sign(&self, mut finding: Finding, cell: &Cell) -> Finding {
-        let pieces =
-            cell.quoting.shell_code(b"$(echo ").zip(cell.quoting.shell_code(b" | tr - _)"));
-        if let Some((before, after)) = pieces {
-            finding.edits = vec![
-                (self.file, Edit::insertion(cell.span.start, before)),
-                (self.file, Edit::insertion(cell.span.end, after)),
-            ];
-        }
-        let name = cell.unknown.as_ref().map_or("", |unknown| &unknown.name);
-        finding.help(format!("write `$(echo {name} | tr - _)`"))
-    }
-
-    fn unwrapping(&self, mut finding: Finding, maker: &Command) -> Finding {
-        let setting = maker.quoting.shell_code(b"DC_LINE_LENGTH=0 ");
-        finding
-            .edits
-            .extend(setting.map(|setting| (self.file, Edit::insertion(maker.span.start, setting))));
-        finding.help("make it with `DC_LINE_LENGTH=0 dc`; for OpenBSD too, pass it through `tr -d '\\\\\\n'`")
-    }
+fn respelling_sign(mut finding: Finding, call: &Examination, cell: &Cell, name: &str) -> Finding {
+    let pieces = cell.quoting.shell_code(b"$(echo ").zip(cell.quoting.shell_code(b" | tr - _)"));
+    let edits = pieces.into_iter().flat_map(|(before, after)| {
+        [Edit::insertion(cell.span.start, before), Edit::insertion(cell.span.end, after)]
+    });
+    finding.edits = edits.map(|edit| (call.file, edit)).collect();
+    finding.help(format!("write `$(echo {name} | tr - _)`"))
 }

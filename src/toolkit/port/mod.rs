@@ -21,11 +21,14 @@ pub struct Port {
     pub remarks: Vec<String>,
     /// The judge has compared some output of the result with the original's.
     pub is_verified: bool,
+    /// A call may still run otherwise, as a note says.
+    pub has_doubts: bool,
 }
 
 impl Port {
     pub fn verdict(&self) -> Verdict {
-        if self.files.is_some() && !self.findings.iter().any(Finding::is_error) {
+        if self.files.is_some() && !self.has_doubts && !self.findings.iter().any(Finding::is_error)
+        {
             Verdict::Clean
         } else {
             Verdict::Findings

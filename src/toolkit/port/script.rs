@@ -3,15 +3,15 @@
 use super::Port;
 use crate::toolkit::call::Call;
 use crate::toolkit::edit::{self, Edit};
+use crate::toolkit::judge::examination::{Examination, Examiner, with_input};
 use crate::toolkit::judge::real::{self, RealDc};
 use crate::toolkit::judge::same_values;
-use crate::toolkit::lint::examination::{Examination, Examiner, with_input};
-use crate::toolkit::lint::migration::Migration;
-use crate::toolkit::lint::reading;
+use crate::toolkit::lint::file::tidy;
+use crate::toolkit::lint::plan::{Goal, has_precaution, plan};
 use crate::toolkit::profiles::targets::name;
 use crate::toolkit::report::error::ToolError;
 use crate::toolkit::report::finding::{Code, Finding};
-use crate::toolkit::rewrite::search::{Goal, Search, Solution};
+
 use crate::toolkit::source::script::{Listing, Script};
 use crate::toolkit::source::show;
 
@@ -22,42 +22,51 @@ pub fn port_script(
     goal: Goal,
     program: Option<&dyn RealDc>,
 ) -> Result<Port, ToolError> {
-    let call = &examiner.examine(crate::toolkit::call::template::Template::of_script(script));
+    let file = examiner.examine_script(script.clone(), 0)?;
+    let call = &file.calls[0];
     let refusal = |mut findings: Vec<Finding>| {
-        findings.sort_by_key(|finding| finding.span.start);
-        Ok(Port { files: None, findings, remarks: Vec::new(), is_verified: false })
+        tidy(&mut findings);
+        Ok(Port {
+            files: None,
+            findings,
+            remarks: Vec::new(),
+            is_verified: false,
+            has_doubts: false,
+        })
     };
-    let solution = match Search::new(call, goal, &call.template.delivery).solve(false, true) {
-        Ok(solution) => solution,
-        Err(findings) => return refusal(findings),
-    };
-    let files = apply_to_each_file(&script.clean, &solution.translation.edits);
-    if let Some(program) = program.filter(|_| !call.lacks_context())
+    let findings: Vec<Finding> =
+        goal.route.singles().iter().flat_map(|route| call.findings(route)).collect();
+    let plan = plan(call, &findings, goal, b"");
+    if !plan.obstacles.is_empty() {
+        return refusal(plan.obstacles);
+    }
+    let mut edits: Vec<Edit> = plan.edits().map(|(_, edit)| edit.clone()).collect();
+    edits.sort_by_key(|edit| (edit.span.start, edit.span.end));
+    let files = apply_to_each_file(&script.clean, &edits);
+    if let Some(program) = program
         && let Some(finding) =
             real_difference(call, &Script::new(script.name.clone(), files.concat()), goal, program)?
     {
         return refusal(vec![finding]);
     }
-    let mut findings = solution.translation.findings.clone();
-    findings.extend(open_notes(call, &solution, goal));
-    findings.sort_by_key(|finding| finding.span.start);
+    let mut findings = plan.remaining;
+    tidy(&mut findings);
     let mut remarks = Vec::new();
-    for (name, register) in &solution.translation.renamed {
+    for (name, register) in &plan.renamed {
         remarks.push(format!(
             "register \"{}\" is now `{}`",
             show::escape(name),
             show::escape(&[*register])
         ));
     }
-    let taken: Vec<String> =
-        solution.translation.taken.iter().map(|&byte| show::escape(&[byte])).collect();
+    let taken: Vec<String> = plan.taken.iter().map(|&byte| show::escape(&[byte])).collect();
     if !taken.is_empty() {
         remarks.push(format!("registers taken: {}", taken.join(" ")));
     }
     remarks.extend(coverage(call, &script.clean, goal, program));
-    let is_verified = !call.lacks_context()
-        && call.trials.iter().any(|trial| !trial.reference.outcome.values.is_empty());
-    Ok(Port { files: Some(files), findings, remarks, is_verified })
+    let is_verified = call.runs.iter().any(|run| !run.reference.outcome.values.is_empty());
+    let has_doubts = findings.iter().any(has_precaution);
+    Ok(Port { files: Some(files), findings, remarks, is_verified, has_doubts })
 }
 
 /// Each file of the result ends its last line. An edit belongs to the file that it starts in.
@@ -82,30 +91,6 @@ fn apply_to_each_file(listing: &Listing, mut edits: &[Edit]) -> Vec<Vec<u8>> {
     files
 }
 
-/// What may still differ, where no run could decide.
-fn open_notes(call: &Examination, solution: &Solution, goal: Goal) -> Vec<Finding> {
-    let mut notes = Vec::new();
-    for route in goal.route.singles() {
-        let [open, decided] =
-            reading::findings(&Migration::new(&call.analysis, route), &call.decider());
-        notes.extend(decided.into_iter().filter(|note| note.code == Code::Unexamined));
-        for note in open {
-            match note.emulation {
-                Some(emulation) if solution.emulations.contains(&emulation) => {}
-                Some(_) => {
-                    notes.push(note.help(
-                        "no run showed a difference here; --exact adds a helper all the same",
-                    ))
-                }
-                None if matches!(note.code, Code::NearLimit | Code::Unexamined) => notes.push(note),
-                None => {}
-            }
-        }
-    }
-    crate::toolkit::lint::file::tidy(&mut notes);
-    notes
-}
-
 /// How the port fails on a real dc, in the runs that end.
 fn real_difference(
     call: &Examination,
@@ -113,10 +98,10 @@ fn real_difference(
     goal: Goal,
     program: &dyn RealDc,
 ) -> Result<Option<Finding>, ToolError> {
-    for trial in call.trials.iter().filter(|trial| trial.reference.outcome.stopped.is_none()) {
-        let original = &trial.reference.outcome;
-        let conditions = trial.reference.conditions;
-        let ported = with_input(Call::of_script(ported.clone()), trial.input);
+    for run in call.runs.iter().filter(|run| run.reference.outcome.stopped.is_none()) {
+        let original = &run.reference.outcome;
+        let conditions = run.reference.conditions;
+        let ported = with_input(Call::of_script(ported.clone()), run.input);
         let mut outcome = real::run(program, &ported, conditions)?;
         real::recognise(&mut outcome, &ported, &goal.route.targets.members, conditions);
         if outcome.stopped.is_some() || !same_values(original, &outcome) {
@@ -146,15 +131,14 @@ fn coverage(
     goal: Goal,
     program: Option<&dyn RealDc>,
 ) -> Vec<String> {
-    if call.lacks_context() {
+    if call.runs.is_empty() {
         return vec!["not verified: the script uses macros or values that it does not make; name the files that do along with it".to_owned()];
     }
     let mut remarks = Vec::new();
     let targets = show::list(&goal.route.targets.members.iter().map(name).collect::<Vec<_>>());
-    for trial in &call.trials {
-        let outcome = &trial.reference.outcome;
-        let on =
-            trial.input.map_or("with no input".to_owned(), |input| format!("on {}", input.name));
+    for run in &call.runs {
+        let outcome = &run.reference.outcome;
+        let on = run.input.map_or("with no input".to_owned(), |input| format!("on {}", input.name));
         let real = program
             .filter(|_| outcome.stopped.is_none())
             .map_or(String::new(), |program| format!(", and on `{}`", program.command()));
@@ -172,17 +156,14 @@ fn coverage(
                 .map(|stop| format!("not verified: what follows, as the run was {stop}")),
         );
     }
-    if call.trials.iter().any(|trial| trial.reference.outcome.skipped_shell) {
+    if call.runs.iter().any(|run| run.reference.outcome.skipped_shell) {
         remarks
             .push("not verified: `!` commands, which are not run without --allow-shell".to_owned());
     }
-    let never_ran = call.analysis.code.values().filter(|code| {
-        let mut commands =
-            code.items().filter(|item| !item.kind().is_blank_or_comment()).peekable();
-        commands.peek().is_some() && !commands.any(|item| call.is_reached(item))
-    });
-    let places: Vec<String> =
-        never_ran.filter_map(|code| Some(listing.locate(code.body.id?))).collect();
+    let places: Vec<String> = call
+        .macros_not_run()
+        .filter_map(|first| Some(listing.locate(first.code.body.id?)))
+        .collect();
     if !places.is_empty() {
         let listed = places[..places.len().min(20)].join(", ")
             + if places.len() > 20 { ", ..." } else { "" };

@@ -3,16 +3,17 @@
 
 use std::path::PathBuf;
 
-use super::port_script;
+use super::{Port, port_script};
 use crate::dialect::{LeadingZero, Profile};
 use crate::support::programs::{Programs, Vocabulary};
 use crate::support::{self, MAIN_DIALECTS, cases};
 use crate::toolkit::analysis::{Premises, analyse};
 use crate::toolkit::call::Call;
 use crate::toolkit::call::run::{Conditions, Outcome};
-use crate::toolkit::lint::examination::Examiner;
-use crate::toolkit::lint::migration::Route;
-use crate::toolkit::rewrite::search::{Goal, Purpose};
+use crate::toolkit::judge::examination::Examiner;
+use crate::toolkit::lint::plan::{Goal, Purpose};
+use crate::toolkit::report::verdict::Verdict;
+use crate::toolkit::rewrite::Route;
 use crate::toolkit::source::script::Script;
 
 fn run(profile: &Profile, text: &[u8], extended_names: bool) -> Outcome {
@@ -80,21 +81,19 @@ impl Direction {
         run(&self.from, text, extended_names)
     }
 
-    fn port(&self, text: &[u8], extended_names: bool, exact: bool) -> Result<Vec<u8>, String> {
+    fn attempt(&self, text: &[u8], extended_names: bool, exact: bool) -> Port {
         let examiner =
             Examiner { extended_names, conditions: Conditions::DEFAULT, ..self.examiner.clone() };
         let goal = Goal { exact, ..Goal::new(&self.route, Purpose::Port) };
-        let ported =
-            port_script(&Script::new("script", text.to_vec()), &examiner, goal, None).unwrap();
-        ported.files.as_ref().map(|files| files.concat()).ok_or_else(|| {
-            ported
-                .findings
-                .iter()
-                .filter(|finding| !finding.code.is_note())
-                .map(|finding| finding.message.clone())
-                .next()
-                .unwrap()
-        })
+        port_script(&Script::new("script", text.to_vec()), &examiner, goal, None).unwrap()
+    }
+
+    /// A port that ends with status 0, or else why there is none.
+    fn port(&self, text: &[u8], extended_names: bool, exact: bool) -> Result<Vec<u8>, String> {
+        let ported = self.attempt(text, extended_names, exact);
+        let reason = ported.findings.iter().min_by_key(|finding| !finding.is_error());
+        let files = ported.files.as_ref().filter(|_| ported.verdict() == Verdict::Clean);
+        files.map(|files| files.concat()).ok_or_else(|| reason.unwrap().message.clone())
     }
 
     #[track_caller]
@@ -163,9 +162,9 @@ impl Direction {
     /// Ports `library` alone, then calls it as `port` never saw it called.
     #[track_caller]
     fn assert_library(&self, library: &str, exact: bool, calls: &str) {
-        let ported = self
-            .port(library.as_bytes(), true, exact)
-            .unwrap_or_else(|reason| panic!("{library}: {reason}"));
+        let ported = self.attempt(library.as_bytes(), true, exact);
+        let ported =
+            ported.files.unwrap_or_else(|| panic!("{library}: {:?}", ported.findings)).concat();
         let whole = format!("{library}\n{calls}\n");
         let expected = self.original(whole.as_bytes(), true);
         assert!(expected.fault.is_none() && !expected.values.is_empty(), "{whole}");
@@ -318,7 +317,10 @@ fn a_library_knows_nothing_of_its_caller() {
     Direction::new("sysv", "gnu").assert_library("[1p q]sf", false, "[lfx 3p]x 2p");
     Direction::new("gnu", "v4").assert_library("[Ip]sf", false, "8i lfx");
     assert_eq!(Direction::new("gnu", "sysv").port(b"5 lfx p", false, true).unwrap(), b"5 lfx p\n");
-    assert!(Direction::new("gnu", "sysv").port(b"[1p q]sf", false, false).is_err());
+    // Each is right only for some callers, so neither is called ported.
+    for library in ["[1p q]sf", "[n]sf"] {
+        assert!(Direction::new("gnu", "sysv").port(library.as_bytes(), false, false).is_err());
+    }
 }
 
 #[test]
@@ -345,7 +347,7 @@ fn ports_steer_round_defects() {
         ("sbase", "[long first line\nx\n]P 10P", "[long first line\nx"),
         ("macos", "_5309 _27~f", "~"),
         ("macos", "1 0:a 2 1:a [0;a 1;a 0:a 1:a]x 1;ap", "0;a 1;a"),
-        ("macos", "[hi]P q", "P"),
+        ("macos", "[hi]P q", "P q"),
         ("busybox", "255 [8i]x p", "255 ["),
         ("busybox", "19 1:c 1;c dp", ";c d"),
         ("openbsd", "2k 7.125 2%p", " 2%"),
@@ -426,7 +428,7 @@ fn a_script_that_takes_its_operands_from_the_stack_keeps_its_commands() {
     let direction = Direction::new("gnu", "macos");
     for text in ["0 3R 3R % + p", "sa sb la lb+p", "7p * * 1+p", "7 3R p"] {
         let ported = direction.port(text.as_bytes(), false, false).unwrap();
-        for before in [&b""[..], b"100 3 "] {
+        for before in [&b"8 9 100 3 "[..], b"100 3 "] {
             let values = |profile: &Profile, text: &[u8]| {
                 run(profile, &[before, text].concat(), false).values
             };

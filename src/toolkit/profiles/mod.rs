@@ -2,6 +2,6 @@
 
 #[cfg(feature = "cli")]
 pub mod examples;
-pub mod hint;
+
 pub mod keys;
 pub mod targets;

@@ -60,35 +60,15 @@ impl Code {
     }
 }
 
-/// A difference that shows only for some values, and that `port` has a helper for.
+/// Which tool can make a finding's edit.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Emulation {
-    Power,
-    Root,
-    TypedFraction,
-    FractionDigits,
-    Length,
-    Character,
-    WholeBytes,
-    ModularPower,
-    EmptyListing,
-    Signs,
-    LongDivision,
-    LateValues,
-    LostOutput,
-    StringTable,
-    // The rest are needed at nearly every command, and seldom matter.
-    ZeroScale,
-    ExactScale,
-    PrintZero,
-    ShortStack,
-    RegisterFloor,
-}
-
-impl Emulation {
-    pub fn is_seldom_needed(self) -> bool {
-        self >= Self::ZeroScale
-    }
+pub enum Remedy {
+    Fix,
+    FixLong,
+    FixExact,
+    /// No one text works on the source too.
+    Port,
+    ByHand,
 }
 
 #[derive(Clone, Debug)]
@@ -97,10 +77,16 @@ pub struct Finding {
     pub span: Span,
     pub message: String,
     pub help: Option<String>,
-    pub emulation: Option<Emulation>,
-    /// Whether `port` deals with it, where that has been worked out.
-    pub mendable: Option<bool>,
-    /// What mends it. For a mistake, this is the usual remedy, which changes what the script prints.
+    /// The rule that made it, by its place in the table, and the offset of its token in the call's text.
+    pub rule: Option<usize>,
+    pub token: Option<usize>,
+    /// Where its call is named in the file.
+    pub call: usize,
+    /// An edit of the command line could put it right.
+    pub is_about_arguments: bool,
+    /// `None` where that has not been worked out.
+    pub remedy: Option<Remedy>,
+    /// What fixes it. For a mistake, this is the usual remedy, which changes what the script prints.
     pub edits: Vec<FileEdit>,
 }
 
@@ -124,8 +110,11 @@ impl Finding {
             span,
             message: message.into(),
             help: None,
-            emulation: None,
-            mendable: None,
+            rule: None,
+            token: None,
+            call: 0,
+            is_about_arguments: false,
+            remedy: None,
             edits: Vec::new(),
         }
     }
@@ -164,7 +153,7 @@ impl Finding {
             end: listing.place(self.span.end),
             message: &self.message,
             help: self.help.as_deref(),
-            port_can_mend: self.mendable == Some(true),
+            port_can_mend: self.remedy.is_some_and(|remedy| remedy != Remedy::ByHand),
         }
     }
 
@@ -178,19 +167,19 @@ impl Finding {
             places.join(", ")
         );
         let level = if self.code.is_note() { Level::NOTE } else { Level::ERROR };
-        let mending = self.mendable.map(|mendable| match (mendable, self.emulation) {
-            (false, _) => "`dckit port` cannot mend this",
-            (true, Some(emulation)) if emulation.is_seldom_needed() => {
-                "`dckit port` can mend this when a run shows that it matters, or with --exact"
-            }
-            (true, _) => "`dckit port` can mend this",
+        let remedy = self.remedy.map(|remedy| match remedy {
+            Remedy::Fix => "`dckit fix` makes this change",
+            Remedy::FixLong => "`dckit fix --long` makes this change",
+            Remedy::FixExact => "`dckit fix --exact` can guard against this",
+            Remedy::Port => "`dckit port` makes this change, in a copy for the targets alone",
+            Remedy::ByHand => "this must be changed by hand",
         });
         let footers = self
             .help
             .iter()
             .map(|help| Level::HELP.message(help))
             .chain((!repeats.is_empty()).then(|| Level::NOTE.message(&again)))
-            .chain(mending.map(|text| Level::NOTE.message(text)));
+            .chain(remedy.map(|text| Level::NOTE.message(text)));
         let title = level.primary_title(&self.message).id(self.code.id());
         pointing_at(Group::with_title(title), listing, self.span.clone(), footers.collect())
     }
@@ -225,10 +214,10 @@ pub fn pointing_at(
 pub fn render_all(findings: &[Finding], listing: &Listing) -> String {
     const MOST: usize = 100;
     let mut sorted: Vec<&Finding> = findings.iter().collect();
-    sorted.sort_by_key(|finding| (finding.code, &finding.message, &finding.help, finding.mendable));
+    sorted.sort_by_key(|finding| (finding.code, &finding.message, &finding.help, finding.remedy));
     let mut groups: Vec<&[&Finding]> = sorted
         .chunk_by(|a, b| {
-            (a.code, &a.message, &a.help, a.mendable) == (b.code, &b.message, &b.help, b.mendable)
+            (a.code, &a.message, &a.help, a.remedy) == (b.code, &b.message, &b.help, b.remedy)
         })
         .collect();
     let hidden = groups.split_off(MOST.min(groups.len())).len();

@@ -1,80 +1,57 @@
 //! Calls and quits.
 
-use super::rewriter::{Refusal, Rewriter, Rewritten, refuse};
-use crate::dialect::{ElseBranches, Limit, Op, Rules, TailLevel, TailPosition, Unfinished};
+use super::generator::{Generator, Written, refuse};
+use super::migration::Migration;
+use crate::dialect::{ElseBranches, Limit, Op, Rules, TailLevel};
 use crate::syntax::Kind;
-use crate::toolkit::analysis::Item;
-use crate::toolkit::lint::migration::Migration;
+use crate::toolkit::analysis::{Item, StringId};
 use crate::toolkit::report::finding::Code;
-use crate::toolkit::report::finding::Finding;
 
-impl Rewriter<'_> {
+impl Generator<'_> {
+    /// Whether a macro counts its levels as it runs.
+    pub(super) fn counts_levels(&self, id: StringId) -> bool {
+        self.quits.is_some_and(|plan| plan.counting.contains(&id))
+    }
+
     fn counts_at(&self, call: Item) -> bool {
-        self.migration
-            .analysis
-            .callees(call)
-            .iter()
-            .any(|callee| self.plan.counting.contains(callee))
+        self.migration.analysis.callees(call).iter().any(|&callee| self.counts_levels(callee))
     }
 
     /// Whether the top level must look for a marked exit after this token.
     pub fn checks_exit(&self, item: Item) -> bool {
-        self.plan.exit_checks.contains(&item.offset())
+        self.quits.is_some_and(|plan| plan.exit_checks.contains(&item.offset()))
             || self.counts_at(item) && self.migration.from.macros.quit_in_macro_can_exit
     }
 
-    /// A call that ends its macro must still do so, or a loop would turn into growth.
-    pub fn call_in_place(&mut self, item: Item, op: Op) -> Rewritten {
-        let position = self.migration.to.macros.tail_position;
-        let is_last = item.in_macro() && item.next().is_none();
-        let Migration { analysis, to, .. } = self.migration;
-        // Where few macros can nest, a loop must not be kept from being one by a comment after it.
+    /// A call that ends its macro must still do so, or a loop would turn into growth, and a quit leave other macros.
+    pub(super) fn call_in_place(&mut self, item: Item, op: Op) -> Written {
+        let Migration { analysis, targets, to, .. } = *self.migration;
         let has_quits = analysis.uses(Op::Quit) || analysis.uses(Op::QuitLevels);
-        let is_before_comments = item.in_macro()
-            && !is_last
-            && item
-                .rest()
-                .all(|item| item.kind().is_blank_or_comment() || self.is_string_comment(item));
-        if is_before_comments && !has_quits && to.defects.nesting != Limit::NONE {
-            let comments: Vec<Item> =
-                item.rest().filter(|&item| self.is_string_comment(item)).collect();
-            comments.into_iter().try_for_each(|item| self.token(item))?;
-            self.draft.skip_to = usize::MAX;
-        }
-        // A tail call changes how many macros a quit leaves.
-        let moves_comments = is_last
-            && (has_quits || !self.choices.keeps_layout)
-            && (position != TailPosition::BeforeComments || !self.migration.to.has(Op::Comment));
-        if moves_comments {
-            for comment in item.rest().filter(|item| item.kind() == Kind::Comment) {
-                self.comment(comment)?;
-                if self.keeps_comment(comment) {
-                    self.draft.bytes.push(b'\n');
+        // Where few macros can nest, a string that is a comment must not keep a loop from being one.
+        let moves_strings = !has_quits && to.defects.nesting != Limit::NONE;
+        let is_spare = |item: Item| {
+            item.kind().is_blank_or_comment() || moves_strings && self.is_string_comment(item)
+        };
+        let may_stay = |item: Item| {
+            let kind = item.kind();
+            targets.all(|to| kind.may_follow_tail_call(to.macros.tail_position))
+                && (kind == Kind::Blank || self.keeps_comment(item))
+        };
+        if item.in_macro() && item.rest().all(is_spare) && !item.rest().all(may_stay) {
+            for spare in item.rest().filter(|spare| spare.kind() != Kind::Blank) {
+                self.token(spare, spare.op())?;
+                if spare.kind() == Kind::Comment && self.keeps_comment(spare) {
+                    self.write(b"\n");
                 }
             }
             self.draft.skip_to = usize::MAX;
         }
-        self.call(item, op)?;
-        if moves_comments && position != TailPosition::LastByte {
-            item.rest()
-                .filter(|item| item.kind() == Kind::Blank)
-                .for_each(|blank| self.blank(blank));
-        }
-        if self.survey.guards_lookahead
-            && !item.in_macro()
-            && op.relation().is_some()
-            && item.rest().next().is_some_and(|next| next.text() != b" ")
-        {
-            self.write(b" ");
-        }
-        // There, a number that ends the called macro would run on into a digit here.
-        self.draft.is_open |= self.migration.to.syntax.unfinished_command == Unfinished::Continues;
-        Ok(())
+        self.call(item, op)
     }
 
-    fn call(&mut self, item: Item, op: Op) -> Rewritten {
+    fn call(&mut self, item: Item, op: Op) -> Written {
         let migration = self.migration;
-        let site = self.migration.analysis.site(item);
+        let site = migration.analysis.site(item);
         let callee = site.callee(op);
         if let Kind::Either(_, name, otherwise) = &item.kind() {
             let register = self.register(name)?;
@@ -97,63 +74,27 @@ impl Rewriter<'_> {
             Kind::Register(_, name) => Some(self.register(name)?),
             _ => None,
         };
-        if op == Op::ReadLine {
-            if migration.from.input.read_line_runs
-                && migration
-                    .targets
-                    .members
-                    .last()
-                    .is_some_and(|real| !real.rules.input.read_line_runs)
-            {
-                return self.code("?x");
-            }
-            if migration.from.input.read_line_runs != migration.to.input.read_line_runs {
-                return refuse(
-                    Code::Inexpressible,
-                    "one of these dialects runs the line that `?` reads, and the other pushes it",
-                );
-            }
-            return self.respell(item, op, b"");
-        }
         let runs_digits = migration.from.arithmetic.strings_are_numbers;
-        if callee.built
-            || runs_digits && (callee.number || callee.constants().any(|value| value != 0))
-        {
-            return refuse(
-                Code::BuiltAtRunTime,
-                "this runs code that is built as the script runs, which cannot be rewritten",
-            );
-        }
         let way = |rules: &Rules| {
             let fails = rules.macros.executing_number_fails
                 || rules.macros.conditional_needs_string && op != Op::Execute;
             (fails, rules.shows_strings_as_numbers())
         };
         let runs_numbers_otherwise = way(migration.from) != way(migration.to);
-        let is_only_seen_as_number = callee.may_be_number()
-            && !callee.may_be_string()
-            && !callee.unset
-            && migration.analysis.is_never_given_string(item);
-        if (callee.is_number() || is_only_seen_as_number)
+        if callee.is_number()
             && runs_numbers_otherwise
             && !way(migration.from).0
+            && migration.surroundings.is_copied
         {
+            if runs_digits && !callee.is(0) {
+                return refuse(Code::BuiltAtRunTime, "this runs the digits of a number as code");
+            }
             // The original only pushes the number, or runs the no digits of a zero.
             let Some(own) = register else {
                 return if runs_digits { self.code("s{junk}") } else { self.nothing(item) };
             };
             self.code_on(if runs_digits { "[]s{callee}" } else { "[l@]s{callee}" }, own)?;
             register = Some(self.helpers.register("callee")?);
-        } else if callee.may_be_number()
-            && callee.may_be_string()
-            && runs_numbers_otherwise
-            && !callee.unset
-        {
-            self.note(
-                item,
-                Code::Control,
-                "this is rewritten for a string, but may be given a number",
-            );
         }
         if self.counts_at(item) {
             self.counted_call(item, op, register)
@@ -162,7 +103,7 @@ impl Rewriter<'_> {
         }
     }
 
-    fn plain_call(&mut self, item: Item, op: Op, register: Option<u8>) -> Rewritten {
+    fn plain_call(&mut self, item: Item, op: Op, register: Option<u8>) -> Written {
         let to = self.migration.to;
         let Some(register) = register else { return self.respell(item, op, b"") };
         match op {
@@ -174,7 +115,7 @@ impl Rewriter<'_> {
         }
     }
 
-    fn counted_call(&mut self, item: Item, op: Op, register: Option<u8>) -> Rewritten {
+    fn counted_call(&mut self, item: Item, op: Op, register: Option<u8>) -> Written {
         if !item.in_macro() {
             self.plain_call(item, op, register)?;
             let can_exit = self.migration.from.macros.quit_in_macro_can_exit;
@@ -212,13 +153,9 @@ impl Rewriter<'_> {
         self.plain_call(item, op, Some(tail))
     }
 
-    pub fn quit(&mut self, item: Item, op: Op) -> Rewritten {
+    pub(super) fn quit(&mut self, item: Item, op: Op) -> Written {
         let from = self.migration.from;
-        let top = &self.migration.analysis.site(item).top;
-        if op == Op::QuitLevels && top.only_constant() == Some(0) {
-            self.drop_operand()?;
-            return self.nothing(item);
-        }
+        let Some(plan) = self.quits else { return self.respell(item, op, b"") };
         if !item.in_macro() {
             return if self.is_guarded && op == Op::Quit {
                 self.code("1s{exiting}1Q")
@@ -226,20 +163,21 @@ impl Rewriter<'_> {
                 self.respell(item, op, b"")
             };
         }
-        if self.plan.hopeless.contains(&item.offset()) {
+        if plan.hopeless.contains(&item.offset()) {
+            let to = self.migration.to_name;
             let reason = format!(
-                "this also leaves its caller, which is not in the script, in a way that {} has no quit for",
-                self.migration.to_name
+                "this also leaves its caller, which is not in the script, and no quit does so in {to}"
             );
-            return Err(Refusal::Found(Box::new(
-                Finding::new(Code::Inexpressible, item.span(), reason)
-                    .help("port the caller along with it"),
-            )));
+            return refuse(Code::Inexpressible, reason);
         }
-        if self.plan.noisy.contains(&item.offset()) {
-            self.note(item, Code::Control, "called from the top level, this draws a message on standard error, and the run goes on as it should");
+        if plan.noisy.contains(&item.offset()) {
+            self.assume(
+                item,
+                Code::Inexpressible,
+                "called from the top level, this now draws a message",
+            );
         }
-        if !self.plan.counting.is_empty() {
+        if !plan.counting.is_empty() {
             if !from.macros.quit_stops_own_chain {
                 return refuse(
                     Code::Inexpressible,
@@ -250,11 +188,11 @@ impl Rewriter<'_> {
             // The no-op at the end keeps `leave` from being a tail call.
             return self.code(&format!("{start}l{{quit}}x0<{{leave}} 0s{{junk}}"));
         }
-        let Some(&quit) = self.plan.quits.get(&item.offset()) else {
+        let Some(&quit) = plan.quits.get(&item.offset()) else {
             return self.respell(item, op, b"");
         };
         if op == Op::QuitLevels {
-            self.drop_operand()?;
+            self.drop_operand(item)?;
         }
         if quit.marks_exit {
             self.code("1s{exiting}")?;

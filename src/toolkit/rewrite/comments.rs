@@ -1,12 +1,12 @@
 //! Comments, and strings that serve as comments.
 
-use super::rewriter::{Rewriter, Rewritten};
+use super::generator::{Generator, Written};
+use super::migration::Migration;
 use crate::dialect::Op;
 use crate::syntax::Kind;
 use crate::toolkit::analysis::Item;
-use crate::toolkit::report::finding::Code;
 
-impl Rewriter<'_> {
+impl Generator<'_> {
     /// Whether this is a string that is a comment, with the command after it that throws it away.
     pub fn is_string_comment(&self, item: Item) -> bool {
         let is_comment = |item: Item| {
@@ -25,16 +25,22 @@ impl Rewriter<'_> {
         }
     }
 
-    pub fn keeps_comment(&self, item: Item) -> bool {
-        let to = self.migration.to;
-        to.has(Op::Comment)
-            && !item.text().contains(&b'\n')
-            && (self.migration.targets.all(|to| to.syntax.lines_in_macros)
-                || !item.in_macro() && !self.is_guarded)
+    /// Whether this is a comment in a macro, or a blank beside one, for which the target has no room.
+    pub(super) fn is_left_out(&self, item: Item) -> bool {
+        let is_blank = |index| Item { index, ..item }.kind().is_blank_or_comment();
+        let is_spare = || match item.kind() {
+            Kind::Blank => item.index > 0 && is_blank(item.index - 1),
+            kind => kind == Kind::Comment || self.is_string_comment(item),
+        };
+        self.is_compact && item.in_macro() && is_spare()
+    }
+
+    pub(super) fn keeps_comment(&self, item: Item) -> bool {
+        self.migration.can_keep_comment(item, item.in_macro() || self.is_guarded)
     }
 
     /// Where the target has no comments, the text is kept as a string that is thrown away.
-    pub fn comment(&mut self, item: Item) -> Rewritten {
+    pub fn comment(&mut self, item: Item) -> Written {
         if self.keeps_comment(item) {
             let to = self.migration.to;
             let is_unfit = |byte: u8| {
@@ -50,12 +56,7 @@ impl Rewriter<'_> {
             }
             return self.respell(item, Op::Comment, &text);
         }
-        if item.in_macro() && !self.style.comments_in_macros {
-            self.note(
-                item,
-                Code::Unexamined,
-                "comments are left out of macros, to keep them short enough",
-            );
+        if self.is_left_out(item) {
             return Ok(());
         }
         let text = self.harmless(&item.text()[1..]);
@@ -68,5 +69,14 @@ impl Rewriter<'_> {
             })?;
         }
         Ok(())
+    }
+}
+
+impl Migration<'_> {
+    /// `in_macro` is whether it will be in a macro once it is rewritten.
+    pub fn can_keep_comment(&self, item: Item, in_macro: bool) -> bool {
+        self.to.has(Op::Comment)
+            && !item.text().contains(&b'\n')
+            && (!in_macro || self.targets.all(|to| to.syntax.lines_in_macros))
     }
 }

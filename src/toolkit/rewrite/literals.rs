@@ -1,19 +1,17 @@
 //! Numbers and strings.
 
-use super::rewriter::{Rewriter, Rewritten, refuse};
-use crate::dialect::Defect;
-use crate::dialect::Op;
-use crate::dialect::Points;
-use crate::dialect::TypedFractions;
-use crate::machine::typed_number;
-use crate::machine::{looks_like_number, number_from_pairs};
-use crate::number::Budget;
-use crate::number::Number;
+use super::generator::{Generator, Written, refuse};
+use super::migration::Migration;
+use super::writing::is_balanced;
+use crate::dialect::{Defect, Op, Points, TypedFractions};
+use crate::machine::{looks_like_number, number_from_pairs, typed_number};
+use crate::number::{Budget, Number};
 use crate::syntax::Kind;
 use crate::toolkit::analysis::{Item, Literal};
-use crate::toolkit::report::finding::{Code, Emulation};
+use crate::toolkit::edit::{self, Edit};
+use crate::toolkit::report::finding::Code;
 
-impl Rewriter<'_> {
+impl Generator<'_> {
     /// Writes a decimal integer so that it is right in whatever base it may be read.
     pub fn constant(&mut self, item: Item, value: impl ToString) {
         let text = value.to_string();
@@ -26,10 +24,10 @@ impl Rewriter<'_> {
             let horner: String = digits[1..].chars().map(|digit| format!(" A*{digit}+")).collect();
             format!("{}{horner}{}", &digits[..1], if negative { "_1*" } else { "" })
         };
-        self.insert(code.as_bytes());
+        self.write(code.as_bytes());
     }
 
-    pub fn number(&mut self, item: Item) -> Rewritten {
+    pub(super) fn number(&mut self, item: Item) -> Written {
         let Kind::Number(numeral) = &item.kind() else { return Ok(()) };
         let migration = self.migration;
         let from = &migration.from.arithmetic;
@@ -53,9 +51,11 @@ impl Rewriter<'_> {
             && digits.iter().any(|digit| {
                 is_large(digit) && migration.from.clamps(*digit) != migration.to.clamps(*digit)
             });
-        if !numeral.exponent.is_empty() && migration.to.syntax.exponents {
+        if !migration.analysis.holes_in(item).is_empty()
+            || !numeral.exponent.is_empty() && migration.to.syntax.exponents
+        {
             self.write(item.text());
-            return Ok(());
+            return self.end_number(item);
         }
         if clamps_otherwise || !numeral.exponent.is_empty() {
             let read = |base| {
@@ -88,55 +88,82 @@ impl Rewriter<'_> {
             && fraction[1..].iter().all(|&digit| digit == b'0')
             && [from, to].iter().any(|rules| rules.typed_fractions == TypedFractions::Exact);
         let is_exact = from.typed_fractions == TypedFractions::Exact;
-        let is_other_base = site.parameters.input_base.constants().any(|base| base != 10)
-            && migration.needs(Emulation::TypedFraction, item);
         if is_zero
             && ((!from.zero_keeps_scale || from.typed_fractions == TypedFractions::ZeroIsWhole)
                 && to.zero_keeps_scale
                 && fraction.len() > 1
                 || whole.is_empty() && fraction.len() <= 1)
         {
-            self.insert(b"0");
+            self.write(b"0");
         } else if is_odd_run && is_exact || fraction == b"." && !migration.to.syntax.fractions {
-            self.insert(&[sign, if whole.is_empty() { b"0" } else { whole }].concat());
-        } else if reads_otherwise
-            && !is_zero
-            && (is_odd_run || is_other_base || self.emulates(Emulation::TypedFraction, item))
-        {
-            self.insert(&[sign, whole, &fraction[1..]].concat());
-            self.constant(item, fraction.len() - 1);
-            self.code(if is_exact { "l{exact fraction}x" } else { "l{cut fraction}x" })?;
+            self.write(&[sign, if whole.is_empty() { b"0" } else { whole }].concat());
+        } else if is_odd_run && !is_zero {
+            self.fraction_by_division(item)?;
         } else {
             let needs_zero = migration.to.syntax.points == Points::BeforeDecimalDigit
                 && whole.is_empty()
                 && !fraction[1].is_ascii_digit();
             self.write(&[sign, if needs_zero { b"0" } else { b"" }, &digits].concat());
-            self.draft.is_open = migration.to.syntax.lowercase_digits
-                && (site.in_library || !site.parameters.input_base.is_in(..=10));
         }
-        if self.emulates(Emulation::LateValues, item) {
-            self.code("s{a}l{a}")?;
+        self.end_number(item)
+    }
+
+    /// Writes a blank if the target would read what follows as part of the number.
+    fn end_number(&mut self, item: Item) -> Written {
+        let runs_on = self.migration.target_token(item).span.end > item.extent().end;
+        self.code(if runs_on { " " } else { "" })
+    }
+
+    /// Writes a fraction as its digits, and then divides as the source does when it reads one.
+    pub fn fraction_by_division(&mut self, item: Item) -> Written {
+        let Kind::Number(numeral) = &item.kind() else { return Ok(()) };
+        let mut digits = numeral.figures(&item.code.body.text).to_ascii_uppercase();
+        let places = digits.iter().rev().position(|&byte| byte == b'.').unwrap_or(0);
+        digits.retain(|&byte| byte != b'.');
+        self.write(&[if numeral.negative { &b"_"[..] } else { b"" }, &digits].concat());
+        self.constant(item, places);
+        let is_exact = self.migration.from.arithmetic.typed_fractions == TypedFractions::Exact;
+        self.code(if is_exact { "l{exact fraction}x" } else { "l{cut fraction}x" })
+    }
+
+    /// Takes over the edits of a macro. It is quoted afresh only if they cannot be made in place.
+    pub(super) fn macro_text(&mut self, item: Item, inner: Vec<(usize, Edit)>) -> Written {
+        let literal = &self.migration.analysis.literals[&item.offset()];
+        let old = &literal.body.text;
+        let new = edit::apply(old, inner.iter().map(|(_, edit)| edit)).unwrap_or_default();
+        if item.token().cut_short {
+            return refuse(Code::StringSyntax, "this string is never closed");
+        } else if literal.uses.printed && new != *old {
+            self.assume(
+                item,
+                Code::Inexpressible,
+                "this macro may also be printed, and its text has changed",
+            );
         }
+        self.check_string(&new)?;
+        let is_plain = |text: &[u8]| !text.contains(&b'\\') && is_balanced(text);
+        let is_read_alike = self.migration.target_token(item) == item.token();
+        let start = item.extent().start + 1;
+        if is_read_alike
+            && item.text().len() == old.len() + 2
+            && inner.iter().all(|(_, edit)| is_plain(&edit.text))
+        {
+            self.draft
+                .edits
+                .extend(inner.iter().map(|(owner, edit)| (*owner, edit.moved(0, start))));
+            return Ok(());
+        }
+        self.start_edit(item, item.index);
+        self.quoted(&new)?;
+        let owner = inner.first().map_or(item.offset(), |(owner, _)| *owner);
+        self.draft
+            .edits
+            .push((owner, Edit::new(item.extent(), std::mem::take(&mut self.draft.text))));
         Ok(())
     }
 
-    /// A stored string that nothing calls, and that is not even valid code, is prose after all.
-    fn is_code(&self, literal: &Literal) -> bool {
-        let code = self.migration.analysis.code.get(&literal.body.id);
-        let is_broken = |item: Item| {
-            matches!(item.kind(), Kind::Unknown | Kind::MissingName(_) | Kind::Malformed(_))
-                && self.migration.obstacle(item).is_none()
-        };
-        code.is_some_and(|code| literal.uses.executed || !code.items().any(is_broken))
-    }
-
-    /// Prose whose brackets cannot be written is held as a string of the same length, and printed in
-    /// pieces wherever it is printed.
-    pub fn needs_stand_in(&self, literal: &Literal) -> bool {
-        literal.uses.printed && !self.is_code(literal) && !self.can_quote(&literal.body.text)
-    }
-
-    pub fn string(&mut self, item: Item) -> Rewritten {
+    /// Writes a string that is no macro.
+    pub(super) fn prose(&mut self, item: Item) -> Written {
         let migration = self.migration;
         let literal = &migration.analysis.literals[&item.offset()];
         let text = &literal.body.text;
@@ -145,41 +172,17 @@ impl Rewriter<'_> {
             return refuse(Code::StringSyntax, "this string is never closed");
         }
         let breaks_lines = migration.to.has_defect(Defect::LinesInStrings) && text.contains(&b'\n');
-        if !self.is_code(literal) && !uses.printed && !uses.as_number && !uses.consumed {
-            let is_fit = self.can_quote(text) && !breaks_lines;
+        if uses.is_comment()
+            || !uses.printed
+                && !uses.as_number
+                && !uses.consumed
+                && migration.surroundings.is_private
+        {
+            let is_fit = migration.can_quote(text) && !breaks_lines;
             return self.quoted(&if is_fit { text.clone() } else { self.harmless(text) });
         }
-        if breaks_lines && !self.is_code(literal) {
+        if breaks_lines {
             return self.string_of_lines(item, text);
-        }
-        if self.is_code(literal) {
-            let mut rewritten = self.body(&migration.analysis.code[&literal.body.id])?;
-            let is_open = rewritten
-                .bytes
-                .last()
-                .is_some_and(|last| last.is_ascii_hexdigit() || *last == b'.');
-            if is_open
-                && migration.to.has_defect(Defect::NumberAtEnd)
-                && !self.ends_in_call(literal)
-            {
-                rewritten.bytes.push(b' ');
-            }
-            if uses.printed && rewritten.bytes != *text {
-                self.note(
-                    item,
-                    Code::Printing,
-                    "this macro may also be printed, and its text has changed",
-                );
-            }
-            let start = self.draft.bytes.len();
-            self.quoted(&rewritten.bytes)?;
-            // Escapes, old or new, would shift the places within it.
-            if self.draft.bytes.len() == start + rewritten.bytes.len() + 2
-                && item.text().len() == text.len() + 2
-            {
-                self.draft.adopt(&rewritten, start + 1);
-            }
-            return Ok(());
         }
         let own = migration.from.arithmetic.strings_are_numbers;
         let theirs = migration.to.arithmetic.strings_are_numbers;
@@ -195,7 +198,7 @@ impl Rewriter<'_> {
             }
             return self.as_number(item, text);
         }
-        if self.needs_stand_in(literal) {
+        if migration.needs_stand_in(literal) {
             return self.quoted(&self.harmless(text));
         }
         if theirs && !own && uses.printed && looks_like_number(text) {
@@ -207,7 +210,7 @@ impl Rewriter<'_> {
         self.quoted(text)
     }
 
-    pub fn as_number(&mut self, item: Item, text: &[u8]) -> Rewritten {
+    pub fn as_number(&mut self, item: Item, text: &[u8]) -> Written {
         match number_from_pairs(text, &Budget::new(100_000, usize::MAX)) {
             Ok(number) => self.constant(item, number),
             Err(_) => {
@@ -220,27 +223,38 @@ impl Rewriter<'_> {
         Ok(())
     }
 
-    fn ends_in_call(&self, literal: &Literal) -> bool {
-        let last = self.migration.analysis.code[&literal.body.id].items().last();
-        last.is_some_and(|last| last.op().is_some_and(Op::names_register))
-    }
-
-    /// For a target that can damage a string which spans lines: it is printed a line at a time, or
-    /// else moved out of its macro, to where `shield_strings` can protect it.
-    fn string_of_lines(&mut self, item: Item, text: &[u8]) -> Rewritten {
+    /// For a target in which a string's lines pick up the rest of longer lines before them. It is printed a line at a
+    /// time, or else follows blank lines of just those lengths, which leave nothing there to pick up.
+    fn string_of_lines(&mut self, item: Item, text: &[u8]) -> Written {
         if let Some(printer) =
             item.next().filter(|next| matches!(next.op(), Some(Op::PrintBytes | Op::PrintInline)))
         {
             self.draft.skip_to = printer.index + 1;
             return self.print_text(item, text);
         }
-        if !item.in_macro() {
-            return self.quoted(text);
-        }
         self.check_string(text)?;
+        let string = [b"[", text, b"]"].concat();
+        let lines =
+            string.split_inclusive(|&byte| byte == b'\n').filter(|line| line.ends_with(b"\n"));
+        let lengths: std::collections::BTreeSet<usize> = lines.map(<[u8]>::len).collect();
+        let blanks: String =
+            lengths.iter().rev().map(|&length| " ".repeat(length) + "\n").collect();
+        let shielded = [b"\n", blanks.as_bytes(), &string].concat();
+        if !item.in_macro() {
+            self.write(&shielded);
+            return Ok(());
+        }
         let register = self.helpers.register(&format!("text:{}", item.offset()))?;
         let store = self.helpers.expand("s@", register)?;
-        self.helpers.add_to_prelude(&[b"[", text, b"]", &store].concat());
+        self.helpers.add_to_prelude(&[shielded, store].concat());
         self.code_on("l@", register)
+    }
+}
+
+impl Migration<'_> {
+    /// Prose whose brackets cannot be written is held as a string of the same length, and printed in
+    /// pieces wherever it is printed.
+    pub fn needs_stand_in(&self, literal: &Literal) -> bool {
+        literal.uses.printed && !literal.uses.executed && !self.can_quote(&literal.body.text)
     }
 }

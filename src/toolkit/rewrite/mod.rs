@@ -1,25 +1,23 @@
-//! Finds the edits that make a call work on a set of targets: the shortest that the judge accepts.
-//!
-//! `translation` rewrites a text token by token. `search` chooses how, `arguments` mends the command line,
-//! and `mend` does both for every call of some files, and reads the result back.
+//! The code generator. A rule asks for a token to be written in some [`Form`]; this writes it as the targets
+//! spell it, gives its helpers their registers, and works out the quits.
 
-mod arguments;
-mod arithmetic;
 mod calls;
-mod commands;
 mod comments;
-mod draft;
+mod form;
+mod generator;
 mod helpers;
 mod literals;
-pub mod mend;
-mod placing;
+mod migration;
 mod printing;
 mod quits;
 mod registers;
-mod rewriter;
-pub mod search;
-mod spellings;
 mod survey;
-mod tokens;
 mod translation;
+mod usage;
 mod writing;
+
+pub use form::{Action, Form, Request};
+pub use generator::op_name;
+pub use migration::{Migration, Route, Surroundings};
+pub use translation::{Options, Translation, translate};
+pub use usage::Usage;

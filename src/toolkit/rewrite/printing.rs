@@ -1,25 +1,24 @@
 //! The printing commands.
 
-use super::rewriter::{Rewriter, Rewritten, refuse};
-use crate::dialect::Characters;
-use crate::dialect::Defect;
-use crate::dialect::LeadingZero;
-use crate::dialect::Limit;
-use crate::dialect::{NumberAsBytes, Op};
-use crate::machine::looks_like_number;
-use crate::machine::with_escapes;
+use super::generator::{Generator, Written, refuse};
+use super::helpers::Lack;
+use super::migration::Migration;
+use super::usage::Usage;
+use crate::dialect::{Characters, Limit, NumberAsBytes, Op};
+use crate::machine::{looks_like_number, with_escapes};
 use crate::syntax::{Kind, Name};
-use crate::toolkit::analysis::{Guess, Item};
-use crate::toolkit::lint::migration::Migration;
-use crate::toolkit::report::finding::{Code, Emulation};
-use crate::toolkit::rewrite::helpers::Lack;
+use crate::toolkit::analysis::{Guess, Item, StringId};
+use crate::toolkit::report::finding::Code;
 
-impl Rewriter<'_> {
+const ONLY_PRINTABLE: &str =
+    "this can be rewritten only for tab, newline and printable ASCII other than brackets";
+
+impl Generator<'_> {
     /// Writes code that prints exactly these bytes.
-    pub fn print_text(&mut self, item: Item, text: &[u8]) -> Rewritten {
+    pub fn print_text(&mut self, item: Item, text: &[u8]) -> Written {
         let to = self.migration.to;
         let name = &self.migration.to_name;
-        if !self.can_print_bytes() {
+        if !self.migration.can_print_bytes() {
             let Some(line) = text.strip_suffix(b"\n") else {
                 return refuse(Code::Inexpressible, format!("{name} can only print whole lines"));
             };
@@ -44,101 +43,89 @@ impl Rewriter<'_> {
                 || byte.is_ascii_control() && !b"\n\t".contains(byte)
                 || to.refuses_byte(*byte)
         };
-        let flushes = self.choices.emulations.contains(&Emulation::LostOutput);
         for piece in text
             .chunks(400)
             .flat_map(|piece| piece.chunk_by(|a, b| !is_awkward(a) && !is_awkward(b)))
         {
             if is_awkward(&piece[0]) {
                 self.constant(item, piece[0]);
-                self.code(if flushes { "an" } else { "P" })?;
             } else {
                 self.quoted(piece)?;
-                self.code(if flushes { "n" } else { "P" })?;
             }
+            self.code("P")?;
         }
         Ok(())
     }
 
-    fn can_print_bytes(&self) -> bool {
-        self.migration.targets.printed_bytes().is_some()
+    /// Prints the operand here and now: a string that the target cannot hold, or cannot print in this way.
+    pub fn print_in_place(&mut self, item: Item) -> Written {
+        let usage = self.migration.usage(item);
+        let Some(mut text) = usage.analysis.known_text(&usage.site.top).map(<[u8]>::to_vec) else {
+            let to = usage.to_name;
+            return refuse(
+                Code::StringSyntax,
+                format!("this may print a string that cannot be written for {to}"),
+            );
+        };
+        if usage.from.output.string_escapes && usage.is(&[Op::Print, Op::PrintInline]) {
+            text = with_escapes(&text).into_owned();
+        }
+        text.extend(usage.is(&[Op::Print]).then_some(b'\n'));
+        if item.op().is_some_and(|op| op.signature().gives.is_empty()) {
+            self.drop_operand(item)?;
+        }
+        self.print_text(item, &text)
     }
 
-    /// Whether the target's `p` and `n` would show this string otherwise than as it is.
-    fn shows_otherwise(&self, text: &[u8]) -> bool {
-        let Migration { from, to, .. } = self.migration;
-        let is_escaped = to.output.string_escapes
-            && !from.output.string_escapes
-            && (text.is_empty() || text.contains(&b'\\'));
-        is_escaped
-            || to.arithmetic.strings_have_scale
-                && !from.shows_strings_as_numbers()
-                && looks_like_number(text)
+    /// Prints with `P`, and drops the operand on every target unless nothing could tell.
+    pub fn print_plainly(&mut self, item: Item) -> Written {
+        let usage = self.migration.usage(item);
+        if usage.may_leave_value_after(item) {
+            let command = self.helpers.fill_in("P", 0)?;
+            self.write(&command);
+            return Ok(());
+        }
+        self.code(if usage.is(&[Op::PrintBytesAndKeep]) { "dP" } else { "P" })
     }
 
-    /// Prints the operand here and now, if it is a string that the target cannot hold or cannot
-    /// print this way. Returns whether it was.
-    pub fn print_in_place(&mut self, item: Item, op: Op) -> Rewritten<bool> {
-        let analysis = self.migration.analysis;
-        let to = self.migration.to;
-        let site = analysis.site(item);
-        let operand = if op == Op::PrintStack { &site.other } else { &site.top };
-        let text = |id| &analysis.literals[&id].body.text;
-        let has_stand_in =
-            operand.strings().iter().any(|&id| self.needs_stand_in(&analysis.literals[&id]));
-        let shows = matches!(op, Op::Print | Op::PrintInline);
-        let expands =
-            shows && self.migration.from.output.string_escapes && !to.output.string_escapes;
-        if let Some(id) =
-            operand.only_string().filter(|&id| expands && *with_escapes(text(id)) != **text(id))
-        {
-            if op == Op::PrintInline {
-                self.drop_operand()?;
-            }
-            let end: &[u8] = if op == Op::Print { b"\n" } else { b"" };
-            return self.print_text(item, &[&with_escapes(text(id)), end].concat()).map(|()| true);
-        }
-        if shows
-            && !has_stand_in
-            && operand.is_string()
-            && (operand.strings().iter().any(|&id| self.shows_otherwise(text(id)))
-                || operand.built && self.shows_otherwise(b""))
-        {
-            return self.code(if op == Op::Print { "dPAP" } else { "P" }).map(|()| true);
-        }
-        let prints_only_lines =
-            matches!(op, Op::PrintBytes | Op::PrintInline) && !self.can_print_bytes();
-        match operand.only_string().filter(|_| op != Op::PrintStack) {
-            Some(id) if has_stand_in && op == Op::Print => {
-                self.print_text(item, &[text(id), &b"\n"[..]].concat())?
-            }
-            Some(id) if has_stand_in || prints_only_lines && text(id).ends_with(b"\n") => {
-                self.drop_operand()?;
-                self.print_text(item, text(id))?;
-            }
-            None if has_stand_in => {
-                return refuse(
-                    Code::StringSyntax,
-                    format!(
-                        "this may print a string that {} has no way to write",
-                        self.migration.to_name
-                    ),
-                );
-            }
-            _ => return Ok(false),
-        }
-        Ok(true)
+    /// Prints a string so that it is not lost if a quit then ends the run.
+    pub fn print_flushed(&mut self) -> Written {
+        self.code(if self.migration.to.has(Op::PrintInline) { "n" } else { "l{print and flush}x" })
     }
 
-    /// Whether the operand is a number. If nothing shows, a note says what is assumed.
-    pub fn takes_number(&mut self, item: Item) -> Rewritten<bool> {
-        let top = &self.migration.analysis.site(item).top;
-        if top.may_be_number() && top.may_be_string() {
+    /// Prints the byte whose code is on top, as [`Self::print_flushed`] prints a string.
+    pub fn character_flushed(&mut self) -> Written {
+        self.code("a").and_then(|()| self.print_flushed())
+    }
+
+    /// Writes what `Z` or `X` gives for a string whose text is known.
+    pub fn measure_string(&mut self, item: Item) -> Written {
+        let usage = self.migration.usage(item);
+        let text = usage.analysis.known_text(&usage.site.top).filter(|_| usage.is(&[Op::Length]));
+        self.drop_operand(item)?;
+        self.constant(item, text.map_or(0, <[u8]>::len));
+        Ok(())
+    }
+
+    /// Prints a value and the newline that follows it with one `p`.
+    pub fn print_line(&mut self, item: Item) -> Written {
+        let usage = self.migration.usage(item);
+        let end = usage.newline_after().unwrap_or(item);
+        self.draft.skip_to = end.index + 1;
+        self.token(item, Some(Op::Print))?;
+        self.code(if usage.may_leave_value_after(end) { "" } else { "s{junk}" })
+    }
+
+    /// Whether the operand is to be taken for a number. Where reading does not show it, that is an assumption.
+    pub fn takes_number(&mut self, item: Item) -> Written<bool> {
+        let usage = self.migration.usage(item);
+        let top = &usage.site.top;
+        if top.may_be_number() && top.may_be_string() && !usage.is_proved_by_run() {
+            let to = usage.to_name;
             return refuse(
                 Code::Inexpressible,
                 format!(
-                    "this is given both numbers and strings, which {} cannot tell apart",
-                    self.migration.to_name
+                    "this is given both numbers and strings, which cannot be told apart in {to}"
                 ),
             );
         }
@@ -147,59 +134,28 @@ impl Rewriter<'_> {
             top.may_be_number() || !top.may_be_string() && item.op() != Some(Op::PrintBytes);
         if top.unknown {
             let assumed = if is_number { "a number" } else { "a string" };
-            self.note(item, Code::Printing, &format!("this is rewritten for {assumed}; nothing shows that it is never given anything else"));
+            self.assume(
+                item,
+                Code::Inexpressible,
+                &format!("this can be rewritten only for {assumed}, and may be given anything"),
+            );
         }
         Ok(is_number)
     }
 
-    pub fn print_inline(&mut self, item: Item) -> Rewritten {
-        let to = self.migration.to;
-        let emulates = self.emulates(Emulation::FractionDigits, item);
-        if to.has(Op::PrintInline) {
-            return if emulates {
-                self.code("l{print inline}x")
-            } else {
-                if self.emulates(Emulation::PrintZero, item)
-                    && to.output.leading_zero == LeadingZero::ScaledZero
-                    && self.is_given_numbers(item)
-                {
-                    self.code("d0={zero}")?;
-                }
-                self.respell(item, Op::PrintInline, b"")
-            };
-        }
-        let site = self.migration.analysis.site(item);
-        if let Some(end) = self
-            .migration
-            .newline_after(item)
-            .filter(|_| !site.top.may_be_string() || !self.can_print_bytes())
-        {
-            self.draft.skip_to = end.index + 1;
-            return self.code(if emulates { "l{print}xs{junk}" } else { "ps{junk}" });
-        }
-        if !self.can_print_bytes() {
-            return refuse(
-                Code::Inexpressible,
-                format!("{} can only print whole lines", self.migration.to_name),
-            );
-        }
+    /// For a target without `n`.
+    pub fn print_digits(&mut self, item: Item) -> Written {
+        let usage = self.migration.usage(item);
+        let site = usage.site;
         let is_decimal = site.parameters.output_base.is(10);
-        if let Some(value) = self
-            .typed_operand(item)
-            .filter(|value| is_decimal && value.unsigned_abs() < i64::MAX as u64)
-        {
-            self.drop_operand()?;
+        if let Some(value) = usage.typed_operand().filter(|_| is_decimal) {
+            self.drop_operand(item)?;
             return self.print_text(item, value.to_string().as_bytes());
-        }
-        if self.choices.emulations.contains(&Emulation::LateValues)
-            && to.has_defect(Defect::CopiedElement)
-        {
-            self.code("s{a}l{a}")?;
         }
         let is_natural = !site.top.may_be_fraction() && !site.top.may_be_negative();
         let template = match self.takes_number(item)? {
             // It nests once for each digit.
-            true if is_decimal && is_natural && to.defects.nesting == Limit::NONE => {
+            true if is_decimal && is_natural && usage.to.defects.nesting == Limit::NONE => {
                 "l{show natural}x"
             }
             true => "l{show}x",
@@ -208,129 +164,70 @@ impl Rewriter<'_> {
         self.code(template)
     }
 
-    /// The operand, if it is an integer that is typed just before the command. One that is worked out is
-    /// never replaced by its value, since people edit their constants.
-    pub fn typed_operand(&self, item: Item) -> Option<i64> {
-        self.migration
-            .analysis
-            .site(item)
-            .top
-            .only_constant()
-            .filter(|_| self.draft.literal_start.is_some())
-    }
-
-    /// Whether all that is known of the operand says that it is a number.
-    pub fn is_given_numbers(&self, item: Item) -> bool {
-        let top = &self.migration.analysis.site(item).top;
-        top.may_be_number() && !top.may_be_string()
-    }
-
-    pub fn print_bytes(&mut self, item: Item) -> Rewritten {
-        let from = self.migration.from.output.number_as_bytes;
-        let to = self.migration.to;
-        let top = &self.migration.analysis.site(item).top;
-        let way = to.output.number_as_bytes;
-        let flushes = self.emulates(Emulation::LostOutput, item);
-        if flushes && top.is_string() {
-            let is_plain = |&id: &usize| {
-                !self.shows_otherwise(&self.migration.analysis.literals[&id].body.text)
-            };
-            return self.code(if top.strings().iter().all(is_plain) { "n" } else { "P" });
-        }
-        let is_like_all = |way| {
-            matches!(
-                way,
-                NumberAsBytes::AllBytes
-                    | NumberAsBytes::WithFraction
-                    | NumberAsBytes::SignificantBytes
-            )
+    /// For a target whose `P` makes other bytes of a number.
+    pub fn print_bytes(&mut self, item: Item) -> Written {
+        use NumberAsBytes::{
+            AllBytes, DigitPairs, LowByte, SignificantBytes, StoredForm, WithFraction,
         };
-        let is_near = is_like_all(from) && is_like_all(way);
-        if is_near
-            && !flushes
-            && way == NumberAsBytes::WithFraction
-            && self.emulates(Emulation::WholeBytes, item)
-            && self.is_given_numbers(item)
-        {
-            return self.code("(1/)P");
-        }
-        let keeps = !flushes && (is_near || !self.migration.prints_other_bytes(item));
-        if self.can_print_bytes() && (keeps || from == NumberAsBytes::StoredForm && !top.is_in(..))
-        {
-            return if to.has(Op::PrintBytes) {
-                self.respell(item, Op::PrintBytes, b"")
-            } else {
-                self.code("P")
-            };
-        }
-        let prints_codes = self.can_print_bytes()
-            && !flushes
-            && (is_like_all(way) || way == NumberAsBytes::LowByte)
-            && from != NumberAsBytes::StoredForm;
-        if let Some(code) = self.typed_operand(item).filter(|code| {
-            from != NumberAsBytes::DigitPairs && code.unsigned_abs() < i64::MAX as u64
-        }) && !prints_codes
-        {
-            let pairs = std::iter::successors(Some(code.unsigned_abs()), |rest| Some(rest / 100))
-                .map(|rest| (rest % 100) as u8);
-            if from == NumberAsBytes::StoredForm {
-                self.drop_operand()?;
-                return self
-                    .print_text(item, &pairs.take_while(|&pair| pair != 0).collect::<Vec<u8>>());
-            }
+        let usage = self.migration.usage(item);
+        let [from, to] = [usage.from, usage.to].map(|rules| rules.output.number_as_bytes);
+        let is_like_all = |way| matches!(way, AllBytes | WithFraction | SignificantBytes);
+        let prints_codes =
+            usage.can_print_bytes() && (is_like_all(to) || to == LowByte) && from != StoredForm;
+        self.code(if usage.is(&[Op::PrintBytesAndKeep]) { "d" } else { "" })?;
+        if let Some(code) = usage.typed_operand().filter(|_| from != DigitPairs && !prints_codes) {
+            let pairs = std::iter::successors(Some(code.unsigned_abs()), |rest| Some(rest / 100));
             let bytes = code.unsigned_abs().to_be_bytes();
-            let all = &bytes[bytes[..7].iter().take_while(|&&byte| byte == 0).count()..];
-            self.drop_operand()?;
-            return self.print_text(
-                item,
-                &if from == NumberAsBytes::LowByte { vec![code as u8] } else { all.to_vec() },
-            );
-        }
-        if !self.can_print_bytes() {
+            let text = match from {
+                StoredForm => {
+                    pairs.map(|rest| (rest % 100) as u8).take_while(|&pair| pair != 0).collect()
+                }
+                LowByte => vec![code as u8],
+                _ => bytes[bytes[..7].iter().take_while(|&&byte| byte == 0).count()..].to_vec(),
+            };
+            self.drop_operand(item)?;
+            return self.print_text(item, &text);
+        } else if !usage.can_print_bytes() || from == StoredForm {
             return Err(Lack::Command(Op::PrintBytes).into());
-        }
-        if from == NumberAsBytes::LowByte
-            && !top.is_number()
-            && to.has(Op::Rotate)
-            && to.arguments.string_is_minus_one
+        } else if from == LowByte
+            && !usage.site.top.is_number()
+            && usage.to.has(Op::Rotate)
+            && usage.to.arguments.string_is_minus_one
         {
-            self.note(
+            self.assume(
                 item,
-                Code::Printing,
-                "this is rewritten for strings and for numbers below 2^31 in size",
+                Code::Inexpressible,
+                "this can be rewritten only for strings, and for numbers below 2^31",
             );
             return self.code("l{low byte or text}x");
         }
         match (self.takes_number(item)?, from) {
-            (false, _) | (true, NumberAsBytes::StoredForm) => self.code("P"),
-            (true, NumberAsBytes::DigitPairs) => self.code("l{digit pairs}x"),
-            (true, NumberAsBytes::LowByte) => self.note_table(item).code("l{low byte}x"),
-            (
-                true,
-                NumberAsBytes::AllBytes
-                | NumberAsBytes::WithFraction
-                | NumberAsBytes::SignificantBytes,
-            ) => self.note_table(item).code("l{all bytes}x"),
+            (false, _) => self.code("P"),
+            (true, DigitPairs) => self.code("l{digit pairs}x"),
+            (true, LowByte) => self.assume_printable(item).code("l{low byte}x"),
+            (true, AllBytes)
+                if to == WithFraction
+                    && usage.targets.all(|to| to.output.number_as_bytes != SignificantBytes) =>
+            {
+                self.code("(1/)P")
+            }
+            (true, _) => self.assume_printable(item).code("l{all bytes}x"),
         }
     }
 
-    /// Says so where bytes are printed from a table.
-    fn note_table(&mut self, item: Item) -> &mut Self {
+    /// Where bytes are printed from a table, it has only some of them.
+    fn assume_printable(&mut self, item: Item) -> &mut Self {
         if matches!(
             self.migration.to.output.number_as_bytes,
             NumberAsBytes::DigitPairs | NumberAsBytes::StoredForm
         ) {
-            self.note(
-                item,
-                Code::Printing,
-                "this is rewritten for tab, newline and printable ASCII other than brackets",
-            );
+            self.assume(item, Code::Inexpressible, ONLY_PRINTABLE);
         }
         self
     }
 
     /// For a target whose `a` is right only from 1 to 255.
-    pub fn exact_character(&mut self, item: Item) -> Rewritten {
+    pub fn exact_character(&mut self, item: Item) -> Written {
         if self.migration.from.arguments.characters == Characters::Magnitude {
             self.code("d0>{negate}")?;
         }
@@ -342,13 +239,14 @@ impl Rewriter<'_> {
     }
 
     /// For a target without `a`, which can make no string as it runs.
-    pub fn character(&mut self, item: Item) -> Rewritten {
+    pub fn character(&mut self, item: Item) -> Written {
         let analysis = self.migration.analysis;
         let to = self.migration.to;
         let top = &analysis.site(item).top;
-        let first = |id| analysis.literals[&id].body.text.first().copied().unwrap_or(0);
-        let code = self.typed_operand(item).filter(|&code| i32::try_from(code).is_ok());
-        let known = code.map(|code| code as u8).or(top.only_string().map(first));
+        let code =
+            self.migration.usage(item).typed_operand().filter(|&code| i32::try_from(code).is_ok());
+        let first = analysis.known_text(top).map(|text| text.first().copied().unwrap_or(0));
+        let known = code.map(|code| code as u8).or(first);
         let printer =
             item.next().filter(|next| matches!(next.op(), Some(Op::PrintBytes | Op::PrintInline)));
         if let Some(printer) = printer {
@@ -356,22 +254,18 @@ impl Rewriter<'_> {
         }
         match (known, printer) {
             (Some(byte), Some(_)) => {
-                self.drop_operand().and_then(|()| self.print_text(item, &[byte]))
+                self.drop_operand(item).and_then(|()| self.print_text(item, &[byte]))
             }
             (Some(byte), None)
                 if !to.arithmetic.strings_are_numbers || !looks_like_number(&[byte]) =>
             {
-                self.drop_operand().and_then(|()| self.quoted(&[byte]))
+                self.drop_operand(item).and_then(|()| self.quoted(&[byte]))
             }
             (None, Some(_)) if self.takes_number(item)? => {
-                self.note_table(item).code("l{low byte}x")
+                self.assume_printable(item).code("l{low byte}x")
             }
             (None, None) if to.has(Op::LoadElement) && self.takes_number(item)? => {
-                self.note(
-                    item,
-                    Code::Printing,
-                    "this is rewritten for tab, newline and printable ASCII other than brackets",
-                );
+                self.assume(item, Code::Inexpressible, ONLY_PRINTABLE);
                 self.code("l{code}x;{characters}")
             }
             _ => refuse(
@@ -381,13 +275,10 @@ impl Rewriter<'_> {
         }
     }
 
-    pub fn print_stack(&mut self, item: Item) -> Rewritten {
+    pub fn print_stack(&mut self, item: Item) -> Written {
         let from = &self.migration.from.output;
         let to = &self.migration.to.output;
-        if to.stack_listing_has_registers
-            && !from.stack_listing_has_registers
-            && !self.style.plain_listing
-        {
+        if to.stack_listing_has_registers && !from.stack_listing_has_registers {
             if !item.in_macro() && item.next().is_none() {
                 return self.code("z0<{list away}");
             }
@@ -402,17 +293,10 @@ impl Rewriter<'_> {
             }
             return self.code("l{list packed}x");
         }
-        if self.emulates(Emulation::FractionDigits, item) {
-            return self.code("l{list}x");
-        }
-        if self.emulates(Emulation::EmptyListing, item) {
-            self.code("z0<{list any}")?;
-        } else {
-            self.respell(item, Op::PrintStack, b"")?;
-        }
+        self.respell(item, Op::PrintStack, b"")?;
         if from.stack_listing_has_registers && !to.stack_listing_has_registers {
             let site = self.migration.analysis.site(item);
-            let survey = self.survey;
+            let survey = self.migration.survey();
             let listed = self.migration.analysis.listings.get(&item.offset());
             let held = |name| listed.and_then(|listed| listed.get(name));
             for name in survey.stored.iter().filter(|name| site.in_library || held(name).is_some())
@@ -424,11 +308,11 @@ impl Rewriter<'_> {
     }
 
     /// A macro is listed as the original wrote it, not as it was rewritten.
-    fn list_register(&mut self, item: Item, name: &Name, value: Option<&Guess>) -> Rewritten {
+    fn list_register(&mut self, item: Item, name: &Name, value: Option<&Guess>) -> Written {
         let register = self.register(name)?;
         let is_sure = value.is_some_and(|value| !value.unset);
         self.write(b" ");
-        let outer = (!is_sure).then(|| std::mem::take(&mut self.draft));
+        let outer = (!is_sure).then(|| std::mem::take(&mut self.draft.text));
         self.print_text(item, &[b"\"", name.bytes(), b"\" "].concat())?;
         let literal = value
             .filter(|value| !value.may_be_number() && value.strings().len() == 1)
@@ -440,7 +324,7 @@ impl Rewriter<'_> {
         }
         self.code("ps{junk}")?;
         if let Some(outer) = outer {
-            let listing = std::mem::replace(&mut self.draft, outer).bytes;
+            let listing = std::mem::replace(&mut self.draft.text, outer);
             self.quoted(&listing)?;
             self.code(&format!("s{{rest}}l{{set:{register}}}1={{rest}}"))?;
         }
@@ -449,16 +333,37 @@ impl Rewriter<'_> {
 }
 
 impl Migration<'_> {
-    /// The last token of a newline that is printed straight after `item`.
-    pub fn newline_after<'i>(&self, item: Item<'i>) -> Option<Item<'i>> {
-        let printer = item
+    pub fn can_print_bytes(&self) -> bool {
+        self.targets.printed_bytes().is_some()
+    }
+}
+
+impl<'a> Usage<'a> {
+    /// Whether the two dialects' `p`, `n` and `f` show this string otherwise.
+    pub fn shows_text_otherwise(&self, id: StringId) -> bool {
+        let Migration { from, to, analysis, .. } = self.migration;
+        let text = &analysis.literals[&id].body.text;
+        from.output.string_escapes != to.output.string_escapes && *with_escapes(text) != **text
+            || from.arithmetic.strings_have_scale != to.arithmetic.strings_have_scale
+                && !from.arithmetic.strings_are_numbers
+                && !to.arithmetic.strings_are_numbers
+                && looks_like_number(text)
+    }
+
+    pub fn shows_string_otherwise(&self) -> bool {
+        self.site.top.strings().iter().any(|&id| self.shows_text_otherwise(id))
+    }
+
+    /// The last token of a newline that is printed straight after this one.
+    pub fn newline_after(&self) -> Option<Item<'a>> {
+        let printer = self
+            .item
             .next()
             .filter(|next| matches!(next.kind(), Kind::Number(_) | Kind::String { .. }))?
             .next()?;
         let analysis = self.analysis;
         let operand = &analysis.site(printer).top;
-        let is_text =
-            operand.only_string().is_some_and(|id| analysis.literals[&id].body.text == b"\n");
+        let is_text = analysis.known_text(operand) == Some(b"\n");
         let is_code = operand.only_constant() == Some(10)
             && self.from.output.number_as_bytes != NumberAsBytes::DigitPairs;
         match printer.op()? {

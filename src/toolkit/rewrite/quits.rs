@@ -6,10 +6,10 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use super::migration::Migration;
 use crate::dialect::{Macros, Op, QuitTooDeep, TailLevel};
 use crate::machine::{Unwinding, unwind};
 use crate::toolkit::analysis::{Item, StringId};
-use crate::toolkit::lint::migration::Migration;
 
 /// Past these, the chains of calls are too many to try.
 const MOST_LEVELS: u64 = 12;
@@ -37,6 +37,8 @@ pub struct QuitPlan {
     pub hopeless: BTreeSet<usize>,
     /// Such quits that draw a message in the target when the caller is the top level.
     pub noisy: BTreeSet<usize>,
+    /// Quits that surely have all the levels that they leave.
+    pub within_depth: BTreeSet<usize>,
 }
 
 /// One call in a chain.
@@ -121,6 +123,32 @@ impl Migration<'_> {
     }
 }
 
+impl super::Usage<'_> {
+    /// Whether this quit, as it stands, may leave other macros in a target.
+    pub fn quits_otherwise(&self) -> bool {
+        let plan = self.quits();
+        let is_no_tail_call = |call: Item| {
+            let stays_last = |to: &crate::dialect::Rules| {
+                call.rest().all(|item| item.kind().may_follow_tail_call(to.macros.tail_position))
+            };
+            call.in_macro()
+                && call.op().is_some_and(Op::calls)
+                && call.next().is_none()
+                && !self.targets.all(stays_last)
+        };
+        !plan.counting.is_empty()
+            || plan.quits.contains_key(&self.item.offset())
+            || plan.noisy.contains(&self.item.offset())
+            || self.analysis.runs_unknown_code
+            || self.analysis.items().any(is_no_tail_call)
+    }
+
+    /// Whether this quit may be asked to leave more levels than there are.
+    pub fn may_overshoot(&self) -> bool {
+        !self.quits().within_depth.contains(&self.item.offset())
+    }
+}
+
 struct Planner<'a> {
     migration: &'a Migration<'a>,
     callers: BTreeMap<StringId, Vec<Item<'a>>>,
@@ -195,18 +223,10 @@ impl<'a> Planner<'a> {
         found
     }
 
-    /// Whether only someone outside the script can start this macro.
-    fn is_entry(&self, id: StringId) -> bool {
-        let leading = self.with_callers([id].into_iter());
-        leading.iter().all(|other| {
-            other.is_some_and(|other| self.migration.analysis.lead_to_each_other(id, other))
-        })
-    }
-
     /// Every chain of calls to the macro, as far out as `levels` can reach. `None` if too many.
     fn chains(&self, id: StringId, levels: u64) -> Option<Vec<Vec<Link>>> {
         let mut chains = Vec::new();
-        let mut entries = BTreeMap::new();
+
         let mut pending = vec![(id, Vec::<(usize, Link)>::new())];
         for _ in 0..MOST_CHAINS {
             let Some((callee, path)) = pending.pop() else { return Some(chains) };
@@ -217,7 +237,7 @@ impl<'a> Planner<'a> {
                 chains.push(ending_in(&[OUTSIDE; MOST_LEVELS as usize + 2]));
                 continue;
             }
-            if *entries.entry(callee).or_insert_with(|| self.is_entry(callee)) {
+            if self.migration.analysis.literals[&callee].uses.is_entry {
                 // Its caller may be the top level, or a macro at any depth.
                 chains.extend(
                     (1..=levels as usize + 1).map(|depth| ending_in(&vec![OUTSIDE; depth])),
@@ -295,6 +315,13 @@ impl<'a> Planner<'a> {
             };
             let quit = find(false)
                 .or_else(|| find(true).inspect(|_| _ = plan.noisy.insert(demand.item.offset())))?;
+            if demand
+                .chains
+                .iter()
+                .all(|(_, (ending, overshoots))| !overshoots && *ending != Ending::Exits)
+            {
+                plan.within_depth.insert(demand.item.offset());
+            }
             if quit != own {
                 plan.quits.insert(demand.item.offset(), quit);
             }

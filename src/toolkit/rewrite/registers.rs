@@ -1,42 +1,43 @@
 //! Registers, their stacks and arrays, and rotation.
 
-use super::rewriter::{Rewriter, Rewritten, refuse};
-use crate::dialect::Names;
+use super::generator::{Generator, Written, refuse};
+
+use super::migration::Migration;
 use crate::dialect::{Defect, Op};
-use crate::syntax::Name;
+use crate::syntax::{Kind, Name};
 use crate::toolkit::analysis::Item;
-use crate::toolkit::lint::migration::Migration;
-use crate::toolkit::report::finding::{Code, Emulation};
+use crate::toolkit::report::finding::Code;
 
-/// Deeper register stacks and rotations are not spelled out a register at a time.
-const MOST_SPELLED_OUT: usize = 12;
+/// A deeper register stack is not spelled out a register at a time.
+const DEEPEST_ROW: usize = 12;
 
-impl Rewriter<'_> {
-    pub fn rotate(&mut self, item: Item) -> Rewritten {
-        let site = self.migration.analysis.site(item);
-        let is_plain = !site.may_be_short
-            && self.typed_operand(item).is_some_and(|count| (-6..=6).contains(&count));
-        if self.migration.to.has(Op::PushRegister) && !is_plain {
-            return self.code("l{rotate}x");
+/// Rotating three values up is `sa r la r`, and each further value adds a register.
+fn swaps(count: i64) -> String {
+    let store = format!("s{{place:{}}}", count.abs());
+    let load = format!("l{{place:{}}}", count.abs());
+    match count {
+        -1..=1 => String::new(),
+        -2 | 2 => "r".to_owned(),
+        3.. => format!("{store}{}{load}r", swaps(count - 1)),
+        _ => format!("r{store}{}{load}", swaps(count + 1)),
+    }
+}
+
+impl Generator<'_> {
+    /// Takes the count of `R`, which is a constant, out of the code.
+    fn take_count(&mut self, item: Item) -> Written<i64> {
+        self.drop_operand(item)?;
+        Ok(self.migration.analysis.site(item).top.only_constant().unwrap_or(0))
+    }
+
+    /// For a stack that holds all the values.
+    pub fn rotate_in_place(&mut self, item: Item) -> Written {
+        let count = self.take_count(item)?;
+        if self.migration.to.has(Op::Swap) || count.abs() < 2 {
+            return self.code(&swaps(count));
         }
-        let count = self
-            .migration
-            .analysis
-            .site(item)
-            .top
-            .only_constant()
-            .filter(|count| count.unsigned_abs() <= MOST_SPELLED_OUT as u64);
-        let Some(count) = count else {
-            return refuse(
-                Code::Inexpressible,
-                format!(
-                    "{} can rotate only a small, fixed number of values",
-                    self.migration.to_name
-                ),
-            );
-        };
         // Place 0 is the top.
-        let mut places: Vec<u64> = (0..count.unsigned_abs().max(1)).collect();
+        let mut places: Vec<u64> = (0..count.unsigned_abs()).collect();
         let stores: String = places.iter().map(|place| format!("s{{place:{place}}}")).collect();
         if count > 0 {
             places.rotate_right(1)
@@ -45,31 +46,20 @@ impl Rewriter<'_> {
         }
         let loads: String =
             places.iter().rev().map(|place| format!("l{{place:{place}}}")).collect();
-        self.drop_operand()?;
-        if !is_plain {
-            self.note(
-                item,
-                Code::Arithmetic,
-                "this is rewritten for a stack that holds all the values it rotates",
-            );
-        }
         self.code(&(stores + &loads))
     }
 
+    /// For a stack that may hold fewer values than the count.
+    pub fn rotate_by_recursion(&mut self, item: Item) -> Written {
+        let count = self.take_count(item)?;
+        self.constant(item, count.abs() - 1);
+        self.code(if count > 0 { "s{count}z1<{rotate up}" } else { "s{count}z1<{rotate down}" })
+    }
+
     /// The register that stands for a name. One that the target cannot spell gets a free register.
-    pub fn register(&mut self, name: &Name) -> Rewritten<u8> {
-        let Migration { from, to, .. } = self.migration;
-        let is_awkward = |byte: u8| {
-            let has_escapes =
-                !from.syntax.escaped_brackets.is_empty() || !to.syntax.escaped_brackets.is_empty();
-            let splits_macro = byte == b'\n' && to.has_defect(Defect::LinesInStrings);
-            has_escapes && b"[]\\".contains(&byte)
-                || to.refuses_byte(byte)
-                || to.syntax.refused_names.as_bytes().contains(&byte)
-                || splits_macro
-        };
+    pub fn register(&mut self, name: &Name) -> Written<u8> {
         match name {
-            Name::Byte(byte) if !is_awkward(*byte) => Ok(*byte),
+            Name::Byte(byte) if self.migration.can_name_register(*byte) => Ok(*byte),
             _ => {
                 let register = self.helpers.register(&format!("named:{:?}", name.bytes()))?;
                 self.renamed.insert(name.clone(), register);
@@ -78,14 +68,9 @@ impl Rewriter<'_> {
         }
     }
 
-    pub fn register_command(&mut self, item: Item, op: Op, name: &Name) -> Rewritten {
+    pub fn register_command(&mut self, item: Item, op: Op, name: &Name) -> Written {
         let Migration { analysis, from, to, .. } = *self.migration;
-        let register =
-            if op.signature().names == Names::Array && self.survey.split_arrays.contains(name) {
-                self.register(&Name::Long([b"array ", name.bytes()].concat().into()))?
-            } else {
-                self.register(name)?
-            };
+        let register = self.register(name)?;
         if op == Op::PushRegister
             && from.registers.push_keeps_string
             && !to.registers.push_keeps_string
@@ -93,52 +78,55 @@ impl Rewriter<'_> {
         {
             self.code("d")?;
         }
-        if to.registers.have_floor
-            && self.choices.emulations.contains(&Emulation::RegisterFloor)
-            && self.survey.emptied.contains(name)
-        {
-            match op {
-                Op::PushRegister => {
-                    return self.code_on(&format!("S@1S{{shadow:{register}}}"), register);
-                }
-                Op::PopRegister => {
-                    let shadow = format!("{{shadow:{register}}}");
-                    let refill = format!("{{refill:{register}}}");
-                    return self.code_on(
-                        &format!(
-                            "[l@0s@S@1S{shadow}]s{refill}l{shadow}0={refill}L@L{shadow}s{{junk}}"
-                        ),
-                        register,
-                    );
-                }
-                _ => {}
-            }
-        }
         if op == Op::PushRegister
             && to.registers.push_keeps_string
             && !from.registers.push_keeps_string
             && !analysis.site(item).top.is_number()
         {
-            return self.code_on("S@", register);
+            return self.code_on("0S@s@", register);
         }
         if matches!(op, Op::PushRegister | Op::PopRegister) && !self.migration.to.has(op) {
             return self.register_stack(item, op, name, register);
         }
         self.respell(item, op, &[register])?;
-        if self.emulates(Emulation::LateValues, item) {
-            self.code("s{a}l{a}")?;
-        }
-        if op == Op::Store && self.survey.flagged.contains(name) {
+        if op == Op::Store && self.migration.survey().flagged.contains(name) {
             self.code(&format!("1s{{set:{register}}}"))?;
         }
         Ok(())
     }
 
+    /// Gives an array a register of its own, apart from the value of the same name.
+    pub fn move_array(&mut self, item: Item) -> Written {
+        let Kind::Register(op, name) = item.kind() else { return self.copy(item) };
+        let register = self.register(&Name::Long([b"array ", name.bytes()].concat().into()))?;
+        self.respell(item, op, &[register])
+    }
+
+    /// For a target whose `L` cannot take a register's last value: a shadow stack says when that would happen.
+    pub fn keep_shadow_stack(&mut self, item: Item) -> Written {
+        let register = self.register(&item.name().unwrap_or(Name::Byte(0)))?;
+        let shadow = format!("{{shadow:{register}}}");
+        let refill = format!("{{refill:{register}}}");
+        let template = match item.op() {
+            Some(Op::PushRegister) => format!("S@1S{shadow}"),
+            _ => format!("[l@0s@S@1S{shadow}]s{refill}l{shadow}0={refill}L@L{shadow}s{{junk}}"),
+        };
+        self.code_on(&template, register)
+    }
+
+    /// For a target in which loading a register that is not set is an error, and not zero.
+    pub fn set_register_first(&mut self, item: Item) -> Written {
+        let register = self.register(&item.name().unwrap_or(Name::Byte(0)))?;
+        let line = self.helpers.expand("0s@", register)?;
+        self.helpers.add_to_prelude(&line);
+        self.respell(item, Op::Load, &[register])
+    }
+
     /// A shallow stack is a row of registers; any other is packed into one number.
-    fn register_stack(&mut self, item: Item, op: Op, name: &Name, register: u8) -> Rewritten {
+    fn register_stack(&mut self, item: Item, op: Op, name: &Name, register: u8) -> Written {
         let analysis = self.migration.analysis;
         let depth = analysis.register_depths.get(name).copied().unwrap_or(0).max(2);
-        if depth <= MOST_SPELLED_OUT && !self.survey.unbounded.contains(name) {
+        if depth <= DEEPEST_ROW && !self.migration.survey().unbounded.contains(name) {
             let level = |level: usize| {
                 if level == 0 { "@".to_owned() } else { format!("{{level:{level} of {register}}}") }
             };
@@ -168,5 +156,17 @@ impl Rewriter<'_> {
             &format!("l{{stack:{register}}}s{{packed}}{action}l{{packed}}s{{stack:{register}}}"),
             register,
         )
+    }
+}
+
+impl Migration<'_> {
+    pub fn can_name_register(&self, byte: u8) -> bool {
+        let Self { from, to, .. } = self;
+        let has_escapes =
+            !from.syntax.escaped_brackets.is_empty() || !to.syntax.escaped_brackets.is_empty();
+        !(has_escapes && b"[]\\".contains(&byte)
+            || to.refuses_byte(byte)
+            || to.syntax.refused_names.as_bytes().contains(&byte)
+            || byte == b'\n' && to.has_defect(Defect::LinesInStrings))
     }
 }

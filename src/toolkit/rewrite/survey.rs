@@ -2,10 +2,10 @@
 
 use std::collections::BTreeSet;
 
+use super::migration::Migration;
 use crate::dialect::{Defect, Op};
 use crate::syntax::Name;
 use crate::toolkit::analysis::Item;
-use crate::toolkit::lint::migration::Migration;
 
 pub struct Survey {
     pub stored: BTreeSet<Name>,
@@ -13,15 +13,12 @@ pub struct Survey {
     pub flagged: BTreeSet<Name>,
     /// Registers whose stacks can grow without a bound.
     pub unbounded: BTreeSet<Name>,
-    /// The script's own registers that it may load before it sets them, which the target would refuse.
-    pub read_early: BTreeSet<Name>,
     /// Registers whose arrays must move to a register of their own.
     pub split_arrays: BTreeSet<Name>,
     /// Registers from which an `L` may take the last value.
     pub emptied: BTreeSet<Name>,
     pub may_have_precision: bool,
-    /// A `?` can be handed the byte that follows a top-level conditional.
-    pub guards_lookahead: bool,
+    pub types_fraction: bool,
 }
 
 impl Survey {
@@ -66,14 +63,6 @@ impl Survey {
             analysis.is_shared(name)
                 && (is_lost || is_covered || to.has_defect(Defect::SharedArray))
         };
-        let is_refused = |name: &Name| {
-            let is_hidden = to.errors.array_hides_register
-                && !from.errors.array_hides_register
-                && analysis.has_array(name);
-            let is_own = analysis.names(&[Op::Store, Op::PushRegister], name);
-            is_hidden
-                || to.registers.loading_unset_fails && !from.registers.loading_unset_fails && is_own
-        };
         Self {
             flagged: stored
                 .iter()
@@ -86,19 +75,22 @@ impl Survey {
                 .filter(repeats)
                 .filter_map(Item::name)
                 .collect(),
-            read_early: with(Op::Load)
-                .filter(|&item| analysis.site(item).other.unset)
-                .filter_map(Item::name)
-                .filter(is_refused)
-                .collect(),
             split_arrays: analysis.registers().filter(must_split).cloned().collect(),
             emptied: with(Op::PopRegister)
-                .filter(|&item| analysis.site(item).may_take_floor)
+                .filter(|&item| analysis.site(item).may_take_floor && !follows_push(item))
                 .filter_map(Item::name)
                 .collect(),
             may_have_precision: with(Op::SetPrecision).any(|item| !analysis.site(item).top.is(0)),
-            guards_lookahead: analysis.uses(Op::ReadLine)
-                && migration.targets.any(|to| to.input.lookahead_is_read_twice),
+            types_fraction: analysis
+                .items()
+                .any(|item| item.is_number() && item.text().contains(&b'.')),
         }
     }
+}
+
+/// Whether an `L` has an `S` of its own before it in its macro, which a call in between is taken to respect.
+fn follows_push(pop: Item) -> bool {
+    let earlier = pop.code.items().take(pop.index).filter(|item| item.name() == pop.name());
+    let count = |op| earlier.clone().filter(|item| item.op() == Some(op)).count();
+    pop.in_macro() && count(Op::PushRegister) > count(Op::PopRegister)
 }

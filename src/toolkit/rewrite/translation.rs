@@ -1,202 +1,192 @@
-//! Rewrites a whole script: its top level, and the prelude of helpers that goes before it.
+//! Rewrites a whole text: its top level, and the prelude of the helpers that it shares.
 
-use std::collections::BTreeSet;
+use std::collections::BTreeMap;
 
-use super::draft::Draft;
+use super::form::{Action, Request};
+use super::generator::{Generator, Written};
 use super::helpers::Helpers;
-use super::quits;
-use super::rewriter::{Choices, Rewriter, Rewritten, Style};
-use super::survey::Survey;
-use crate::dialect::{Op, Rules};
-use crate::syntax::{self, Kind, Name};
-use crate::toolkit::analysis::Tokens;
-use crate::toolkit::edit::Edit;
-use crate::toolkit::judge::defects;
-use crate::toolkit::lint::migration::Migration;
-use crate::toolkit::report::finding::{Code, Emulation, Finding};
+use super::migration::Migration;
+
+use crate::syntax::{self, Kind};
+use crate::toolkit::analysis::{Item, Tokens};
+use crate::toolkit::edit::{self, Edit};
+use crate::toolkit::report::finding::{Code, Finding};
+
+#[derive(Default)]
+pub struct Options<'a> {
+    /// Registers that helpers must not take.
+    pub reserved: &'a [u8],
+    /// The edits add no line, so the helpers get no comments.
+    pub is_inline: bool,
+    /// Where a dc script's files after the first begin.
+    pub file_starts: &'a [usize],
+    /// A comment to put before the first edit.
+    pub mark: Option<&'static str>,
+}
 
 #[derive(Clone, Default)]
 pub struct Translation {
-    /// In order. They put the prelude in too, unless the script is inline.
-    pub edits: Vec<Edit>,
-    /// The code that defines the helpers.
-    pub prelude: Vec<u8>,
-    /// The name of the first helper that is a macro.
-    pub first_helper: Option<&'static str>,
-    /// The registers that were given to helpers.
+    /// In order, each with the offset of the token that it is for.
+    pub edits: Vec<(usize, Edit)>,
+    /// Why some tokens that must change cannot.
+    pub refusals: Vec<Finding>,
+    /// What some edits take for granted, which neither reading nor a run has shown.
+    pub assumptions: Vec<Finding>,
+    /// The tokens for which a precaution was asked, and could not be written.
+    pub unguarded: Vec<usize>,
+    /// The registers that the helpers leave changed.
     pub taken: Vec<u8>,
-    /// The offsets of the tokens that could not stay as they were.
-    pub touched: Vec<usize>,
-    pub findings: Vec<Finding>,
-    /// Extended names and the registers that they became.
+    /// Names that a target cannot spell, and the registers that they became.
     pub renamed: Vec<(Vec<u8>, u8)>,
 }
 
-impl Translation {
-    pub fn is_whole(&self) -> bool {
-        !self.findings.iter().any(Finding::is_error)
-    }
-}
+/// A piece of the top level that is made a macro must stay well within any limit on strings.
+const LONGEST_PIECE: usize = 400;
 
-/// `starts` are the offsets at which the script's files after the first begin.
-pub fn translate(migration: &Migration, choices: &Choices, starts: &[usize]) -> Translation {
-    let plan = quits::plan(migration);
-    let survey = Survey::new(migration);
-    let script = &migration.analysis.code[&None];
-    let attempt = |style| {
-        let mut rewriter = Rewriter {
+/// `requests` are in the order of the text, and for one token the first to replace it wins.
+pub fn translate(migration: &Migration, requests: &[Request], options: &Options) -> Translation {
+    let Migration { analysis, to, .. } = *migration;
+    let script = &analysis.code[&None];
+    let Some(first) = requests.first().and_then(|first| statement_at(script, first.offset)) else {
+        return Translation::default();
+    };
+    let mut by_token: BTreeMap<usize, Vec<Request>> = BTreeMap::new();
+    requests.iter().for_each(|request| by_token.entry(request.offset).or_default().push(*request));
+    let mut forms = requests.iter().flat_map(|request| request.forms);
+    let quits = forms.any(|form| matches!(form.action, Action::PlanQuits));
+    let quits = quits.then(|| migration.quits());
+    let owns_registers = migration.surroundings.is_private
+        && analysis.last_foreign_text.is_none_or(|last| options.is_inline && last < first.offset());
+    let attempt = |is_compact| {
+        let generator = Generator {
             migration,
-            choices,
-            helpers: Helpers::new(migration, choices),
-            plan: &plan,
-            draft: Draft::default(),
-            findings: Vec::new(),
-            touched: Vec::new(),
-            renamed: Default::default(),
-            style,
-            survey: &survey,
+            options,
+            requests: by_token.clone(),
+            helpers: Helpers::new(migration, options, owns_registers),
+            quits,
+            is_compact,
+            draft: Default::default(),
             is_guarded: false,
+            renamed: BTreeMap::new(),
+            result: Translation::default(),
         };
-        rewriter.script(script, starts)
+        generator.script(script, first)
     };
-    let room = migration.to.limits.live_bytes.min(migration.to.defects.live_bytes);
-    let mut style = Style {
-        comments_in_macros: room.allows(2 * script.body.text.len()),
-        plain_listing: !migration.sets_registers(),
-    };
-    let first = attempt(style);
-    let is_too_long = first.findings.iter().any(|finding| finding.code == Code::PastLimit);
-    let lists_helpers = style.plain_listing
-        && !first.taken.is_empty()
-        && migration.to.output.stack_listing_has_registers;
-    style.comments_in_macros &= !is_too_long;
-    style.plain_listing &= first.taken.is_empty();
-    if is_too_long || lists_helpers { attempt(style) } else { first }
-}
-
-/// Where a string's lines pick up the rest of longer lines, blank lines of just their lengths go first,
-/// and leave nothing there to pick up.
-fn shield_strings(to: &Rules, draft: &mut Draft) {
-    let mut from = 0;
-    while let Some(start) =
-        defects::damaged_strings(to, &draft.bytes).into_iter().find(|&start| start >= from)
-    {
-        let string = defects::strings(to, &draft.bytes)
-            .find(|string| string.start == start)
-            .unwrap_or_default();
-        let lines = draft.bytes[string].split_inclusive(|&byte| byte == b'\n');
-        let lengths: BTreeSet<usize> =
-            lines.filter(|line| line.ends_with(b"\n")).map(<[u8]>::len).collect();
-        let blanks: String =
-            lengths.iter().rev().map(|&length| " ".repeat(length) + "\n").collect();
-        from = start + blanks.len() + 2;
-        draft.insert(start, format!("\n{blanks}").as_bytes());
+    let room = to.limits.live_bytes.min(to.defects.live_bytes);
+    let mut translation = attempt(!room.allows(2 * script.body.text.len()));
+    if translation.refusals.iter().any(|refusal| refusal.code == Code::PastLimit) {
+        translation = attempt(true);
     }
+    if !owns_registers && options.is_inline && !translation.taken.is_empty() {
+        let message = "its rewrite would keep a register that other code may use";
+        translation.refusals.push(Finding::new(Code::NoFreeRegister, first.span(), message));
+    }
+    translation
 }
 
-impl Rewriter<'_> {
-    fn script(&mut self, script: &Tokens, mut starts: &[usize]) -> Translation {
+/// The top level's token that has this offset in it.
+fn statement_at(script: &Tokens, offset: usize) -> Option<Item<'_>> {
+    script.items().find(|item| item.span().end > offset)
+}
+
+impl Generator<'_> {
+    fn script(mut self, script: &Tokens, first: Item) -> Translation {
         let text = &script.body.text;
-        let shebang = syntax::shebang_length(&mut &text[..]);
-        let mut whole = Draft::default();
-        if shebang > 0 && self.migration.to.has(Op::Comment) {
-            whole.bytes = [&text[..shebang], b"\n"].concat();
-            self.draft.skip_to = 2;
-        }
-        let head = whole.bytes.len();
-        if let Some(first) = script.items().next() {
-            self.attempt(first, Self::set_hidden_registers);
-        }
+        let mut piece_start = 0;
         for item in script.items() {
-            while let Some((_, later)) =
-                starts.split_first().filter(|(start, _)| **start <= item.offset())
-            {
-                self.attempt(item, |this| this.end_piece(&mut whole, false));
-                starts = later;
-            }
-            self.item(item);
+            self.visit(item);
+            let end = Item { index: self.draft.skip_to.max(item.index + 1), ..item }.extent().start;
             let checks_exit = self.checks_exit(item);
-            // Guarded pieces are strings, so they must stay well within the limit on those.
-            let is_long = self.is_guarded
-                && self.draft.bytes.len() > 400
-                && item.kind() == Kind::Blank
-                && item.index >= self.draft.skip_to;
-            if checks_exit || is_long {
-                self.attempt(item, |this| this.end_piece(&mut whole, checks_exit));
+            let ends_piece = self.is_guarded
+                && (end == text.len()
+                    || self.options.file_starts.contains(&end)
+                    || item.kind() == Kind::Blank
+                        && self.piece(text, piece_start..end).len() > LONGEST_PIECE);
+            if (checks_exit || ends_piece) && piece_start < end {
+                if let Err(refusal) = self.end_piece(item, piece_start..end, checks_exit) {
+                    self.report(item.span(), refusal);
+                }
+                piece_start = end;
             }
         }
-        if let Some(last) = script.items().last() {
-            self.attempt(last, |this| this.end_piece(&mut whole, false));
-        }
-        let prelude = [self.spare_strings(), self.helpers.prelude().to_vec()].concat();
-        if !self.choices.is_inline {
-            whole.insert(head, &prelude);
-        }
-        shield_strings(self.migration.to, &mut whole);
         if let Some(id) = self.migration.analysis.too_deep {
-            self.findings.push(Finding::new(
-                Code::Inexpressible,
-                id..id + 1,
-                "macros are nested too deeply to rewrite",
-            ));
+            let message = "macros are nested too deeply to rewrite";
+            self.result.refusals.push(Finding::new(Code::Inexpressible, id..id + 1, message));
         }
+        let mut actions = self.requests.values().flatten().flat_map(|request| request.forms);
+        if actions.any(|form| matches!(form.action, Action::MakeRoomForStrings)) {
+            let edits = self.draft.edits.iter().map(|(_, edit)| &edit.text[..]);
+            let texts = edits.chain([text, self.helpers.prelude()]);
+            let strings = 2 * texts.flatten().filter(|&&byte| byte == b'[').count();
+            if let Err(lack) = self.helpers.add_spare_strings((strings + 8).next_power_of_two()) {
+                self.report(first.span(), lack.into());
+            }
+        }
+        self.add_prelude(first);
+        let renamed = self.renamed.iter().map(|(name, byte)| (name.bytes().to_vec(), *byte));
         Translation {
-            edits: whole.edits(text),
-            prelude,
-            first_helper: self.helpers.first_macro,
+            renamed: renamed.collect(),
             taken: self.helpers.taken(),
-            touched: std::mem::take(&mut self.touched),
-            findings: std::mem::take(&mut self.findings),
-            renamed: self
-                .renamed
-                .iter()
-                .map(|(name, byte): (&Name, _)| (name.bytes().to_vec(), *byte))
-                .collect(),
+            edits: self.draft.edits,
+            ..self.result
         }
     }
 
-    /// Where a table of strings must not grow while a macro is read, this grows it beforehand.
-    fn spare_strings(&mut self) -> Vec<u8> {
-        if !self.choices.emulations.contains(&Emulation::StringTable) {
-            return Vec::new();
+    /// A file gets it at the top. Within a line it goes after the text from outside, which could undo it.
+    fn add_prelude(&mut self, first: Item) {
+        let edits = &mut self.draft.edits;
+        let mut prelude = self.helpers.prelude().to_vec();
+        if let Some(mark) = self.options.mark.filter(|_| !edits.is_empty()) {
+            prelude.splice(..0, format!("[{mark}]Zd<a ").bytes());
         }
-        let helpers = self.helpers.prelude().iter().filter(|&&byte| byte == b'[').count();
-        let count =
-            (2 * self.migration.analysis.literals.len() + helpers + 8).next_power_of_two().max(32);
-        let line = self.helpers.expand(&"[]s{junk}".repeat(16), 0).unwrap_or_default();
-        if self.choices.is_inline {
-            return line.repeat(count / 16);
+        let shebang = syntax::shebang_length(&mut &first.code.body.text[..]);
+        let earliest = edits.first().map_or(usize::MAX, |(_, edit)| edit.span.start);
+        let at = match shebang {
+            _ if self.options.is_inline => first.offset().min(earliest),
+            1.. if earliest > shebang => first.code.body.text.len().min(shebang + 1),
+            _ => 0,
+        };
+        if !prelude.is_empty() {
+            if at > 0
+                && first.code.body.text[at - 1].is_ascii_hexdigit()
+                && prelude[0].is_ascii_hexdigit()
+            {
+                prelude.insert(0, b' ');
+            }
+            let owner = self.requests.keys().next().copied().unwrap_or(at);
+            edits.insert(0, (owner, Edit::insertion(at, prelude)));
         }
-        let comment = b"# room for the strings of macros, which would crash this dc if it had to make it later\n";
-        [&comment[..], &[&line[..], b"\n"].concat().repeat(count / 16)].concat()
     }
 
-    /// In some targets, loading a register that is not set is an error and not zero.
-    fn set_hidden_registers(&mut self) -> Rewritten {
-        for name in &self.survey.read_early {
-            let register = self.register(name)?;
-            let line = self.helpers.expand("0s@", register)?;
-            self.helpers.add_to_prelude(&line);
-        }
-        Ok(())
+    /// A stretch of the top level, as it has been rewritten.
+    fn piece(&self, text: &[u8], span: syntax::Span) -> Vec<u8> {
+        let edits = self.draft.edits.iter().map(|(_, edit)| edit);
+        let own = edits.filter(|edit| edit.span.start >= span.start && !edit.span.is_empty());
+        let own: Vec<Edit> = own.map(|edit| edit.moved(span.start, 0)).collect();
+        edit::apply(&text[span], &own).unwrap_or_default()
     }
 
-    /// Moves the top level written so far to `whole`, and acts on a marked exit if asked to.
-    fn end_piece(&mut self, whole: &mut Draft, checks_exit: bool) -> Rewritten {
-        let mut piece = self.draft.take_text();
-        let length = piece.bytes.trim_ascii_end().len();
-        if self.is_guarded && length > 0 {
-            // The last blank may be a register's name.
-            let end = (length + 1).min(piece.bytes.len());
-            self.check_string(&piece.bytes[..end])?;
+    /// Lets an exit skip the stretch of the top level that ends with `last`, and acts on one if asked to.
+    fn end_piece(&mut self, last: Item, span: syntax::Span, checks_exit: bool) -> Written {
+        let piece = self.piece(&last.code.body.text, span.clone());
+        let insert = |this: &mut Self, at, text: Vec<u8>| {
+            let edits = &mut this.draft.edits;
+            let index = edits.partition_point(|(_, edit)| edit.span.end <= at);
+            edits.insert(index, (last.offset(), Edit::insertion(at, text)));
+        };
+        if self.is_guarded && !piece.trim_ascii().is_empty() {
+            self.check_string(&piece)?;
             let guard = self.helpers.expand("]s{rest}l{exiting}0={rest} ", 0)?;
-            piece.insert(end, &guard);
-            piece.insert(0, b"[");
+            insert(self, span.start, b"[".to_vec());
+            // The last newline stays outside, unless it ends a comment.
+            let ends_line = last.text() == b"\n";
+            let is_comment =
+                last.index > 0 && Item { index: last.index - 1, ..last }.kind() == Kind::Comment;
+            insert(self, span.end - usize::from(ends_line && !is_comment), guard);
         }
-        whole.adopt(&piece, whole.bytes.len());
-        whole.bytes.extend(piece.bytes);
         if checks_exit && self.migration.to.macros.quit_in_macro_can_exit {
-            whole.bytes.extend(self.helpers.expand(" l{exiting}1={exit} ", 0)?);
+            let check = self.helpers.expand(" l{exiting}1={exit} ", 0)?;
+            insert(self, span.end, check);
         } else {
             self.is_guarded |= checks_exit;
         }

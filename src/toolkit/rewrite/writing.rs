@@ -1,8 +1,8 @@
 //! Writes text that the target will read as it is meant.
 
-use super::rewriter::{Rewriter, Rewritten, refuse};
-use crate::dialect::LoneSign;
-use crate::dialect::{Limit, Op};
+use super::generator::{Generator, Written, refuse};
+use crate::dialect::{Limit, LoneSign, Op, Unfinished};
+use crate::syntax::Kind;
 use crate::toolkit::analysis::Item;
 use crate::toolkit::report::finding::Code;
 use crate::toolkit::rewrite::helpers::Lack;
@@ -26,8 +26,8 @@ pub fn is_balanced(text: &[u8]) -> bool {
     depth == Some(0)
 }
 
-impl Rewriter<'_> {
-    pub fn quoted(&mut self, text: &[u8]) -> Rewritten {
+impl Generator<'_> {
+    pub(super) fn quoted(&mut self, text: &[u8]) -> Written {
         self.check_string(text)?;
         let marked: &[u8] = match self.migration.to.escapes(b'\\') {
             true if is_balanced(text) => b"\\",
@@ -52,7 +52,7 @@ impl Rewriter<'_> {
             .collect()
     }
 
-    pub fn check_string(&self, text: &[u8]) -> Rewritten {
+    pub fn check_string(&self, text: &[u8]) -> Written {
         let to = &self.migration.to_name;
         let Limit(limit) = self.migration.to.limits.string_length;
         if text.len() as u64 > limit {
@@ -64,56 +64,53 @@ impl Rewriter<'_> {
                 ),
             );
         }
-        if !self.can_quote(text) {
+        if !self.migration.can_quote(text) {
             return refuse(Code::StringSyntax, format!("{to} has no way to write this string"));
         }
         Ok(())
     }
 
-    pub fn can_quote(&self, text: &[u8]) -> bool {
-        let to = self.migration.to;
-        let closed = [text, b"]"].concat();
-        let has_escape = closed.windows(2).any(|pair| pair[0] == b'\\' && to.escapes(pair[1]));
-        !text.iter().any(|&byte| to.refuses_byte(byte))
-            && (to.escapes(b'\\') || is_balanced(text) && !has_escape)
+    /// Whether a number would run on into this text.
+    pub(super) fn continues_number(&self, text: &[u8]) -> bool {
+        let syntax = &self.migration.to.syntax;
+        text.first().is_some_and(|byte| match byte {
+            b'0'..=b'9' | b'A'..=b'F' | b'.' => true,
+            b'a'..=b'f' => syntax.lowercase_digits || *byte == b'e' && syntax.exponents,
+            _ => *byte == b'_' && syntax.lone_sign == LoneSign::Anywhere,
+        })
     }
 
-    /// Adds text, apart from what it could otherwise run into.
-    pub fn write(&mut self, bytes: &[u8]) {
-        let lowercase = self.migration.to.syntax.lowercase_digits;
-        let continues = |byte: &u8| {
-            matches!(byte, b'0'..=b'9' | b'A'..=b'F' | b'.')
-                || lowercase && byte.is_ascii_hexdigit()
-                || *byte == b'_' && self.migration.to.syntax.lone_sign == LoneSign::Anywhere
-        };
-        if std::mem::take(&mut self.draft.is_open) && bytes.first().is_some_and(continues) {
-            self.draft.bytes.push(b' ');
+    /// Whether some code ends in a number, or in a call whose last number the target would go on reading.
+    pub(super) fn ends_open(&self, code: &[u8]) -> bool {
+        let runs_on = self.migration.to.syntax.unfinished_command == Unfinished::Continues;
+        self.helpers.tokens(code).last().is_some_and(|last| {
+            matches!(last.kind, Kind::Number(_)) || runs_on && last.kind.op().is_some_and(Op::calls)
+        })
+    }
+
+    /// Adds text, with a blank before it only if it would run into a number.
+    pub(super) fn write(&mut self, bytes: &[u8]) {
+        if self.draft.is_open && self.continues_number(bytes) {
+            self.draft.text.push(b' ');
         }
-        self.draft.bytes.extend_from_slice(bytes);
+        self.draft.text.extend_from_slice(bytes);
+        if !bytes.is_empty() {
+            self.draft.is_open = self.ends_open(bytes);
+        }
     }
 
-    /// Adds text that the original does not have, and so cannot vouch for its neighbours.
-    pub fn insert(&mut self, bytes: &[u8]) {
-        let is_open = |text: &[u8]| {
-            text.last().is_some_and(|byte| byte.is_ascii_hexdigit() || b"._".contains(byte))
-        };
-        self.draft.is_open |= is_open(&self.draft.bytes);
-        self.write(bytes);
-        self.draft.is_open = is_open(bytes) || bytes.ends_with(b"x");
-    }
-
-    pub fn code(&mut self, template: &str) -> Rewritten {
+    pub fn code(&mut self, template: &str) -> Written {
         self.code_on(template, 0)
     }
 
-    pub fn code_on(&mut self, template: &str, register: u8) -> Rewritten {
+    pub fn code_on(&mut self, template: &str, register: u8) -> Written {
         let code = self.helpers.expand(template, register)?;
-        self.insert(&code);
+        self.write(&code);
         Ok(())
     }
 
     /// Writes the target's spelling of `op`, then `after`.
-    pub fn respell(&mut self, item: Item, op: Op, after: &[u8]) -> Rewritten {
+    pub fn respell(&mut self, item: Item, op: Op, after: &[u8]) -> Written {
         let to = self.migration.to;
         let own = to.commands().find(|(spelling, known)| {
             *known == op
@@ -127,11 +124,24 @@ impl Rewriter<'_> {
         Ok(())
     }
 
-    /// Gets rid of the top value: by taking back the literal just written, if it is one.
-    pub fn drop_operand(&mut self) -> Rewritten {
-        let Some(start) = self.draft.literal_start.take() else { return self.code("s{junk}") };
-        self.draft.truncate(start);
-        self.draft.is_open = true;
+    /// Gets rid of a command's operand: by taking back the literal before it, if there is one.
+    pub fn drop_operand(&mut self, item: Item) -> Written {
+        let is_plain = |literal: &Item| self.migration.analysis.holes_in(*literal).is_empty();
+        let is_first = self.draft.text.is_empty() && self.draft.first == item.index;
+        match item.typed_before().filter(is_plain).filter(|_| is_first) {
+            Some(literal) => self.start_edit(item, literal.index),
+            None => self.code("s{junk}")?,
+        }
         Ok(())
+    }
+}
+
+impl super::Migration<'_> {
+    pub fn can_quote(&self, text: &[u8]) -> bool {
+        let to = self.to;
+        let closed = [text, b"]"].concat();
+        let has_escape = closed.windows(2).any(|pair| pair[0] == b'\\' && to.escapes(pair[1]));
+        !text.iter().any(|&byte| to.refuses_byte(byte))
+            && (to.escapes(b'\\') || is_balanced(text) && !has_escape)
     }
 }

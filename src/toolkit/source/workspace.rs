@@ -6,6 +6,16 @@ use std::rc::Rc;
 use super::script::Listing;
 use super::show;
 
+/// Examining a script takes about a hundred bytes of memory for each of its own.
+const LARGEST_SCRIPT: usize = 4 << 20;
+
+/// The error says that a script of this length is too large to examine.
+pub fn check_size(length: usize) -> Result<(), String> {
+    let cause =
+        || format!("larger than the {} MiB of a script that dckit examines", LARGEST_SCRIPT >> 20);
+    if length > LARGEST_SCRIPT { Err(cause()) } else { Ok(()) }
+}
+
 /// An index into the workspace.
 pub type FileId = usize;
 
@@ -33,6 +43,10 @@ pub trait FileSystem {
     fn identity(&self, path: &[u8]) -> Option<Vec<u8>>;
 
     fn read(&self, path: &[u8]) -> Result<Vec<u8>, String>;
+    /// Whether a file that a call names may be changed along with the call.
+    fn may_change(&self, _path: &[u8]) -> bool {
+        true
+    }
 }
 
 pub struct NoFiles;
@@ -70,6 +84,10 @@ impl<'a> Workspace<'a> {
             self.files.push(File { path: path.to_vec(), bytes: bytes.into() });
         }
         id
+    }
+
+    pub fn may_change(&self, file: FileId) -> bool {
+        self.system.may_change(&self.files[file].path)
     }
 
     /// The file that `script` means by `name`: one beside it, or else one in the working folder.

@@ -12,7 +12,7 @@ use crate::syntax::Span;
 use crate::toolkit::call::template::{Argument, Command, Hole, Origin, Part, Template};
 use crate::toolkit::call::{Call, Observer};
 use crate::toolkit::edit::cell::{self, Cell, Unknown};
-use crate::toolkit::source::workspace::{FileId, Workspace};
+use crate::toolkit::source::workspace::{FileId, Workspace, check_size};
 
 /// What a shell script gives one call.
 pub struct Found {
@@ -23,12 +23,15 @@ pub struct Found {
     /// Why some of the input is not known.
     pub missing_input: Option<String>,
     pub observer: Observer,
+    /// The script may have left its own folder by now.
+    pub has_moved: bool,
 }
 
 struct Assembler<'w, 'f> {
     template: Template,
     workspace: &'w mut Workspace<'f>,
     script: FileId,
+    has_moved: bool,
     /// The indexes of the template's unknowns, by name.
     unknowns: BTreeMap<String, Vec<usize>>,
 }
@@ -39,7 +42,8 @@ pub fn assemble(
     workspace: &mut Workspace,
     script: FileId,
 ) -> Template {
-    let Found { mut command, arguments, variables, input, missing_input, observer } = found;
+    let Found { mut command, arguments, variables, input, missing_input, observer, has_moved } =
+        found;
     let mut template =
         Template { base: Call { variables, observer, ..Call::default() }, ..Template::default() };
     template.delivery.arguments = arguments
@@ -55,7 +59,8 @@ pub fn assemble(
     if asks_only || template.has_old_operands() {
         return template;
     }
-    let mut assembler = Assembler { template, workspace, script, unknowns: BTreeMap::new() };
+    let mut assembler =
+        Assembler { template, workspace, script, has_moved, unknowns: BTreeMap::new() };
     let mut input = Some(input);
     let mut unused: Vec<(usize, &Field)> = arguments.iter().enumerate().collect();
     for source in plan.sources() {
@@ -180,10 +185,17 @@ impl Assembler<'_, '_> {
         let opened = match path {
             b"/dev/null" => return None,
             b"" => Err("an argument is an expansion".to_owned()),
+            _ if self.has_moved && tail.len() == name.len() && !path.starts_with(b"/") => {
+                Err("it names a file after `cd`".to_owned())
+            }
             _ => self.workspace.open(self.script, path),
         };
         let file = opened.map_err(|reason| self.doubt(reason)).ok()?;
         let bytes = Rc::clone(&self.workspace.files[file].bytes);
-        Some(self.add(&bytes, Origin::File(file, span)))
+        let name = self.workspace.files[file].name();
+        check_size(self.template.text.len() + bytes.len())
+            .map_err(|cause| self.doubt(format!("{name} is {cause}")))
+            .ok()?;
+        Some(self.add(&bytes, Origin::File { id: file, name, word: span }))
     }
 }

@@ -5,9 +5,9 @@ use std::collections::BTreeMap;
 use super::assemble::{Found, assemble};
 use super::context::{Context, Input};
 use super::expand::Expander;
-use super::feed::Feeder;
-use super::outline::changes_variables;
-use super::syntax::{self, Form, Kind, Operator, Part, Word};
+use super::feed::{Feeder, Flavour};
+use super::outline::Outline;
+use super::syntax::{self, Expansion, Form, Kind, Operator, Part, Word};
 use super::walk::Walker;
 use crate::syntax::Span;
 use crate::toolkit::call::Destination;
@@ -49,7 +49,7 @@ impl Field {
     }
 
     /// A variable such as `$DC` that the script does not set is taken for dc too.
-    fn is_dc(&self) -> bool {
+    fn is_dc(&self, outline: &Outline) -> bool {
         let [Cell { unknown: Some(unknown), .. }] = &self.cells[..] else {
             return self.program() == "dc";
         };
@@ -58,11 +58,12 @@ impl Field {
             .trim_start_matches(['$', '{', '('])
             .split([':', '}', ')'])
             .next()
-            .unwrap_or_default()
-            .to_lowercase();
+            .unwrap_or_default();
+        let is_set = outline.assigns(name);
+        let name = name.to_lowercase();
         let is_filler =
             |part: &str| ["dc", "cmd", "bin", "path", "prog", "gnu", "exe"].contains(&part);
-        name.split('_').any(|part| part == "dc") && name.split('_').all(is_filler)
+        !is_set && name.split('_').any(|part| part == "dc") && name.split('_').all(is_filler)
     }
 }
 
@@ -131,7 +132,7 @@ impl<'a> Walker<'_, '_, 'a> {
                     field.text().starts_with(|first: char| first == '-' || first.is_ascii_digit());
                 if name.is_some() {
                     arguments.push(field);
-                } else if field.is_dc() {
+                } else if field.is_dc(self.outline) {
                     // Whatever else the variable that names it may hold, that would be a dc too.
                     expander.gap = None;
                     name = Some(field);
@@ -171,7 +172,8 @@ impl<'a> Walker<'_, '_, 'a> {
         }
         let inherits_input = matches!(context.input, Input::Inherited);
         // A function or a group can be fed by a pipe too, but nothing can be put into that from here.
-        let is_piped = matches!(&context.input, Input::Piped(feeder, _) if self.text.get(feeder.span.end..command.span.start).is_some_and(|between| between.iter().all(|byte| b"|\\ \t\r\n".contains(byte))));
+        let is_piped = matches!(context.input, Input::Coprocess)
+            || matches!(&context.input, Input::Piped(feeder, _) if self.text.get(feeder.span.end..command.span.start).is_some_and(|between| between.iter().all(|byte| b"|\\ \t\r\n".contains(byte))));
         let written = Command {
             span: words[0].span.start..words[words.len() - 1].span.end,
             name: name.span,
@@ -185,7 +187,7 @@ impl<'a> Walker<'_, '_, 'a> {
             can_be_piped: (inherits_input || is_piped)
                 && command.span.start == words[0].span.start
                 && !wrappers.iter().any(|wrapper| wrapper == "exec")
-                && !words.iter().any(has_side_effect),
+                && self.could_be_pipeline(words),
             capture: context.capture,
             old_operands: None,
         };
@@ -200,14 +202,49 @@ impl<'a> Walker<'_, '_, 'a> {
             input,
             missing_input,
             observer: context.observer,
+            has_moved: self
+                .outline
+                .changes_folder
+                .is_some_and(|at| at < command.span.start || context.scope.is_some()),
         };
         let mut template = assemble(found, self.rules, self.workspace, self.file);
         template.gap = expander.gap.take().or(template.gap);
-        if template.gap.is_none() {
-            self.taken.extend(&expander.taken);
+        if self.flavour == Flavour::Zsh && has_zsh_suffix(&template) {
+            template.gap.get_or_insert_with(|| {
+                "zsh takes the `[` or `:` after a variable as part of it".to_owned()
+            });
         }
+        self.taken.extend(&expander.taken);
         self.sources.append(&mut expander.sources);
         self.calls.push(template);
+    }
+
+    /// Whether these words would expand alike in a pipeline's subshell, and nothing looks at a pipeline's parts.
+    fn could_be_pipeline(&self, words: &[Word]) -> bool {
+        let is_plain = |expansion: &Expansion| {
+            let written = &self.text[expansion.span.clone()];
+            let is_read_only = match expansion.form {
+                Form::Variable => expansion.name != "RANDOM" && !written.contains(&b'?'),
+                Form::Default => {
+                    !written.contains(&b'=')
+                        && expansion.inner.iter().all(|word| word.expansions().next().is_none())
+                }
+                Form::Length => true,
+                _ => false,
+            };
+            is_read_only && !self.outline.stops_at_unset
+        };
+        let is_gap = |pair: &[Word]| {
+            self.text
+                .get(pair[0].span.end..pair[1].span.start)
+                .is_some_and(|gap| gap.iter().all(|byte| b" \t\r\n\\".contains(byte)))
+        };
+        !self.outline.sees_whole_pipelines
+            && !["echo", "printf", "cat"]
+                .iter()
+                .any(|name| self.outline.functions.contains_key(name))
+            && words.windows(2).all(is_gap)
+            && words.iter().flat_map(Word::expansions).all(is_plain)
     }
 
     pub fn unexamined(&mut self, name: Span, reason: &str) {
@@ -302,13 +339,10 @@ impl<'a> Walker<'_, '_, 'a> {
     }
 }
 
-/// Whether expanding a word changes a variable, which it would not do for the script from a pipeline.
-fn has_side_effect(word: &Word) -> bool {
-    word.expansions().any(|expansion| match expansion.form {
-        Form::Arithmetic => changes_variables(&expansion.inner[0]),
-        Form::Default | Form::Modified => {
-            !expansion.name.starts_with(|first: char| first.is_ascii_digit())
-        }
-        _ => expansion.inner.iter().any(has_side_effect),
+/// Whether a variable with no braces is followed by what zsh takes for a subscript or a modifier.
+fn has_zsh_suffix(template: &Template) -> bool {
+    template.holes.iter().any(|hole| {
+        let is_bare = !template.unknowns[hole.unknown].name.ends_with([')', '}', '`']);
+        is_bare && matches!(template.text.get(hole.offset + 1), Some(b'[' | b':'))
     })
 }

@@ -323,7 +323,7 @@ impl<'s, 'a> Expander<'s, 'a> {
             }
             Form::Length => Some(whole),
             Form::Arithmetic => Some(Unknown { is_difference: subtracts(&inner[0]), ..whole }),
-            Form::Modified => {
+            Form::Modified | Form::Indirect => {
                 // An array's values are not followed, so an element is taken for a number.
                 if inner.len() == 1 {
                     self.variable_as_number(name, span.start, scope)?;
@@ -410,7 +410,9 @@ impl<'s, 'a> Expander<'s, 'a> {
             .map_or(name.clone(), |frame| arguments_of(frame.function));
         self.taken.push(span.start);
         self.sources.push((variable, value.span.clone()));
-        self.deeper(|this| vec![this.text(value.parts, &value.scope)])
+        let mut text = self.deeper(|this| this.text(value.parts, &value.scope))?;
+        text.iter_mut().for_each(|cell| cell.quoting.in_variable |= !is_argument(name));
+        Some(vec![text])
     }
 
     /// The value that dc finds in its environment for an exported variable, if it is known.

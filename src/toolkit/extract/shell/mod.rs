@@ -43,7 +43,6 @@ pub struct Reading {
     /// A call that can be made in several ways, as one in a function can, is here once for each.
     pub calls: Vec<Template>,
     pub failure: Option<Failure>,
-    pub exports_functions: bool,
 }
 
 impl Reader<'_> {
@@ -55,6 +54,8 @@ impl Reader<'_> {
         let options = interpreter(&text).map_or(Vec::new(), |(_, options)| options);
         outline.exits_on_error |=
             options.iter().any(|option| option.starts_with('-') && option.contains('e'));
+        outline.stops_at_unset |=
+            options.iter().any(|option| option.starts_with('-') && option.contains('u'));
         let mut walker = Walker {
             outline: &outline,
             workspace,
@@ -79,7 +80,7 @@ impl Reader<'_> {
         let shared = shared_words(&outline, &walker.taken, &walker.sources);
         let mut calls = walker.calls;
         seal(&mut calls, &shared);
-        Reading { calls, failure, exports_functions: outline.exports_functions }
+        Reading { calls, failure }
     }
 }
 
@@ -119,6 +120,7 @@ fn shared_words(
         let has_other_use = |name: &str, shared: &BTreeMap<usize, usize>| {
             outline.variables.get(name).is_none_or(|variable| {
                 outline.exports_all
+                    || outline.reads_any_variable && !name.ends_with("()")
                     || variable.export.is_some()
                     || variable.uses.iter().any(|&at| !taken.contains(&at) || is_in(shared, at))
             })

@@ -53,8 +53,12 @@ pub struct Outline<'a> {
     /// `pipefail` or `PIPESTATUS`.
     pub sees_whole_pipelines: bool,
     pub exports_all: bool,
-    /// A function may run in another shell, which lacks the script's variables.
-    pub exports_functions: bool,
+    /// `set -u`.
+    pub stops_at_unset: bool,
+    /// It can read a variable without naming it, as `${!name}` and `eval` do.
+    pub reads_any_variable: bool,
+    /// The offset of the first `cd`, after which a file's name may mean another file. Zero if it is in a function.
+    pub changes_folder: Option<usize>,
 }
 
 /// Where the visit stands.
@@ -178,6 +182,10 @@ impl<'a> Outline<'a> {
         (found, is_open)
     }
 
+    pub fn assigns(&self, name: &str) -> bool {
+        self.variables.get(name).is_some_and(|variable| !variable.assignments.is_empty())
+    }
+
     pub fn is_recursive(&self, function: &str) -> bool {
         self.callers.get(function).is_some_and(|callers| callers.contains(function))
     }
@@ -285,7 +293,7 @@ impl<'a> Outline<'a> {
         };
         match &*name {
             "export" | "local" | "declare" | "typeset" | "readonly" | "integer" => {
-                self.exports_functions |= has_option('f');
+                self.reads_any_variable |= has_option('n') || has_option('p');
                 for word in arguments {
                     let declared = word
                         .literal()
@@ -326,14 +334,25 @@ impl<'a> Outline<'a> {
                 self.exits_on_error |= has_option('e') || has("errexit");
                 self.exports_all |= has_option('a') || has("allexport");
                 self.sees_whole_pipelines |= has("pipefail");
+                self.stops_at_unset |= has_option('u') || has("nounset");
+                self.reads_any_variable |= name == "set" && arguments.is_empty();
                 if let Some(function) = place.function.filter(|_| name == "shift" || has("--")) {
                     self.assign(&arguments_of(function), None, &command.span, place);
                 }
             }
             "trap" => self.exits_on_error |= arguments.iter().any(|word| word.is("ERR")),
             "." | "source" | "eval" => {
+                self.reads_any_variable |= name == "eval";
                 self.unseen_code.push(command.span.start);
                 self.has_unseen_code_in_function |= place.function.is_some();
+            }
+            "cd" | "pushd" if !arguments.iter().any(is_own_folder) => {
+                let at = if place.function.is_some() || place.repeats_in.is_some() {
+                    0
+                } else {
+                    command.span.start
+                };
+                self.changes_folder = Some(self.changes_folder.map_or(at, |first| first.min(at)));
             }
             "[" | "test" => self.note_tests(arguments),
             _ => {}
@@ -384,6 +403,7 @@ impl<'a> Outline<'a> {
                 Form::Output(list) | Form::Process(list) => self.inner_list(list, place),
                 // This may be `${x:=1}`, which assigns.
                 Form::Default => self.variable(&name).is_tested = true,
+                Form::Indirect => self.reads_any_variable = true,
                 Form::Arithmetic if changes_variables(&inner[0]) => {
                     self.change_all_named(&inner[0], place)
                 }
@@ -406,4 +426,17 @@ pub fn changes_variables(expression: &Word) -> bool {
         .collect();
     let text = String::from_utf8_lossy(&text).replace("==", "").replace("!=", "");
     ["=", "++", "--"].iter().any(|operator| text.contains(operator))
+}
+
+/// Whether a word is the script's own folder, as `$(dirname "$0")` is.
+fn is_own_folder(word: &Word) -> bool {
+    let is_dirname = |list: &List| {
+        list.iter()
+            .flat_map(|pipeline| &pipeline.commands)
+            .all(|command| command.name().is_some_and(|name| name == "dirname"))
+    };
+    let is_own = |expansion: &Expansion| {
+        expansion.name == "0" || matches!(&expansion.form, Form::Output(list) if is_dirname(list))
+    };
+    word.parts.len() == 1 && word.expansions().any(is_own)
 }

@@ -291,7 +291,9 @@ impl Parser<'_> {
             Form::Length
         } else if is_all || ["@", "*"].contains(&name.as_str()) && !is_plain {
             Form::Several
-        } else if is_indirect || has_index {
+        } else if is_indirect {
+            Form::Indirect
+        } else if has_index {
             Form::Modified
         } else if is_default {
             Form::Default

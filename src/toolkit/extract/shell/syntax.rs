@@ -97,6 +97,8 @@ pub enum Form {
     Length,
     /// `${x[@]}`, `${@:2}`, or the `(...)` that is assigned to an array.
     Several,
+    /// `${!x}`
+    Indirect,
     /// `${x%...}`, `${x[1]}` and the rest.
     Modified,
     Arithmetic,

@@ -20,6 +20,12 @@ pub struct Entry {
     /// Its stack effect, and what it does.
     pub summary: &'static str,
     conditions: Vec<&'static str>,
+    /// It holds something from one token to another, and so cannot be local to one.
+    pub is_lasting: bool,
+    /// It is only pushed on and popped again, and so needs no saving.
+    pub is_balanced: bool,
+    /// Its `P` and `n` are the first target's own, whatever the others make of them.
+    pub is_verbatim: bool,
     /// Empty for a plain register.
     pub code: &'static str,
 }
@@ -38,7 +44,19 @@ impl Entry {
             conditions.push(condition);
             code = rest;
         }
-        Self { name: name.trim_matches(['#', ' ']), summary, conditions, code }
+        let mut is_marked =
+            |mark| code.strip_prefix(mark).map(|rest| code = line(rest).1).is_some();
+        let [is_lasting, is_balanced, is_verbatim] =
+            ["# lasting", "# balanced", "# verbatim"].map(&mut is_marked);
+        Self {
+            name: name.trim_matches(['#', ' ']),
+            summary,
+            conditions,
+            is_lasting,
+            is_balanced,
+            is_verbatim,
+            code,
+        }
     }
 }
 
@@ -99,7 +117,7 @@ mod tests {
             uses.filter_map(|(at, _)| code[at..].trim_start_matches('{').split(['}', ':']).next());
         names.filter(|name| {
             name.starts_with(|first: char| first.is_ascii_lowercase())
-                && *name != "register"
+                && !["register", "to", "from"].contains(name)
                 && !name.contains(',')
         })
     }
@@ -120,8 +138,10 @@ mod tests {
                 .iter()
                 .for_each(|condition| assert!(pair.holds(condition).is_some(), "{condition}"));
         }
-        let rewrites = crate::support::repository().join("src/toolkit/rewrite").read_dir().unwrap();
-        let rewrites = rewrites
+        let toolkit = crate::support::repository().join("src/toolkit");
+        let rewrites = ["rewrite", "lint/rules"]
+            .iter()
+            .flat_map(|folder| toolkit.join(folder).read_dir().unwrap())
             .map(|file| file.unwrap().path())
             .filter(|path| path.is_file())
             .map(|path| std::fs::read_to_string(path).unwrap());

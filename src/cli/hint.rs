@@ -1,25 +1,29 @@
 //! A line of help after a message, for someone at a terminal.
 
-use crate::dialect::{Fault, Op, Profile, Rules};
+use crate::dialect::{Fault, Op, Profile};
 use crate::syntax::{Lexer, Setting};
+use crate::toolkit::call::template::Template;
+use crate::toolkit::judge::examination::Examiner;
+use crate::toolkit::lint::plan::{Goal, Purpose, plan};
+use crate::toolkit::rewrite::Route;
+use crate::toolkit::source::script::Script;
 use crate::toolkit::source::show;
 
-/// How to write an operation where it is missing, using registers `a` and `b`.
-pub fn portable_spelling(op: Op, target: &Rules) -> Option<&'static str> {
-    let has_stacks = target.has(Op::PushRegister) && target.has(Op::PopRegister);
-    Some(match op {
-        Op::Swap if has_stacks => "SaSbLaLb",
-        Op::Swap => "sasblalb",
-        Op::DivideWithRemainder if has_stacks => "SaSb lbla/ LbLa%",
-        Op::DivideWithRemainder => "sasb lbla/ lbla%",
-        Op::ModularPower if has_stacks => "Sa^La%",
-        Op::ModularPower => "sa^la%",
-        Op::Comment => "[text]sa",
-        Op::IfNotLess => "1+>r",
-        Op::IfNotGreater => "1-<r",
-        Op::IfNotEqual => "-d*0<r",
-        _ => return None,
-    })
+/// What `port` would write for a short command of `home`'s, such as `r`, with operands on the stack.
+fn portable_spelling(text: &[u8], home: &Profile, target: &Profile) -> Option<String> {
+    let script = Script::new("hint", [b"1 2 3 ", text, b" f"].concat());
+    let examiner = Examiner::new(home);
+    let route = Route::new(home, std::slice::from_ref(target), false);
+    let call = examiner.examine(Template::of_script(&script), 0);
+    let plan = plan(&call, &[], Goal::new(&route, Purpose::Port), b"");
+    let mut edits = plan
+        .changes
+        .iter()
+        .filter(|change| change.token == Some(6))
+        .flat_map(|change| &change.edits);
+    let (_, edit) =
+        edits.next().filter(|(_, edit)| edit.text.len() <= 24 && plan.taken.is_empty())?;
+    Some(show::escape(&edit.text))
 }
 
 /// For a typed line that was meant for some other calculator.
@@ -70,12 +74,12 @@ fn missing_command(profile: &Profile, text: &[u8]) -> Option<String> {
     if others.is_empty() {
         others = having(Profile::built_in());
     }
-    let (_, op) = others.first()?;
+    let (home, _) = others.first()?;
     let homes =
         show::list(&others.iter().map(|(other, _)| other.name().to_owned()).collect::<Vec<_>>());
     let mut hint =
         format!("`{}` is not in {} but is in {homes}", char::from(text[0]), profile.name());
-    if let Some(spelling) = portable_spelling(*op, &profile.rules) {
+    if let Some(spelling) = portable_spelling(&text[..1], home, profile) {
         hint += &format!(", and can be written `{spelling}`");
     }
     Some(hint)

@@ -1,11 +1,14 @@
 //! A script on its way from one dialect to another.
 
-use super::hazards::{self, Cause, Hazard};
-use crate::dialect::{Op, Profile, Rules};
-use crate::machine::DefectHit;
+use std::cell::OnceCell;
+
+use super::quits::{self, QuitPlan};
+use super::survey::Survey;
+use super::usage::Usage;
+use crate::dialect::{Profile, Rules};
 use crate::syntax::{Kind, Lexer, Setting, Token};
 use crate::toolkit::analysis::{Analysis, Item};
-use crate::toolkit::profiles::keys::{Key, KeyTable};
+use crate::toolkit::call::Observer;
 use crate::toolkit::profiles::targets::{Targets, is_same_program, name};
 use crate::toolkit::source::show;
 
@@ -16,8 +19,6 @@ pub struct Route {
     pub targets: Targets,
     /// One for each member of the targets.
     lexers: Vec<Lexer>,
-    /// Those that lie between these dialects, each with its cause in words.
-    pub(super) hazards: Vec<(&'static Hazard, String)>,
     /// A route to each target by itself, if there are several.
     singles: Vec<Route>,
 }
@@ -26,33 +27,8 @@ impl Route {
     /// `chosen` is not empty. `extended_names` is whether the targets are run with long register names.
     pub fn new(from: &Profile, chosen: &[Profile], extended_names: bool) -> Self {
         let targets = Targets::new(from, chosen);
-        let own = KeyTable::of(&from.rules);
-        let tables: Vec<KeyTable> =
-            targets.members.iter().map(|to| KeyTable::of(&to.rules)).collect();
-        let cause = |hazard: &Hazard| match hazard.cause {
-            Cause::Defect(defect) => {
-                let to = targets.members.iter().find(|to| to.rules.has_defect(defect))?;
-                Some(DefectHit::Defect(defect).describe(&name(to)))
-            }
-            Cause::Keys(fields) => fields.iter().find_map(|field| {
-                let (to, table) = targets
-                    .members
-                    .iter()
-                    .zip(&tables)
-                    .find(|(to, _)| (field.differs)(&from.rules, &to.rules))?;
-                let key = Key::named(field.path);
-                Some(format!(
-                    "{key} is {} in {}, but {} in {}",
-                    own.show(&key),
-                    name(from),
-                    table.show(&key),
-                    name(to)
-                ))
-            }),
-        };
         let single = |to| Self::new(from, std::slice::from_ref(to), extended_names);
         Self {
-            hazards: hazards::all().filter_map(|hazard| Some((hazard, cause(hazard)?))).collect(),
             lexers: targets
                 .members
                 .iter()
@@ -72,10 +48,27 @@ impl Route {
         Self::new(from, &all, false)
     }
 
+    /// Whether every target skips this byte.
+    pub fn is_blank(&self, byte: u8) -> bool {
+        self.lexers.iter().all(|lexer| lexer.is_blank(byte))
+    }
+
     /// A route for each target. Findings are made for one target at a time.
     pub fn singles(&self) -> &[Self] {
         if self.singles.is_empty() { std::slice::from_ref(self) } else { &self.singles }
     }
+}
+
+/// What is known of the code around a text, and of who sees what it prints.
+#[derive(Clone, Copy, Default)]
+pub struct Surroundings {
+    /// No other text runs after it, to see its stack or its registers.
+    pub is_private: bool,
+    /// It has no unknowns, so a run of the rewrite proves what reading cannot.
+    pub trusts_run: bool,
+    /// It is a dc script that is being ported, and not patched.
+    pub is_copied: bool,
+    pub observer: Observer,
 }
 
 pub struct Migration<'a> {
@@ -87,28 +80,46 @@ pub struct Migration<'a> {
     pub to: &'a Rules,
     pub from_name: &'a str,
     pub to_name: &'a str,
+    pub surroundings: Surroundings,
+    survey: OnceCell<Survey>,
+    quits: OnceCell<QuitPlan>,
 }
 
 impl<'a> Migration<'a> {
-    pub fn new(analysis: &'a Analysis, route: &'a Route) -> Self {
-        let Route { from, from_name, targets, .. } = route;
+    /// `from` is the route's source dialect, or its real program.
+    pub fn new(
+        analysis: &'a Analysis,
+        from: &'a Rules,
+        route: &'a Route,
+        surroundings: Surroundings,
+    ) -> Self {
+        let Route { from_name, targets, .. } = route;
+        let (to, to_name) = (&targets.shared, &targets.name);
         Self {
             analysis,
             route,
-            from: &from.rules,
+            from,
             targets,
-            to: &targets.shared,
+            to,
             from_name,
-            to_name: &targets.name,
+            to_name,
+            surroundings,
+            survey: OnceCell::new(),
+            quits: OnceCell::new(),
         }
     }
 
-    pub fn sets_registers(&self) -> bool {
-        self.analysis.uses(Op::Store) || self.analysis.uses(Op::PushRegister)
+    pub fn usage<'u>(&'u self, item: Item<'u>) -> Usage<'u> {
+        let kind = item.kind();
+        Usage { migration: self, item, op: kind.op(), kind, site: self.analysis.site(item) }
     }
 
-    pub fn is_blank_in_target(&self, byte: u8) -> bool {
-        self.route.lexers.iter().all(|lexer| lexer.is_blank(byte))
+    pub(super) fn quits(&self) -> &QuitPlan {
+        self.quits.get_or_init(|| quits::plan(self))
+    }
+
+    pub fn survey(&self) -> &Survey {
+        self.survey.get_or_init(|| Survey::new(self))
     }
 
     /// How the text at `item` is read by the first target that reads it otherwise.

@@ -5,15 +5,15 @@ use crate::machine::typed_number;
 use crate::number::{Budget, Number};
 use crate::syntax::Kind;
 use crate::toolkit::analysis::{Analysis, Item};
-use crate::toolkit::call::template::Template;
+
 use crate::toolkit::edit::Edit;
 use crate::toolkit::report::finding::{Code, Finding};
 use crate::toolkit::source::show;
 
 /// Their spans and their edits are in the template's text.
-pub fn mistakes(analysis: &Analysis, rules: &Rules, template: &Template) -> Vec<Finding> {
+pub fn mistakes(analysis: &Analysis, rules: &Rules) -> Vec<Finding> {
     let found = analysis.items().filter_map(|item| match item.kind() {
-        Kind::Number(_) if !template.holes_in(&item.span()).is_empty() => None,
+        Kind::Number(_) if !analysis.holes_in(item).is_empty() => None,
         Kind::Number(_) => {
             foreign_number(analysis, rules, item).or_else(|| lost_digits(analysis, rules, item))
         }
@@ -54,7 +54,7 @@ fn minus_sign(analysis: &Analysis, item: Item) -> Option<Finding> {
             item.offset()..number.span().end,
             "`-` subtracts, and is never a number's sign",
         )
-        .help(if analysis.is_hole(number) {
+        .help(if !analysis.holes_in(number).is_empty() {
             "write `_`".to_owned()
         } else {
             format!("write `_{}`", text(number))
