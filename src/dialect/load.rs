@@ -91,8 +91,8 @@ impl<'a> Place<'a> {
             Self::File(path) => {
                 let bytes = (files.read)(path)
                     .map_err(|error| format!("{self}: {}", crate::text::reason(&error)))?;
-                String::from_utf8(crate::text::decode(&bytes))
-                    .map_err(|_| format!("{self}: a profile must be saved as UTF-8 or UTF-16"))
+                crate::text::decode_text(&bytes)
+                    .ok_or_else(|| format!("{self}: a profile must be saved as UTF-8 or UTF-16"))
             }
         }
     }

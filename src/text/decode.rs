@@ -1,22 +1,20 @@
 //! Turns a saved file back into the clean one: no byte-order mark, UTF-8 for UTF-16, LF line ends.
 //!
-//! It works on a stream and never holds back a whole line, so `dc` can answer as a coprocess.
+//! It works on a stream and holds back no whole line of bytes, so `dc` can answer as a coprocess.
+//! UTF-16 is decoded only when all of it has arrived.
+
+const UTF_8_MARK: &[u8] = b"\xef\xbb\xbf";
 
 #[derive(Clone, Copy, Default, PartialEq)]
 enum Encoding {
     #[default]
     Undecided,
     Bytes,
-    Units {
-        size: usize,
-        big_endian: bool,
-    },
+    Utf16,
 }
 
-#[derive(Clone, Copy, Default, PartialEq)]
+#[derive(Clone, Copy, PartialEq)]
 enum LineEnds {
-    #[default]
-    Undecided,
     Lf,
     CrLf,
     /// A CR ends a line, and an LF straight after it is part of that end.
@@ -26,12 +24,15 @@ enum LineEnds {
 #[derive(Default)]
 pub struct Decoder {
     encoding: Encoding,
-    /// The start of a mark or of a character, waiting for the rest.
-    partial: Vec<u8>,
-    line_ends: LineEnds,
-    after_cr: bool,
-    /// A CR inside a string does not show how lines end.
+    /// Known from the first line end outside a string.
+    line_ends: Option<LineEnds>,
+    /// Bytes whose meaning depends on what follows them.
+    held: Vec<u8>,
+    /// How many of those have been searched for a line end.
+    searched: usize,
     open_brackets: usize,
+    in_comment: bool,
+    after_cr: bool,
 }
 
 /// Decodes a whole file.
@@ -41,162 +42,106 @@ pub fn decode(bytes: &[u8]) -> Vec<u8> {
     clean
 }
 
-const MARKS: [(&[u8], Encoding); 5] = [
-    (b"\xef\xbb\xbf", Encoding::Bytes),
-    (b"\xff\xfe\0\0", Encoding::Units { size: 4, big_endian: false }),
-    (b"\0\0\xfe\xff", Encoding::Units { size: 4, big_endian: true }),
-    (b"\xff\xfe", Encoding::Units { size: 2, big_endian: false }),
-    (b"\xfe\xff", Encoding::Units { size: 2, big_endian: true }),
-];
+/// Decodes a whole file that must be text. `None` for any encoding but UTF-8, and UTF-16 with a mark.
+pub fn decode_text(bytes: &[u8]) -> Option<String> {
+    String::from_utf8(decode(bytes)).ok().filter(|text| !text.bytes().take(4).any(|byte| byte == 0))
+}
 
 impl Decoder {
     /// A decoder that changes nothing.
     pub fn raw() -> Self {
-        Self { encoding: Encoding::Bytes, line_ends: LineEnds::Lf, ..Self::default() }
+        Self { encoding: Encoding::Bytes, line_ends: Some(LineEnds::Lf), ..Self::default() }
+    }
+
+    /// How many bytes it has been fed and has yet to give out.
+    pub fn held_length(&self) -> usize {
+        self.held.len()
     }
 
     pub fn feed(&mut self, chunk: &[u8], last: bool, out: &mut Vec<u8>) {
-        if self.encoding == Encoding::Bytes {
-            return self.end_lines(chunk, last, out);
+        if self.encoding == Encoding::Bytes && self.line_ends == Some(LineEnds::Lf) {
+            return out.extend_from_slice(chunk);
         }
-        let mut bytes = std::mem::take(&mut self.partial);
-        bytes.extend_from_slice(chunk);
+        self.held.extend_from_slice(chunk);
         if self.encoding == Encoding::Undecided {
-            if !last
-                && MARKS
-                    .iter()
-                    .any(|(mark, _)| mark.len() > bytes.len() && mark.starts_with(&bytes))
-            {
-                self.partial = bytes;
+            match self.held[..] {
+                [] | [0xef | 0xfe | 0xff] | [0xef, 0xbb] if !last => return,
+                [0xff, 0xfe, ..] | [0xfe, 0xff, ..] => self.encoding = Encoding::Utf16,
+                _ => self.encoding = Encoding::Bytes,
+            }
+            self.held.drain(..if self.held.starts_with(UTF_8_MARK) { UTF_8_MARK.len() } else { 0 });
+        }
+        if self.encoding == Encoding::Utf16 {
+            if !last {
                 return;
             }
-            let marked = MARKS.iter().find(|(mark, _)| bytes.starts_with(mark));
-            self.encoding =
-                marked.map_or_else(|| unmarked_encoding(&bytes), |&(_, encoding)| encoding);
-            bytes.drain(..marked.map_or(0, |(mark, _)| mark.len()));
+            let unit = if self.held[0] == 0xff { u16::from_le_bytes } else { u16::from_be_bytes };
+            let units: Vec<u16> = self.held[2..].as_chunks().0.iter().copied().map(unit).collect();
+            self.held = String::from_utf16_lossy(&units).into_bytes();
         }
-        if let Encoding::Units { size, big_endian } = self.encoding {
-            bytes = self.transcode(&bytes, size, big_endian, last).into_bytes();
-        }
-        self.end_lines(&bytes, last, out);
+        self.end_lines(last, out);
     }
 
     /// How many of the bytes fed so far stand behind `clean`, which is the end of the decoded text, or
     /// are still held back. `chunk` is the last that was fed.
     pub fn undecoded_length(&self, clean: &[u8], chunk: &[u8]) -> usize {
-        let (size, big_endian) = match self.encoding {
-            Encoding::Units { size, big_endian } => (size, big_endian),
-            _ => (1, false),
-        };
-        let is_at = |length: usize, wanted: u8| {
-            let start = chunk.len().checked_sub(length);
-            let unit = start.and_then(|start| chunk[start..].get(..size));
-            unit.is_some_and(|unit| {
-                unit[if big_endian { size - 1 } else { 0 }] == wanted
-                    && unit.iter().filter(|&&byte| byte != 0).count() == 1
-            })
-        };
-        let holds_cr = self.after_cr && self.line_ends != LineEnds::Cr;
-        let mut length = self.partial.len() + usize::from(holds_cr) * size;
-        for &byte in clean.iter().rev() {
-            length += match byte {
-                0x80..0xc0 if size > 1 => 0,
-                0xf0.. if size == 2 => 4,
-                _ => size,
-            };
-            let is_joined = byte == b'\n' && self.line_ends != LineEnds::Lf;
-            if is_joined && is_at(length, b'\n') && is_at(length + size, b'\r') {
-                length += size;
-            }
+        if self.encoding == Encoding::Utf16 {
+            return 0;
         }
-        length
+        let is_crlf_at = |length: usize| {
+            let start = chunk.len().checked_sub(length + 1);
+            self.line_ends != Some(LineEnds::Lf)
+                && start.is_some_and(|start| chunk[start..].starts_with(b"\r\n"))
+        };
+        let step = |length: usize, &byte| {
+            length + 1 + usize::from(byte == b'\n' && is_crlf_at(length + 1))
+        };
+        clean.iter().rfold(self.held.len(), step)
     }
 
-    fn transcode(&mut self, bytes: &[u8], size: usize, big_endian: bool, last: bool) -> String {
-        let join = |unit: u32, byte: &u8| unit << 8 | u32::from(*byte);
-        let value = |unit: &[u8]| {
-            if big_endian { unit.iter().fold(0, join) } else { unit.iter().rfold(0, join) }
+    fn end_lines(&mut self, last: bool, out: &mut Vec<u8>) {
+        let known = self.line_ends.or_else(|| self.find_line_ends());
+        self.line_ends = known.or(last.then_some(LineEnds::Lf));
+        let ready = match self.line_ends {
+            None => self.held.iter().take_while(|&&byte| byte != b'\r').count(),
+            Some(LineEnds::CrLf) => {
+                self.held.len() - usize::from(!last && self.held.ends_with(b"\r"))
+            }
+            Some(_) => self.held.len(),
         };
-        let mut units: Vec<u32> = bytes.chunks_exact(size).map(value).collect();
-        // The first half of a surrogate pair waits for the second.
-        units.pop_if(|unit| (0xd800..0xdc00).contains(unit));
-        self.partial = bytes[units.len() * size..].to_vec();
-        let characters: Vec<Option<char>> = match size {
-            2 => {
-                char::decode_utf16(units.iter().map(|&unit| unit as u16)).map(Result::ok).collect()
-            }
-            _ => units.into_iter().map(char::from_u32).collect(),
-        };
-        let cut_short = (last && !self.partial.is_empty()).then_some(None);
-        characters.into_iter().chain(cut_short).map(|found| found.unwrap_or('\u{fffd}')).collect()
-    }
-
-    fn end_lines(&mut self, text: &[u8], last: bool, out: &mut Vec<u8>) {
-        if self.line_ends == LineEnds::Undecided {
-            self.line_ends = self.find_line_ends(text);
-            if matches!(self.line_ends, LineEnds::Lf | LineEnds::Cr)
-                && std::mem::take(&mut self.after_cr)
-            {
-                out.push(b'\r');
-            }
-        }
-        match self.line_ends {
-            LineEnds::Lf => out.extend_from_slice(text),
-            _ if !self.after_cr && !text.contains(&b'\r') => out.extend_from_slice(text),
-            LineEnds::Cr => {
-                for &byte in text {
-                    match (std::mem::replace(&mut self.after_cr, byte == b'\r'), byte) {
-                        (true, b'\n') => {}
-                        (_, b'\r') => out.push(b'\n'),
-                        _ => out.push(byte),
-                    }
-                }
-            }
-            // A CR is held back until the next byte shows what it is.
-            LineEnds::CrLf | LineEnds::Undecided => {
-                for &byte in text {
-                    if std::mem::replace(&mut self.after_cr, byte == b'\r') && byte != b'\n' {
-                        out.push(b'\r');
-                    }
-                    if byte != b'\r' {
-                        out.push(byte);
-                    }
-                }
-                if last && std::mem::take(&mut self.after_cr) {
-                    out.push(b'\r');
+        if matches!(self.line_ends, None | Some(LineEnds::Lf)) {
+            out.extend_from_slice(&self.held[..ready]);
+        } else {
+            for (index, &byte) in self.held[..ready].iter().enumerate() {
+                match (std::mem::replace(&mut self.after_cr, byte == b'\r'), byte) {
+                    (_, b'\r') if self.line_ends == Some(LineEnds::Cr) => out.push(b'\n'),
+                    (true, b'\n') if self.line_ends == Some(LineEnds::Cr) => {}
+                    (_, b'\r') if self.held.get(index + 1) == Some(&b'\n') => {}
+                    _ => out.push(byte),
                 }
             }
         }
+        self.held.drain(..ready);
+        self.searched = self.held.len();
     }
 
-    fn find_line_ends(&mut self, text: &[u8]) -> LineEnds {
-        match text.iter().position(|&byte| byte == b'\n') {
-            Some(0) if self.after_cr => return LineEnds::CrLf,
-            Some(end) if text[..end].ends_with(b"\r") => return LineEnds::CrLf,
-            Some(_) => return LineEnds::Lf,
-            None => {}
-        }
-        for &byte in text {
+    fn find_line_ends(&mut self) -> Option<LineEnds> {
+        let text = &self.held[self.searched..];
+        let has_lf = text.contains(&b'\n');
+        for (index, &byte) in text.iter().enumerate() {
             match byte {
-                b'[' => self.open_brackets += 1,
-                b']' => self.open_brackets = self.open_brackets.saturating_sub(1),
-                b'\r' if self.open_brackets == 0 => return LineEnds::Cr,
+                b'[' if !self.in_comment => self.open_brackets += 1,
+                b']' if self.open_brackets > 0 => self.open_brackets -= 1,
+                _ if self.open_brackets > 0 => {}
+                b'#' => self.in_comment = true,
+                b'\n' if self.held[..self.searched + index].ends_with(b"\r") => {
+                    return Some(LineEnds::CrLf);
+                }
+                b'\n' => return Some(LineEnds::Lf),
+                b'\r' if !has_lf => return Some(LineEnds::Cr),
                 _ => {}
             }
         }
-        LineEnds::Undecided
+        None
     }
-}
-
-/// UTF-16 without a mark shows as ASCII text with a NUL beside every character.
-fn unmarked_encoding(bytes: &[u8]) -> Encoding {
-    let is_text = |byte: u8| byte.is_ascii_graphic() || byte.is_ascii_whitespace();
-    for (big_endian, text, nul) in [(false, 0, 1), (true, 1, 0)] {
-        if bytes.len() >= 6
-            && bytes.chunks_exact(2).take(4).all(|unit| is_text(unit[text]) && unit[nul] == 0)
-        {
-            return Encoding::Units { size: 2, big_endian };
-        }
-    }
-    Encoding::Bytes
 }

@@ -31,9 +31,18 @@ const KNOWN: &[Lookalike] = &[
     Lookalike { character: '\u{f7}', name: "a division sign", advice: "retype it as `/`" },
 ];
 
+const WIDE: Lookalike = Lookalike {
+    character: '\0',
+    name: "a NUL beside each character, as in UTF-32, or in UTF-16 with no byte-order mark",
+    advice: "save it as UTF-8",
+};
+
 impl Lookalike {
     /// The one that `bytes` start with in UTF-8, and its length.
     pub fn in_utf8(bytes: &[u8]) -> Option<(&'static Self, usize)> {
+        if let [0, _, 0, ..] = bytes {
+            return Some((&WIDE, 1));
+        }
         let starts =
             |known: &&Self| bytes.starts_with(known.character.encode_utf8(&mut [0; 4]).as_bytes());
         KNOWN.iter().find(starts).map(|known| (known, known.character.len_utf8()))

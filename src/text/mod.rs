@@ -5,7 +5,7 @@ mod lookalike;
 
 use std::io;
 
-pub use decode::{Decoder, decode};
+pub use decode::{Decoder, decode, decode_text};
 pub use lookalike::Lookalike;
 
 /// The system's words for an error, without Rust's `(os error 2)`.

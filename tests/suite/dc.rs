@@ -159,6 +159,41 @@ fn loops_and_long_scripts_take_constant_memory() {
 }
 
 #[test]
+fn a_file_in_another_encoding_is_named_as_such() {
+    let sandbox = Sandbox::new();
+    let utf_32 =
+        |text: &str| text.chars().flat_map(|c| u32::from(c).to_le_bytes()).collect::<Vec<u8>>();
+    let unmarked = |text: &str| text.encode_utf16().flat_map(u16::to_be_bytes).collect::<Vec<u8>>();
+    let files = [
+        (utf_32("\u{feff}2 3+p\n"), utf_32("\u{feff}echo 1p | dc\n")),
+        (unmarked("2 3+p\n"), unmarked("echo 1p | dc\n")),
+    ];
+    for (dc_script, shell_script) in files {
+        sandbox.write("a.dc", dc_script);
+        sandbox.write("a.sh", shell_script);
+        for command in ["dc a.dc", "dckit check --to gnu a.dc", "dckit check --to macos a.sh"] {
+            let said = sandbox.shell(&format!("{command} 2>&1")).stdout;
+            assert!(said.contains("UTF-32") && said.contains("save it as UTF-8"), "{said}");
+        }
+    }
+}
+
+#[test]
+fn only_a_line_end_outside_a_string_says_how_lines_end() {
+    let sandbox = Sandbox::new();
+    for (script, printed) in [
+        ("[OK\r\n]P\n", "OK\r\n"),
+        ("[OK\r\n]P", "OK\r\n"),
+        ("[OK\r\n]P\r\n1p\r\n", "OK\n1\n"),
+        ("# [\r\n[OK\r\n]P\r\n", "OK\n"),
+    ] {
+        sandbox.write("a.dc", script);
+        let ran = sandbox.shell("dc < a.dc");
+        assert_eq!((&ran.stdout[..], &ran.stderr[..]), (printed, ""), "{script:?}");
+    }
+}
+
+#[test]
 fn saved_files_give_the_clean_files_result_everywhere() {
     let clean = "#!/usr/bin/dc\n[café\nnoir]p\n2k 2 3/p 1 2 r p\n";
     let wide = |text: &str, unit: fn(u16) -> [u8; 2]| {
@@ -172,7 +207,6 @@ fn saved_files_give_the_clean_files_result_everywhere() {
         marked.clone().into(),
         wide(&marked, u16::to_le_bytes),
         wide(&marked, u16::to_be_bytes),
-        wide(clean, u16::to_le_bytes),
     ];
     let everything = "for d in gnu sysv v4 sbase; do dc --dialect=$d -f a.dc; dc --dialect=$d < a.dc; done; dckit compare a.dc; dckit trace a.dc;
         dckit check --short --allow DC007 --to sysv a.dc; dckit port --from gnu --to sysv a.dc; dckit snap test a.dc";

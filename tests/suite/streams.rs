@@ -21,7 +21,8 @@ fn a_seekable_input_is_left_just_after_what_was_used() {
         (format!("{long}1p q\n").into(), long.into()),
         ("1p\r\nq\r\n".into(), "rest\r\nmixed\nend\r".into()),
         ("1p\rq\r".into(), "rest\rend\r".into()),
-        (wide("\u{feff}1p\r\nq\r\n"), wide("r\u{e9}st \u{1f600}\r\nend")),
+        // UTF-16 is read whole.
+        (wide("\u{feff}1p\r\nq\r\nr\u{e9}st"), Vec::new()),
     ];
     for (used, rest) in cases {
         sandbox.write("script", [&used[..], &rest].concat());

@@ -97,7 +97,7 @@ impl<'a> Reader<'a> {
             _ => ReadFailure::Unreadable(error),
         })?;
         // UTF-16 can grow by half as UTF-8.
-        let length = self.buffer.len() + count + count / 2 + 8;
+        let length = self.buffer.len() + (self.decoder.held_length() + count) * 3 / 2 + 8;
         self.buffer
             .reserve_for(length, memory_cap)
             .map_err(|_| ReadFailure::Trap(Fault::MemoryLimit.into()))?;

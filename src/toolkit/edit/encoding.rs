@@ -6,41 +6,28 @@ use crate::text;
 /// its line ends are mixed.
 pub fn like(saved: &[u8], edited: &[u8]) -> Option<Vec<u8>> {
     let clean = text::decode(saved);
-    for (unit, is_big_endian) in [(1, false), (2, false), (2, true), (4, false), (4, true)] {
-        for mark in ["", "\u{feff}"] {
-            for line_end in [&b"\n"[..], b"\r\n", b"\r"] {
-                let encode = |text: &[u8]| {
-                    let lines =
-                        text.split(|&byte| byte == b'\n').collect::<Vec<_>>().join(line_end);
-                    widen([mark.as_bytes(), &lines].concat(), unit, is_big_endian)
-                };
-                if encode(&clean).is_some_and(|bytes| bytes == saved) {
-                    return encode(edited);
-                }
+    let encodings: [Encoding; 4] = [
+        |text| Some(text),
+        |text| Some([&b"\xef\xbb\xbf"[..], &text].concat()),
+        |text| utf_16(text, u16::to_le_bytes),
+        |text| utf_16(text, u16::to_be_bytes),
+    ];
+    for encoding in encodings {
+        for line_end in [&b"\n"[..], b"\r\n", b"\r"] {
+            let encode = |text: &[u8]| {
+                encoding(text.split(|&byte| byte == b'\n').collect::<Vec<_>>().join(line_end))
+            };
+            if encode(&clean).is_some_and(|bytes| bytes == saved) {
+                return encode(edited);
             }
         }
     }
     None
 }
 
-/// UTF-8 as units of this many bytes.
-fn widen(bytes: Vec<u8>, unit: usize, is_big_endian: bool) -> Option<Vec<u8>> {
-    if unit == 1 {
-        return Some(bytes);
-    }
-    let text = String::from_utf8(bytes).ok()?;
-    let units: Vec<u32> = if unit == 2 {
-        text.encode_utf16().map(u32::from).collect()
-    } else {
-        text.chars().map(u32::from).collect()
-    };
-    let mut wide = Vec::new();
-    for value in units {
-        if is_big_endian {
-            wide.extend(&value.to_be_bytes()[4 - unit..]);
-        } else {
-            wide.extend(&value.to_le_bytes()[..unit]);
-        }
-    }
-    Some(wide)
+type Encoding = fn(Vec<u8>) -> Option<Vec<u8>>;
+
+fn utf_16(text: Vec<u8>, bytes_of: fn(u16) -> [u8; 2]) -> Option<Vec<u8>> {
+    let marked = format!("\u{feff}{}", String::from_utf8(text).ok()?);
+    Some(marked.encode_utf16().flat_map(bytes_of).collect())
 }

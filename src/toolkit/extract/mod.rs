@@ -36,7 +36,8 @@ pub fn extract(
 ) -> Result<Extraction, ToolError> {
     let own = workspace.files[file].clone();
     if let Some(flaw) = wrong_encoding(&own.bytes) {
-        let has_calls = mentions_of_dc(&crate::text::decode(&own.bytes)).next().is_some();
+        let narrowed: Vec<u8> = own.bytes.iter().copied().filter(|&byte| byte != 0).collect();
+        let has_calls = mentions_of_dc(&narrowed).next().is_some();
         return Ok(Extraction { flaw: has_calls.then_some(flaw), ..Extraction::default() });
     } else if mentions_of_dc(&own.bytes).next().is_none() {
         return Ok(Extraction::default());
@@ -137,9 +138,7 @@ fn flavour(file: &File) -> Flavour {
 }
 
 fn wrong_encoding(bytes: &[u8]) -> Option<Finding> {
-    let clean = crate::text::decode(bytes);
-    let is_wide =
-        bytes.iter().take(8).any(|&byte| byte == 0) && !clean.iter().take(4).any(|&byte| byte == 0);
+    let is_wide = bytes.iter().take(8).any(|&byte| byte == 0);
     let form = if is_wide {
         "is saved as UTF-16 or UTF-32"
     } else if !bytes.contains(&b'\n') && bytes.trim_ascii_end().contains(&b'\r') {

@@ -176,7 +176,7 @@ impl Snapshot {
     }
 
     pub fn read(bytes: &[u8]) -> Result<Self, Damage> {
-        let text = String::from_utf8(crate::text::decode(bytes)).map_err(|_| Damage::NotText)?;
+        let text = crate::text::decode_text(bytes).ok_or(Damage::NotText)?;
         let explain = |error: toml::de::Error| {
             let line = error.span().map(|span| {
                 text.as_bytes()[..span.start].iter().filter(|&&byte| byte == b'\n').count() + 1
