@@ -56,7 +56,7 @@ fn split_words(mut text: &[u8]) -> Vec<Vec<u8>> {
 fn decimal(text: &[u8]) -> Option<Number> {
     let is_number = text.iter().any(u8::is_ascii_digit)
         && text.splitn(2, |&byte| byte == b'.').flatten().all(u8::is_ascii_digit);
-    is_number.then(|| Number::parse(text, &Number::Int(10), &Budget::UNLIMITED).ok())?
+    is_number.then(|| Number::parse(text, &Number::TEN, &Budget::UNLIMITED).ok())?
 }
 
 impl Invocation {

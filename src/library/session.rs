@@ -231,8 +231,8 @@ impl<'a> Session<'a> {
         let digits = text.strip_prefix(['-', '+']).unwrap_or(&text);
         let plain = digits.replacen('.', "", 1);
         let is_decimal = !plain.is_empty() && plain.bytes().all(|byte| byte.is_ascii_digit());
-        let parsed = is_decimal
-            .then(|| Number::parse(digits.as_bytes(), &Number::Int(10), &Budget::UNLIMITED));
+        let parsed =
+            is_decimal.then(|| Number::parse(digits.as_bytes(), &Number::TEN, &Budget::UNLIMITED));
         let Some(Ok(mut number)) = parsed else { return Err(NotANumber(text)) };
         if text.starts_with('-') {
             number.negate();

@@ -35,7 +35,7 @@ pub enum Buffering {
     /// Until there is a bufferful.
     #[default]
     Full,
-    /// The same, but not while the machine goes on computing for long.
+    /// Until there is a bufferful, but not while the machine goes on computing for long.
     Timely(StartClock),
     None,
 }

@@ -7,26 +7,19 @@ use num_bigint::BigUint;
 use num_traits::ToPrimitive;
 
 use super::budget::{Budget, Result, bits_of_digits};
-use super::eights::{leading_zeros, spelled_eight};
-use super::limbs::Run;
-use super::representation::decimal::Decimal;
-use super::representation::number::Number;
-use super::{large, limbs, tens};
+use super::form::Number;
+use super::natural::{self, Decimal, DigitGroup, tens};
+use super::swar::{leading_zeros, spelled_eight};
 
 /// The digits of a number's size as text, `width` characters to a digit: one up to base 16, else a
 /// zero-padded decimal field. Zero is the single character `0`, whatever the width.
 #[derive(Debug, PartialEq, Eq)]
-pub struct Digits<Text = Vec<u8>> {
+pub struct Digits {
     pub width: usize,
     /// Empty for a size between 0 and 1.
-    pub whole: Text,
-    pub fraction: Text,
+    pub whole: Vec<u8>,
+    pub fraction: Vec<u8>,
 }
-
-/// Past this many words, a table is faster than divisions.
-const SHORT_WORDS: usize = 12;
-/// Enough for such a number in base 6 and above.
-const DIGITS_ROOM: usize = 320;
 
 /// How many digits a fraction gets in a base other than ten.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -50,7 +43,7 @@ impl Number {
         }
         let scale = u64::from(self.scale());
         budget.admit(bits_of_digits(scale))?;
-        if let Self::Int(10) = base {
+        if base.as_int() == Some(10) {
             return Ok(self.decimal_digits());
         }
         let base = base.magnitude();
@@ -59,24 +52,24 @@ impl Number {
             _ => tens::digit_count(&(&*base - 1u8)) as usize,
         };
         if scale == 0 {
-            let whole = spell(&self.all_words(), &base, width, 0);
+            let whole = spell(&self.magnitude(), &base, width, 0);
             return Ok(Digits { width, whole, fraction: Vec::new() });
         }
-        let (whole, fraction) = tens::power(scale).div_rem(&self.magnitude());
+        let (whole, fraction) = natural::div_rem(self.magnitude(), tens::power(scale).value());
         let (count, unit) = if let FractionLength::Exactly(count) = length {
-            budget.admit((tens::log2(&base) * count as f64) as u64)?;
-            (count, large::power(&base, count))
+            budget.admit((natural::log2(&base) * count as f64) as u64)?;
+            (count, natural::power(&base, count))
         } else {
             first_power_reaching(&base, scale)
         };
-        let fraction = tens::shift_down(Cow::Owned(large::multiply(&fraction, &unit)), scale);
-        let fraction = spell(&fraction.to_u64_digits(), &base, width, count as usize);
-        Ok(Digits { width, whole: spell(&whole.to_u64_digits(), &base, width, 0), fraction })
+        let fraction = tens::shift_down(Cow::Owned(natural::multiply(&fraction, &unit)), scale);
+        let fraction = spell(&fraction, &base, width, count as usize);
+        Ok(Digits { width, whole: spell(&whole, &base, width, 0), fraction })
     }
 
     /// The digits and point, with no zero before the point, of a number off the heap: an integer in a base
     /// from 2 to 16, or a short decimal that is not zero. They end where `room` does.
-    #[inline(always)]
+    #[inline]
     pub fn short_digits<'r>(&self, base: i64, room: &'r mut [u8; 64]) -> Option<&'r [u8]> {
         let small = self.small()?;
         let mut start = room.len();
@@ -113,42 +106,6 @@ impl Number {
                 return Some(&room[start..]);
             }
         }
-    }
-
-    /// The same as [`Number::digits`], with no allocation: for a number of a few words in decimal, or such an integer
-    /// in a base from 2 to 16. It is not zero.
-    #[inline(always)]
-    pub fn digits_in<'r>(
-        &self,
-        base: i64,
-        room: &'r mut [u8; DIGITS_ROOM],
-    ) -> Option<Digits<&'r [u8]>> {
-        let (mut own, mut runs, scale) = ([0; 2], [0; DIGITS_ROOM / 16], self.scale() as usize);
-        let words =
-            self.ready_words(&mut own).filter(|words| (1..=SHORT_WORDS).contains(&words.len()))?;
-        room.fill(b'0');
-        let length = if base == 10 {
-            let runs = Run::DECIMAL.of_short(words, &mut runs)?;
-            for (&run, place) in runs.iter().zip(room.as_chunks_mut::<16>().0.iter_mut().rev()) {
-                let eights = [run / 100_000_000, run % 100_000_000].map(spelled_eight);
-                place.copy_from_slice(eights.as_flattened());
-            }
-            16 * runs.len()
-        } else {
-            let base =
-                u64::try_from(base).ok().filter(|base| (2..=16).contains(base) && scale == 0)?;
-            let run = Run::new(base)?;
-            let mut start = room.len();
-            for &value in run.of_short(words, &mut runs)? {
-                start = start.checked_sub(run.length)?;
-                spell_run(value, base, run, &mut room[start..][..run.length]);
-            }
-            room.len() - start
-        };
-        let zeros = leading_zeros(&room[room.len() - length..]);
-        let text = &room[room.len().checked_sub((length - zeros).max(scale))?..];
-        let (whole, fraction) = text.split_at(text.len() - scale);
-        Some(Digits { width: 1, whole, fraction })
     }
 
     /// The integer part's size as that many ones.
@@ -193,7 +150,7 @@ impl Number {
                 padded.extend_from_slice(text);
                 padded
             }
-            None => fitted(spell_in_decimal(&self.in_decimal()), 1, scale),
+            None => fitted(spell_in_decimal(&self.decimal_magnitude()), 1, scale),
         };
         let fraction = whole.split_off(whole.len() - scale);
         Digits { width: 1, whole, fraction }
@@ -203,9 +160,9 @@ impl Number {
 /// The least `n` with `base^n >= 10^scale`, and that power.
 fn first_power_reaching(base: &BigUint, scale: u64) -> (u64, BigUint) {
     let goal = tens::power(scale);
-    let estimate = scale as f64 * std::f64::consts::LOG2_10 / tens::log2(base);
+    let estimate = scale as f64 * std::f64::consts::LOG2_10 / natural::log2(base);
     let mut count = (estimate - 1e-3).ceil().max(0.0) as u64;
-    let mut power = large::power(base, count);
+    let mut power = natural::power(base, count);
     while &power >> scale < *goal.odd_part() {
         power *= base;
         count += 1;
@@ -214,14 +171,13 @@ fn first_power_reaching(base: &BigUint, scale: u64) -> (u64, BigUint) {
 }
 
 /// At least `least` digits of `width` characters, and no other leading zeros.
-fn spell(words: &[u64], base: &BigUint, width: usize, least: usize) -> Vec<u8> {
-    let text = match base.to_u64().map(|base| (base, Run::new(base))) {
-        Some((base, Some(run))) => spell_in_base(words, base, run, width),
+fn spell(value: &BigUint, base: &BigUint, width: usize, least: usize) -> Vec<u8> {
+    let text = match base.to_u64().map(|base| (base, DigitGroup::new(base))) {
+        Some((base, Some(group))) => spell_in_base(value, base, group, width),
         _ => {
-            let field = |digit: &BigUint| {
-                fitted(spell_in_decimal(&Decimal::from_words(&digit.to_u64_digits())), 1, width)
-            };
-            large::split(&limbs::to_natural(words), base).iter().rev().flat_map(field).collect()
+            let field = |digit| fitted(spell_in_decimal(&Decimal::from_binary(digit)), 1, width);
+            let count = value.bits().div_ceil(base.bits() - 1) as usize;
+            natural::to_digits(value.clone(), base, count).iter().flat_map(field).collect()
         }
     };
     fitted(text, width, least)
@@ -240,75 +196,29 @@ fn fitted(mut text: Vec<u8>, width: usize, least: usize) -> Vec<u8> {
 
 const SYMBOLS: &[u8; 16] = b"0123456789ABCDEF";
 
-/// Each run is cut into fours, and then all the fours are spelled together, which suits the processor's vectors.
-fn spell_in_decimal(runs: &Decimal) -> Vec<u8> {
-    let quarters =
-        |half: u64| [half / 10_000, half % 10_000].map(|four| (four as u32).to_le_bytes());
-    let fours = runs.iter().rev().map(|run| [run / 100_000_000, run % 100_000_000].map(quarters));
-    let mut text = fours.collect::<Vec<_>>().into_flattened().into_flattened();
-    limbs::with_wide_vectors(
-        #[inline(always)]
-        || {
-            for four in &mut text {
-                let value = u32::from_le_bytes(*four);
-                let hundreds = (value * 5243) >> 19;
-                let pairs = hundreds | (value - 100 * hundreds) << 16;
-                let tens = (pairs * 103) >> 10 & 0x000f_000f;
-                *four =
-                    (tens | (pairs - 10 * tens) << 8 | u32::from_le_bytes([b'0'; 4])).to_le_bytes();
-            }
-        },
-    );
-    text.into_flattened()
+fn spell_in_decimal(digits: &Decimal) -> Vec<u8> {
+    let halves = |group: &u64| [group / 100_000_000, group % 100_000_000].map(spelled_eight);
+    let text: Vec<[[u8; 8]; 2]> = digits.groups().iter().rev().map(halves).collect();
+    text.into_flattened().into_flattened()
 }
 
-/// Each digit of a run in turn. The run becomes a binary fraction, from which a multiplication brings up the next.
-#[inline(always)]
-fn digits_of_run(value: u64, base: u64, run: Run) -> impl FnMut() -> u64 {
-    // The bits that a run has to spare keep the fraction between its value and the next.
-    let mut fraction = (((u128::from(value) * run.reciprocal) >> 64) as u64).wrapping_add(2);
-    move || {
-        let digit;
-        (fraction, digit) = fraction.carrying_mul(base, 0);
-        digit
-    }
-}
-
-/// For each base from 2 to 16, every pair of digits by its value.
-static PAIRS: [[[u8; 2]; 256]; 15] = {
-    let mut pairs = [[[0; 2]; 256]; 15];
-    let mut index = 0;
-    while index < 15 * 256 {
-        let (base, value) = (index / 256 + 2, index % 256);
-        pairs[base - 2][value] = [SYMBOLS[value / base % 16], SYMBOLS[value % base]];
-        index += 1;
-    }
-    pairs
-};
-
-/// The base is at most 16.
-#[inline(always)]
-fn spell_run(value: u64, base: u64, run: Run, place: &mut [u8]) {
-    let (pairs, mut next_pair) =
-        (&PAIRS[base as usize - 2], digits_of_run(value, base * base, run));
-    for four in place.as_chunks_mut::<4>().0 {
-        four.as_chunks_mut().0.fill_with(|| pairs[next_pair() as usize % 256]);
-    }
-}
-
-fn spell_in_base(words: &[u64], base: u64, run: Run, width: usize) -> Vec<u8> {
-    let runs = large::split_into_runs(words, run);
-    let mut text = vec![b'0'; runs.len() * run.length * width];
-    for (&value, place) in runs.iter().rev().zip(text.chunks_exact_mut(run.length * width)) {
-        if base <= 16 {
-            spell_run(value, base, run, place);
-            continue;
-        }
-        let mut next_digit = digits_of_run(value, base, run);
+fn spell_in_base(value: &BigUint, base: u64, group: DigitGroup, width: usize) -> Vec<u8> {
+    let groups = natural::to_groups(value, group);
+    let mut text = vec![b'0'; groups.len() * group.length * width];
+    for (&limb, place) in groups.iter().rev().zip(text.chunks_exact_mut(group.length * width)) {
+        // The group becomes a binary fraction, from which each product brings up the next digit. The bits
+        // that it has to spare keep the fraction between its value and the next.
+        let mut fraction = (((u128::from(limb) * group.reciprocal) >> 64) as u64).wrapping_add(2);
         for field in place.chunks_exact_mut(width) {
-            let mut buffer = itoa::Buffer::new();
-            let decimal = buffer.format(next_digit()).as_bytes();
-            field[width - decimal.len()..].copy_from_slice(decimal);
+            let digit;
+            (fraction, digit) = fraction.carrying_mul(base, 0);
+            if base <= 16 {
+                field[0] = SYMBOLS[digit as usize % 16];
+            } else {
+                let mut buffer = itoa::Buffer::new();
+                let decimal = buffer.format(digit).as_bytes();
+                field[width - decimal.len()..].copy_from_slice(decimal);
+            }
         }
     }
     text

@@ -5,8 +5,6 @@
 use std::cell::Cell;
 use std::ops::{Deref, DerefMut};
 
-use super::representation::shared::free_spares;
-
 thread_local! {
     static HELD: Cell<usize> = const { Cell::new(0) };
 }
@@ -18,13 +16,7 @@ pub struct OutOfMemory;
 /// Checks that `bytes` more can be held under `cap`.
 #[inline]
 pub fn admit(bytes: usize, cap: usize) -> Result<(), OutOfMemory> {
-    let fits = || held().saturating_add(bytes) <= cap;
-    if fits() {
-        return Ok(());
-    }
-    std::hint::cold_path();
-    free_spares();
-    if fits() { Ok(()) } else { Err(OutOfMemory) }
+    if held().saturating_add(bytes) <= cap { Ok(()) } else { Err(OutOfMemory) }
 }
 
 #[inline(always)]

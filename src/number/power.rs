@@ -1,21 +1,21 @@
-//! Powers: exact, truncated step by step, and modular.
+//! Powers: exact, or truncated step by step.
 
 use std::borrow::Cow;
 
 use num_bigint::BigUint;
-use num_traits::{One, Zero};
+use num_traits::One;
 
 use super::budget::{Budget, Error, Result};
-use super::representation::number::Number;
-use super::representation::small::{self, Small};
-use super::scaling::MOST_PLACES;
-use super::{large, limbs, tens};
+use super::form::Number;
+use super::natural::{self, tens};
+use super::small::Small;
 
 /// With these bits to spare, a last digit is in doubt about once in 2^60 times, unless the power is exact.
 const GUARD_BITS: u64 = 68;
 /// A bounded power takes a full product for each bit, so it pays only if the exact one is this much longer.
 const BOUNDED_GAIN: f64 = 16.0;
-const SHORT_BITS: u64 = 2048;
+/// A power of ten is remembered if it has no more zeros than this.
+const MOST_ZEROS: i64 = 40_000;
 /// A larger count may stand for an exponent that did not fit.
 const MOST_BOUNDED_COUNT: u64 = 1 << 63;
 
@@ -30,14 +30,14 @@ fn bounded_power(
     bits: u64,
 ) -> Option<BigUint> {
     let padding = (bits + denominator.bits()).saturating_sub(numerator.bits());
-    let base = large::quotient(&(numerator << padding), denominator);
+    let base = natural::quotient(Cow::Owned(numerator << padding), denominator);
     let mut low = base.clone();
     let mut twos = -i128::from(padding);
     for bit in (0..count.ilog2()).rev() {
-        low = large::multiply(&low, &low);
+        low = natural::multiply(&low, &low);
         twos *= 2;
         if count >> bit & 1 == 1 {
-            low = large::multiply(&low, &base);
+            low = natural::multiply(&low, &base);
             twos -= i128::from(padding);
         }
         let excess = low.bits().saturating_sub(bits);
@@ -81,7 +81,7 @@ impl Number {
             return Ok(exact.truncated(scale).into());
         }
         if let Some(zeros) = self.zeros_in_power_of_ten(&exponent, scale) {
-            let mut power = Self::Int(if zeros < 0 {
+            let mut power = Self::int(if zeros < 0 {
                 0
             } else if negative {
                 -1
@@ -92,27 +92,10 @@ impl Number {
             power.place_point(scale);
             return Ok(power);
         }
-        if matches!(exponent, Self::Int(2)) && !self.is_zero() {
+        if exponent.as_int() == Some(2) && !self.is_zero() {
             let mut square = self.clone();
             square.multiply(self, precision, budget)?;
             return Ok(square);
-        }
-        // Taking out twos, and cutting decimals on the way, pay only in a long power.
-        let is_odd_word = matches!(self, Self::Int(odd) if odd % 2 != 0);
-        if (bits <= SHORT_BITS || is_odd_word && !exponent.is_negative())
-            && count < MOST_BOUNDED_COUNT
-            && budget.admit(bits).is_ok()
-            && let Some(words @ [_, ..]) = self.words(&mut [0; 2])
-            && let Ok(exact_scale) = u32::try_from(u64::from(self.scale()) * count)
-        {
-            let mut power = Self::from_words(negative, &limbs::power(words, count));
-            power.place_point(exact_scale);
-            if exponent.is_negative() {
-                let divisor = std::mem::replace(&mut power, Self::ONE);
-                power.divide(&divisor, scale, budget)?;
-            }
-            power.truncate(scale);
-            return Ok(power);
         }
         let size = self.power_size(count, exponent.is_negative(), scale, budget)?;
         Ok(Self::from_parts(negative, size, scale))
@@ -121,13 +104,11 @@ impl Number {
     /// A power of 10, 100, .1 or the like is a one and so many zeros, at that scale. Scripts work out `10 K^` and its
     /// reciprocal in their inner loops. `None` for any other base, or for more zeros than a change of scale has ready.
     fn zeros_in_power_of_ten(&self, exponent: &Self, scale: u32) -> Option<i64> {
-        let (base, &Self::Int(count)) = (self.small()?, exponent) else { return None };
+        let (base, count) = (self.small()?, exponent.as_int()?);
         let own = base.magnitude().trailing_zeros();
-        (small::ten_to(own.into())? == base.magnitude()).then_some(())?;
+        (tens::small_power(own.into())? == base.magnitude()).then_some(())?;
         let log = i64::from(own) - i64::from(base.scale);
-        log.checked_mul(count)?
-            .checked_add(scale.into())
-            .filter(|&zeros| zeros <= MOST_PLACES as i64)
+        log.checked_mul(count)?.checked_add(scale.into()).filter(|&zeros| zeros <= MOST_ZEROS)
     }
 
     /// `|self|^count`, or its reciprocal, times `10^scale`.
@@ -143,7 +124,7 @@ impl Number {
         }
         let (base, base_scale) = self.without_trailing_zeros();
         let log_of_tens = |digits: f64| digits * std::f64::consts::LOG2_10;
-        let exact_bits = tens::log2(&base) * count as f64;
+        let exact_bits = natural::log2(&base) * count as f64;
         let point_bits = log_of_tens(f64::from(base_scale) * count as f64);
         let growth = if reciprocal { point_bits - exact_bits } else { exact_bits - point_bits };
         let result_bits = growth + log_of_tens(scale.into());
@@ -166,17 +147,17 @@ impl Number {
             bits *= 2;
         }
         budget.admit(exact_bits.max(result_bits) as u64)?;
-        let exact = large::power(&base, count);
+        let exact = natural::power(&base, count);
         let exact_scale = u64::from(base_scale).saturating_mul(count);
         let scale = u64::from(scale);
         Ok(if reciprocal {
-            large::quotient(
-                &tens::shift_up(Cow::Owned(BigUint::one()), exact_scale + scale),
+            natural::quotient(
+                tens::shift_up(Cow::Owned(BigUint::one()), exact_scale + scale),
                 &exact,
             )
         } else {
             let padded = tens::shift_up(Cow::Owned(exact), scale.saturating_sub(exact_scale));
-            tens::shift_down(padded, exact_scale.saturating_sub(scale))
+            tens::shift_down(padded, exact_scale.saturating_sub(scale)).into_owned()
         })
     }
 
@@ -202,8 +183,8 @@ impl Number {
             return self.power(&exponent, precision, budget);
         }
         if self.compare_sizes(&Self::ONE).is_gt() {
-            let log =
-                tens::log2(&self.magnitude()) - f64::from(self.scale()) * std::f64::consts::LOG2_10;
+            let log = natural::log2(&self.magnitude())
+                - f64::from(self.scale()) * std::f64::consts::LOG2_10;
             // Truncation slows the growth, but not by half.
             budget.admit((log * count as f64 / 2.0) as u64)?;
         }
@@ -221,54 +202,6 @@ impl Number {
         if exponent.is_negative() {
             let power = std::mem::replace(&mut result, Self::ONE);
             result.divide(&power, precision, budget)?;
-        }
-        Ok(result)
-    }
-
-    /// Squares and multiplies from the lowest bit, taking [`Number::remainder`] of each product.
-    /// The exponent's sign and fraction are ignored.
-    pub fn modular_power(
-        &self,
-        exponent: &Self,
-        modulus: &Self,
-        precision: u32,
-        budget: &Budget,
-    ) -> Result<Self> {
-        if modulus.is_zero() {
-            return Err(Error::DivideByZero);
-        }
-        if let (&Self::Int(base @ 0..), &Self::Int(exponent @ 1..), &Self::Int(modulus @ 1..), 0) =
-            (self, exponent, modulus, precision)
-        {
-            let bits = (0..exponent.ilog2()).rev().map(|bit| exponent >> bit & 1 == 1);
-            return Ok(Self::Int(
-                large::word_power((base % modulus) as u64, bits, modulus as u64) as i64
-            ));
-        }
-        let exponent = exponent.whole();
-        let bits = exponent.magnitude();
-        if bits.is_zero() {
-            return Ok(Self::ONE);
-        }
-        if precision == 0 && self.scale() == 0 && modulus.scale() == 0 {
-            let size = large::modular_power(&self.magnitude(), &bits, &modulus.magnitude());
-            return Ok(Self::from_parts(self.is_negative() && bits.bit(0), size, 0));
-        }
-        let product_precision = precision.max(self.scale());
-        let step = |value: &mut Self, factor: &Self| {
-            value.multiply(factor, product_precision, budget)?;
-            value.remainder(modulus, precision, budget)
-        };
-        let mut result = Self::ONE;
-        let mut square = self.clone();
-        for bit in 0..bits.bits() {
-            if bit > 0 {
-                let factor = square.clone();
-                step(&mut square, &factor)?;
-            }
-            if bits.bit(bit) {
-                step(&mut result, &square)?;
-            }
         }
         Ok(result)
     }

@@ -2,7 +2,7 @@
 
 use super::token::{Bytes, Kind, Numeral, Plain, Scanned, Setting, is_space, malformed, skip};
 use crate::dialect::{Continuation, Fault, LoneSign, Op, Points, Syntax};
-use crate::number::eights::{are_decimals, leading_decimals, value_of_eight};
+use crate::number::swar::{are_decimals, leading_decimals, value_of_eight};
 
 /// So many digits that have arrived are tested at once.
 const RUN: usize = 16;

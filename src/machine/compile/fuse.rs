@@ -128,11 +128,6 @@ pub const fn arithmetic_parts(code: u8) -> (Op, Operands, Target) {
     (BINARY[code / FORMS], Operands::ALL[code % FORMS / TARGETS], Target::ALL[code % TARGETS])
 }
 
-/// Which of [`BINARY`] it is.
-pub const fn operation_of(code: u8) -> usize {
-    code as usize / FORMS
-}
-
 /// The number of the step that does that one of [`BINARY`] on the stack alone.
 pub const fn on_stack(operation: usize) -> u8 {
     (operation * FORMS) as u8

@@ -19,8 +19,7 @@ pub fn typed_number(
     }
     if number.is_zero() {
         // Where zero takes shortcuts, so does its conversion from another base.
-        let is_converted =
-            arithmetic.zero_operands.takes_shortcuts() && !matches!(base, Number::Int(10));
+        let is_converted = arithmetic.zero_operands.takes_shortcuts() && base.as_int() != Some(10);
         if is_converted
             || !arithmetic.zero_keeps_scale
             || arithmetic.typed_fractions == TypedFractions::ZeroIsWhole
@@ -58,7 +57,7 @@ fn read(rules: &Rules, digits: &[u8], base: &Number, budget: &Budget) -> number:
 /// Whether a number's value depends on the precision, and so cannot be worked out ahead.
 pub fn depends_on_precision(rules: &Rules, figures: &[u8], base: &Number) -> bool {
     rules.arithmetic.typed_fractions == TypedFractions::AtPrecision
-        && *base != Number::Int(10)
+        && *base != Number::TEN
         && figures.contains(&b'.')
 }
 

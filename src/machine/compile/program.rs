@@ -25,7 +25,7 @@ const INSTRUCTION_WEIGHT: usize = size_of::<(Instruction, FusedStep)>() + 24;
 
 pub struct CodeTable {
     pub instructions: Vec<Instruction>,
-    /// The same code in fewer, larger steps.
+    /// The instructions, fused into fewer, larger steps.
     pub fast: Vec<FusedStep>,
     pub key: BaseKey,
     texts: Vec<Rc<Text>>,
@@ -60,8 +60,8 @@ impl CodeTable {
             *last_key = last_key.checked_add(1).unwrap_or(1);
             *last_key
         };
-        self.key = match base {
-            Number::Int(base) => *self.keys.entry(*base).or_insert_with(fresh),
+        self.key = match base.as_int() {
+            Some(base) => *self.keys.entry(base).or_insert_with(fresh),
             _ => fresh(),
         };
     }

@@ -243,8 +243,7 @@ impl Machine<'_> {
     }
 
     pub fn has_plain_numbers(&self) -> bool {
-        matches!(self.input_base, Number::Int(10))
-            && self.limits.number_length.allows(PLAIN_DIGITS + 1)
+        self.input_base.as_int() == Some(10) && self.limits.number_length.allows(PLAIN_DIGITS + 1)
     }
 
     /// The place and meaning of the token at `start`, if it needs none of the general rules.

@@ -39,7 +39,7 @@ impl std::fmt::Display for DefectHit {
 /// What a bug-for-bug run holds beside an ordinary one.
 pub struct Reproduction {
     known: Vec<Defect>,
-    /// Those that have changed a result, in order.
+    /// The defects that have changed a result, in order.
     met: Vec<DefectHit>,
     /// The precision is a zero with a stray pair, as it is at the start.
     has_padded_precision: bool,

@@ -31,9 +31,9 @@ impl Machine<'_> {
             return Ok(true);
         }
         if pairs > 0 && base.saturating_i64() > 1 {
-            let whole = match base {
+            let whole = match base.as_int() {
                 // The first pair prints as one digit, unless it is all after the point.
-                Number::Int(10) => match (2 * pairs).saturating_sub(scale as usize) {
+                Some(10) => match (2 * pairs).saturating_sub(scale as usize) {
                     short @ ..2 => short,
                     long => long - 1,
                 },
@@ -70,7 +70,7 @@ impl Machine<'_> {
             return self.print_text(b"0");
         }
         let ending = self.rules.messages.get(&Fault::WrappedScale);
-        let Some(ending) = ending.filter(|_| self.output_base == Number::Int(10)) else {
+        let Some(ending) = ending.filter(|_| self.output_base == Number::TEN) else {
             return Err(self.give_up(hit));
         };
         if self.defects_met().is_empty() {

@@ -40,7 +40,7 @@ impl Machine<'_> {
     fn lose_carry(&mut self, mut number: Number) -> Attempt {
         let budget = &self.calculator.budget;
         let typed = self.spelling(&self.current);
-        if self.input_base == Number::Int(10) && !typed.iter().any(u8::is_ascii_alphabetic) {
+        if self.input_base == Number::TEN && !typed.iter().any(u8::is_ascii_alphabetic) {
             return Ok(());
         }
         let figures =
@@ -49,7 +49,7 @@ impl Machine<'_> {
         let digits: Vec<u8> = figures().filter(|&byte| byte != b'.').collect();
         let [whole, all] = [&digits[..point], &digits]
             .map(|digits| Number::parse(digits, &self.input_base, budget));
-        let places = Number::Int((digits.len() - point) as i64);
+        let places = Number::int((digits.len() - point) as i64);
         let is_negative = number.is_negative();
         if is_negative {
             number.negate();
@@ -95,12 +95,12 @@ impl Machine<'_> {
         let base = self.input_base.clone();
         match self.defects.as_ref().and_then(|defects| defects.typed.get(&place)).cloned() {
             Some([last_base, last]) if last_base == base => value = last,
-            Some([_, mut last]) if base != Number::Int(10) && !last.is_zero() => {
+            Some([_, mut last]) if base != Number::TEN && !last.is_zero() => {
                 if !is_whole {
                     return Err(self.give_up(DefectHit::Defect(Defect::ReusedNumber)));
                 }
                 let budget = &self.calculator.budget;
-                last.multiply(&base.power(&Number::Int(digits as i64), 0, budget)?, 0, budget)?;
+                last.multiply(&base.power(&Number::int(digits as i64), 0, budget)?, 0, budget)?;
                 value.add(&last, budget)?;
             }
             _ => {}

@@ -1,26 +1,24 @@
 //! How a number's digits are set on the line.
 
-use std::ops::Deref;
-
 use crate::dialect::{BaseStyle, FractionDigits, Layout, LeadingZero, Wrap};
 use crate::number::{self, Budget, Digits, FractionLength, Number};
 
 /// A number spelled in an output base.
-pub struct Figures<Text = Vec<u8>> {
+pub struct Figures {
     negative: bool,
     prefix: &'static [u8],
-    digits: Digits<Text>,
+    digits: Digits,
     is_decimal: bool,
     is_zero: bool,
     /// With its `e`; empty if there is none.
-    exponent: Text,
+    exponent: Vec<u8>,
 }
 
 fn fraction_length(rule: FractionDigits, scale: u32, base: &Number) -> FractionLength {
     match rule {
         FractionDigits::Enough => FractionLength::Enough,
         FractionDigits::OnePerDecimal => FractionLength::Exactly(scale.into()),
-        _ if *base == Number::Int(10) => FractionLength::Enough,
+        _ if *base == Number::TEN => FractionLength::Enough,
         FractionDigits::Dropped => FractionLength::Exactly(0),
         FractionDigits::BitsPerDecimal => {
             FractionLength::Exactly((33 * u64::from(scale) / 10 / (base.bits().max(2) - 1)).max(1))
@@ -32,7 +30,7 @@ fn fraction_length(rule: FractionDigits, scale: u32, base: &Number) -> FractionL
 fn exponential(number: &Number, step: i64, budget: &Budget) -> number::Result<(Digits, Vec<u8>)> {
     let mut digits = number.clone();
     digits.place_point(0);
-    let mut whole = digits.digits(&Number::Int(10), FractionLength::Enough, budget)?.whole;
+    let mut whole = digits.digits(&Number::TEN, FractionLength::Enough, budget)?.whole;
     let exponent = whole.len() as i64 - i64::from(number.scale()) - 1;
     let before_point = exponent.rem_euclid(step) as usize + 1;
     whole.resize(whole.len().max(before_point), b'0');
@@ -119,17 +117,7 @@ impl Figures {
         let values = fields.filter_map(|field| str::from_utf8(field).ok()?.parse().ok());
         values.max().unwrap_or(0)
     }
-}
 
-impl<'d> Figures<&'d [u8]> {
-    /// For a number that is not zero, in decimal or where other bases have plain capitals.
-    #[inline(always)]
-    pub fn plain(negative: bool, digits: Digits<&'d [u8]>, is_decimal: bool) -> Self {
-        Self { negative, prefix: b"", digits, is_decimal, is_zero: false, exponent: b"" }
-    }
-}
-
-impl<Text: Deref<Target = [u8]>> Figures<Text> {
     fn has_leading_zero(&self, rule: LeadingZero) -> bool {
         let Digits { whole, fraction, .. } = &self.digits;
         whole.is_empty()

@@ -1,7 +1,6 @@
 //! Buffered output.
 
 use std::io;
-use std::ops::Deref;
 
 use super::host::Host;
 use super::layout::{Figures, Line};
@@ -116,12 +115,7 @@ impl<'a> Output<'a> {
         if self.pending.len() > BUFFER_SIZE { self.flush() } else { Ok(()) }
     }
 
-    pub fn put_figures(
-        &mut self,
-        figures: &Figures<impl Deref<Target = [u8]>>,
-        layout: &Layout,
-        ends_line: bool,
-    ) {
+    pub fn put_figures(&mut self, figures: &Figures, layout: &Layout, ends_line: bool) {
         let is_running = layout.column != Column::PerValue;
         let mut line =
             Line::new(&mut self.pending, self.width, layout.line_break.as_bytes(), self.column);

@@ -83,20 +83,9 @@ impl Machine<'_> {
         self.print_text(b"\n")
     }
 
-    /// A number that is printed by itself is often the start of the next row of a table.
-    #[inline]
-    fn keep_digits(&self, value: &Value) {
-        if let (Value::Number(number @ Number::Big(_)), Number::Int(10)) =
-            (value, &self.output_base)
-        {
-            number.keep_digits();
-        }
-    }
-
     #[inline]
     pub fn print_top(&mut self) -> Attempt {
         let top = self.stack.values().last().ok_or(Fault::StackEmpty)?.clone();
-        self.keep_digits(&top);
         self.print_line(self.rules.output.indent.as_bytes(), &top)
     }
 
@@ -131,7 +120,6 @@ impl Machine<'_> {
 
     pub fn print_inline(&mut self) -> Attempt {
         let top = self.pop()?;
-        self.keep_digits(&top);
         self.print_value(&top, false)
     }
 
@@ -161,7 +149,7 @@ impl Machine<'_> {
                 number.whole_bytes()
             }
             NumberAsBytes::WithFraction => {
-                let digits = number.digits(&Number::Int(256), FractionLength::Enough, &budget)?;
+                let digits = number.digits(&Number::int(256), FractionLength::Enough, &budget)?;
                 let byte =
                     |field: &[u8]| field.iter().fold(0, |byte, digit| byte * 10 + (digit - b'0'));
                 digits
@@ -177,7 +165,7 @@ impl Machine<'_> {
                 .collect(),
             NumberAsBytes::DigitPairs => {
                 return self.print_figures(
-                    &Figures::new(&number.whole(), &Number::Int(100), layout, &budget)?,
+                    &Figures::new(&number.whole(), &Number::int(100), layout, &budget)?,
                     false,
                 );
             }

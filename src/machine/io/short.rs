@@ -25,7 +25,7 @@ impl Output<'_> {
     ) -> Option<()> {
         self.has_room().then_some(())?;
         let layout = &rules.output;
-        if let (&Value::Number(Number::Int(word)), Number::Int(10)) = (value, base)
+        if let (Some(word), Some(10)) = (value.as_int(), base.as_int())
             && self.width >= WORD_WIDTH + MARGIN
             && self.column == 0
             && (ends_line || layout.column == Column::PerValue)
@@ -60,7 +60,7 @@ impl Output<'_> {
                 return self.print_short_text(indent, text.bytes(), ends_line, rules);
             }
         };
-        let &Number::Int(base) = base else { return None };
+        let base = base.as_int()?;
         let digits = number
             .short_digits(base, &mut room)
             .filter(|_| base == 10 || layout.base_style == BaseStyle::Capitals);
@@ -108,22 +108,11 @@ impl Output<'_> {
         layout: &Layout,
         budget: &Budget,
     ) -> Option<()> {
-        let mut room = [0; _];
-        if (base == 10 || layout.base_style == BaseStyle::Capitals)
-            && let Some(digits) = number.digits_in(base, &mut room)
-        {
-            self.put_indent(indent);
-            self.put_figures(
-                &Figures::plain(number.is_negative(), digits, base == 10),
-                layout,
-                ends_line,
-            );
-        } else {
-            (base >= 2 && number.is_soon_printed()).then_some(())?;
-            let figures = Figures::new(number, &base.into(), layout, budget).ok()?;
-            self.put_indent(indent);
-            self.put_figures(&figures, layout, ends_line);
-        }
+        (base >= 2 && number.rough_bits() / 3 + u64::from(number.scale()) <= LONGEST_TEXT as u64)
+            .then_some(())?;
+        let figures = Figures::new(number, &base.into(), layout, budget).ok()?;
+        self.put_indent(indent);
+        self.put_figures(&figures, layout, ends_line);
         if ends_line {
             self.pending.push(b'\n');
             self.column = 0;
@@ -173,20 +162,20 @@ impl Output<'_> {
         self.has_room().then_some(())?;
         let layout = &rules.output;
         let is_stored = layout.number_as_bytes == NumberAsBytes::StoredForm;
-        match value {
-            Value::Text(text) => {
+        match (value, value.as_int()) {
+            (Value::Text(text), _) => {
                 let text = text.bytes();
                 (text.len() <= LONGEST_TEXT && !(is_stored && text.contains(&0))).then_some(())?;
                 self.put_text(text, layout.column == Column::Running);
             }
-            &Value::Number(Number::Int(byte @ 1..=255))
+            (_, Some(byte @ 1..=255))
                 if layout.number_as_bytes != NumberAsBytes::DigitPairs
                     && !(is_stored && byte > 99) =>
             {
                 self.pending.push(byte as u8);
                 self.column += usize::from(layout.column != Column::PerValue);
             }
-            &Value::Number(Number::Int(word @ 256..))
+            (_, Some(word @ 256..))
                 if matches!(
                     layout.number_as_bytes,
                     NumberAsBytes::AllBytes
@@ -198,7 +187,7 @@ impl Output<'_> {
                 self.pending.extend_from_slice(bytes);
                 self.column += if layout.column == Column::PerValue { 0 } else { bytes.len() };
             }
-            Value::Number(_) => return None,
+            _ => return None,
         }
         Some(())
     }

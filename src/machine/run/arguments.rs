@@ -25,7 +25,7 @@ impl Machine<'_> {
         let arguments = &self.rules.arguments;
         let Some(top) = self.stack.values().last() else {
             let is_minus_one = arguments.missing_is_minus_one && op != Op::Rotate;
-            return if is_minus_one { Ok(Number::Int(-1)) } else { Err(Fault::StackEmpty.into()) };
+            return if is_minus_one { Ok(Number::int(-1)) } else { Err(Fault::StackEmpty.into()) };
         };
         if op == Op::Rotate {
             self.refuse_string(op, top)?;
@@ -35,7 +35,7 @@ impl Machine<'_> {
             Value::Text(text) if self.rules.arithmetic.strings_are_numbers => {
                 value::number_from_pairs(text.bytes(), &self.calculator.budget)?
             }
-            Value::Text(_) if arguments.string_is_minus_one => Number::Int(-1),
+            Value::Text(_) if arguments.string_is_minus_one => Number::int(-1),
             Value::Text(_) => {
                 self.stack.discard(self.rules.errors.string_operand_is_lost.into());
                 return Err(Fault::NotANumber.into());
@@ -46,10 +46,10 @@ impl Machine<'_> {
         Ok(match arguments.conversion {
             Conversion::Narrowed if is_fraction || !fits_narrowing(count) => {
                 self.report(Fault::IntegerOverflow)?;
-                Number::Int(-1)
+                Number::int(-1)
             }
             Conversion::NarrowedToZero if count.unsigned_abs() > (1 << 27) + 1 => Number::ZERO,
-            Conversion::Narrowed | Conversion::NarrowedToZero => Number::Int((count as i32).into()),
+            Conversion::Narrowed | Conversion::NarrowedToZero => Number::int((count as i32).into()),
             Conversion::Checked if number.is_negative() => {
                 return Err(Fault::NegativeArgument.into());
             }
@@ -59,9 +59,9 @@ impl Machine<'_> {
             Conversion::Magnitude
                 if !matches!(op, Op::SetPrecision | Op::StoreElement | Op::LoadElement) =>
             {
-                Number::Int(count.saturating_abs())
+                Number::int(count.saturating_abs())
             }
-            _ if is_fraction && number.is_negative() => Number::Int(-1),
+            _ if is_fraction && number.is_negative() => Number::int(-1),
             _ => number.whole(),
         })
     }

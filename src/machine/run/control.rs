@@ -38,11 +38,11 @@ impl Machine<'_> {
         let key = self.program.key;
         self.resume(end, end.from);
         // The key changes if the table has been emptied.
-        if let (Some(last), Number::Int(base @ 2..=16)) = (last, &self.input_base)
-            && *base <= most(self.rules.arguments.max_input_base)
+        if let (Some(last), Some(base @ 2..=16)) = (last, self.input_base.as_int())
+            && base <= most(self.rules.arguments.max_input_base)
             && self.program.key == key
         {
-            self.program.link_base(last, *base as Slot, self.frames.next);
+            self.program.link_base(last, base as Slot, self.frames.next);
         }
     }
 

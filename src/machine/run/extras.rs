@@ -134,7 +134,7 @@ impl Machine<'_> {
             // A word more than the bound has leaves a bias of 2^-64 at most.
             let bytes =
                 (0..bound.bits() / 64 + 2).flat_map(|_| self.next_random().to_le_bytes()).collect();
-            number = Number::from_digits(bytes, &Number::Int(256), &budget)?;
+            number = Number::from_digits(bytes, &Number::int(256), &budget)?;
             number.remainder(&bound, 0, &budget)?;
         }
         self.stack.discard(1);

@@ -25,8 +25,8 @@ pub struct Census {
 
 /// The most values that a run of commands done at once holds on the way.
 const PASSING_VALUES: usize = 2;
-/// The most that a number off the heap takes, at two digits a byte.
-const INLINE_BYTES: usize = 20;
+/// The most that a number of up to 127 bits takes, at two digits a byte.
+const SHORT_BYTES: usize = 20;
 /// Where a dialect counts the bytes of its values, the fast loop makes none of more.
 const SMALL_BYTES: usize = 64;
 
@@ -51,11 +51,10 @@ impl Machine<'_> {
         self.census_by(pairs_of_digits)
     }
 
-    /// Takes a number off the heap to be as long as such a number can be.
+    /// A quicker census, which takes each short number to be as long as such a number can be.
     fn rough_census(&self) -> Census {
-        self.census_by(|number| match number {
-            Number::Big(_) => pairs_of_digits(number),
-            _ => INLINE_BYTES,
+        self.census_by(|number| {
+            if number.rough_bits() < 128 { SHORT_BYTES } else { pairs_of_digits(number) }
         })
     }
 

@@ -4,7 +4,6 @@ use foldhash::HashMap;
 
 use super::stack::vacate;
 use super::value::Value;
-use crate::number::Number;
 use crate::number::memory::{self, Charge, MeteredVec, OutOfMemory};
 
 /// A table's bytes for an entry while it doubles: the old buckets and the new.
@@ -182,8 +181,5 @@ impl Array {
 }
 
 fn as_word(value: &Value) -> Option<i64> {
-    match value {
-        Value::Number(Number::Int(word)) if *word != UNSET => Some(*word),
-        _ => None,
-    }
+    value.as_int().filter(|&word| word != UNSET)
 }

@@ -1,13 +1,10 @@
 //! The precision, and the arithmetic that depends on little else.
 
 use crate::dialect::{Arithmetic, NegativeExponent, Op, Power, Precision, RootScale, ZeroOperands};
-use crate::number::{self, Budget, Fresh, Number, Small, Word};
+use crate::number::{self, Budget, Number};
 
 /// The five operations that both the fast loop and the full commands use.
 pub const BINARY: [Op; 5] = [Op::Add, Op::Subtract, Op::Multiply, Op::Divide, Op::Remainder];
-
-/// A longer number is better multiplied by a word in place, where a run of such products can be gathered.
-const LONG_FACTOR_BITS: u64 = 4096;
 
 #[derive(Clone, Copy)]
 pub struct Calculator {
@@ -47,6 +44,7 @@ impl Calculator {
     }
 
     /// `op` is one of [`BINARY`]. A failure leaves `left` as it was.
+    #[inline(never)]
     pub fn apply(&self, op: Op, left: &mut Number, right: &Number) -> number::Result {
         if self.zero_operands != ZeroOperands::Ordinary && self.takes_shortcut(op, left, right) {
             return Ok(());
@@ -65,99 +63,10 @@ impl Calculator {
         Ok(())
     }
 
-    /// Whether an operand of zero may be a fault, or have a rule of its own.
-    #[inline(always)]
-    fn minds_zero(&self, op: Op) -> bool {
-        self.zero_operands != ZeroOperands::Ordinary || matches!(op, Op::Divide | Op::Remainder)
-    }
-
-    /// The same as [`Calculator::apply`], for decimals whose digits and result fit in a word.
-    #[inline(always)]
-    pub fn apply_to_words(&self, op: Op, left: Word, right: Word) -> Option<Word> {
-        let result = match op {
-            _ if self.implied => None,
-            _ if self.zero_operands != ZeroOperands::Ordinary
-                && (left.is_zero() || right.is_zero()) =>
-            {
-                None
-            }
-            Op::Add => left.sum(right),
-            Op::Subtract => left.difference(right),
-            Op::Multiply => left.product(right, self.precision),
-            Op::Divide => left.quotient(right, self.precision),
-            _ => None,
-        };
-        result.filter(|result| self.zero_keeps_scale || !result.is_zero())
-    }
-
-    /// The same, for any numbers off the heap whose result is so too.
-    #[inline(always)]
-    pub fn apply_off_heap(&self, op: Op, left: &Number, right: &Number) -> Option<Small> {
-        let (left, right) = (left.small()?, right.small()?);
-        let result = match op {
-            _ if self.minds_zero(op) && (left.is_zero() || right.is_zero()) => None,
-            Op::Add => left.sum(right),
-            Op::Subtract => left.sum(right.negated()),
-            _ if self.implied && self.precision > 0 => None,
-            Op::Multiply => left.product(right, self.precision),
-            Op::Divide => left.quotient(right, self.precision),
-            _ => left.remainder(right, self.precision),
-        };
-        result.filter(|result| self.zero_keeps_scale || result.scale == 0 || !result.is_zero())
-    }
-
-    /// The same again, for numbers that [suit words](Number::suits_words). A zero has yet to be [tidied](Self::tidy).
-    #[inline(always)]
-    pub fn apply_on_heap(&self, op: Op, left: &Number, right: &Number) -> Option<Fresh> {
-        let budget = &self.budget;
-        // A zero on the heap has no words, and so gives no result anyway.
-        let is_zero = |number: &Number| number.small().is_some_and(Small::is_zero);
-        match (op, left, right) {
-            _ if !left.suits_words(right)
-                || self.minds_zero(op) && (is_zero(left) || is_zero(right)) =>
-            {
-                None
-            }
-            (Op::Add | Op::Subtract, ..) => left.sum_in_words(right, op == Op::Subtract, budget),
-            _ if self.implied && self.precision > 0 => None,
-            (Op::Multiply, long, Number::Int(_)) | (Op::Multiply, Number::Int(_), long)
-                if long.rough_bits() >= LONG_FACTOR_BITS =>
-            {
-                None
-            }
-            (Op::Multiply, ..) => left.product_in_words(right, self.precision, budget),
-            _ => left.division_in_words(right, op == Op::Divide, self.precision, budget),
-        }
-    }
-
-    /// The same for what a word leaves of an integer on the heap.
-    #[inline(always)]
-    pub fn remainder_by_word(&self, left: &Number, word: i64) -> Option<i64> {
-        (self.decimals() == 0).then(|| left.remainder_by_word(word))?
-    }
-
     /// Leaves the quotient in `left` and the remainder in `right`. A failure changes neither.
     #[inline]
     pub fn divide_with_remainder(&self, left: &mut Number, right: &mut Number) -> number::Result {
-        if let (Number::Int(word), 0) = (&mut *right, self.precision)
-            && let Some(rest) = left.divide_in_place(*word)
-        {
-            *word = rest;
-            return Ok(());
-        }
-        if let (Some(a), Some(b), 0) = (left.small(), right.small(), self.precision)
-            && let Some(both) = a.both(b)
-        {
-            [*left, *right] = both.map(Number::from);
-            return Ok(());
-        }
-        if self.precision == 0
-            && !left.is_zero()
-            && !right.is_zero()
-            && left.suits_words(right)
-            && let Some(both) = left.both_in_words(right, &self.budget)
-        {
-            [*left, *right] = both;
+        if self.precision == 0 && left.divide_integers(right, &self.budget).is_some() {
             return Ok(());
         }
         let mut quotient = left.clone();
@@ -167,18 +76,6 @@ impl Calculator {
         *left = quotient;
         *right = remainder;
         Ok(())
-    }
-
-    /// What [`Self::raise`] and [`Self::tidy`] make of an exponent of 2, which is by far the commonest.
-    #[inline(always)]
-    pub fn square(&self, base: &mut Number) -> Option<()> {
-        (!base.is_zero()).then_some(())?;
-        *base = match self.apply_off_heap(Op::Multiply, base, base) {
-            Some(square) => square.into(),
-            None => self.apply_on_heap(Op::Multiply, base, base)?.into(),
-        };
-        self.tidy(base);
-        Some(())
     }
 
     /// The exponent is whole.
@@ -192,8 +89,8 @@ impl Calculator {
         let budget = &self.budget;
         let is_reciprocal = exponent.is_negative() && !exponent.is_zero();
         if is_reciprocal && rules.negative_exponent == NegativeExponent::ZeroUnlessUnit {
-            return match base {
-                Number::Int(1 | -1) => Ok(base.clone()),
+            return match base.as_int() {
+                Some(1 | -1) => Ok(base.clone()),
                 _ if base.is_zero() => Err(number::Error::DivideByZero),
                 _ => Ok(Number::ZERO),
             };
@@ -244,7 +141,7 @@ impl Calculator {
     /// Gives the result, if an operand of zero decides it.
     fn takes_shortcut(&self, op: Op, left: &mut Number, right: &Number) -> bool {
         let has_shortcuts = self.zero_operands.takes_shortcuts();
-        let is_word = |number: &Number| matches!(number, Number::Int(1..1_000_000_000));
+        let is_word = |number: &Number| matches!(number.as_int(), Some(1..1_000_000_000));
         match (self.zero_operands, op) {
             (ZeroOperands::DividendIsKept, Op::Divide | Op::Remainder) => {
                 return left.is_zero() && !right.is_zero();

@@ -8,7 +8,7 @@ use crate::number::memory::MeteredVec;
 #[derive(Clone, Copy, Default)]
 pub struct Frame {
     pub address: Address,
-    /// The same place, for the fast loop.
+    /// The place to return to, as a step of the fast loop.
     pub step: u32,
     pub key: BaseKey,
     /// How many levels that chain of calls is. No count for `Q` reaches where this saturates.

@@ -10,10 +10,21 @@ use crate::number::memory::Charge;
 use crate::number::{self, Budget, FractionLength, Number};
 use crate::syntax::{Bytes, Span};
 
-#[derive(Clone, Debug)]
+#[derive(Debug)]
 pub enum Value {
     Number(Number),
     Text(Rc<Text>),
+}
+
+/// Written out so that the fast loop has it inline.
+impl Clone for Value {
+    #[inline(always)]
+    fn clone(&self) -> Self {
+        match self {
+            Self::Number(number) => Self::Number(number.clone()),
+            Self::Text(text) => Self::Text(Rc::clone(text)),
+        }
+    }
 }
 
 impl PartialEq for Value {
@@ -31,7 +42,7 @@ impl Value {
 
     #[inline(always)]
     pub fn int(value: i64) -> Self {
-        Self::Number(Number::Int(value))
+        Self::Number(Number::int(value))
     }
 
     pub fn text(bytes: Vec<u8>) -> Self {
@@ -40,20 +51,17 @@ impl Value {
 
     #[inline(always)]
     pub fn as_int(&self) -> Option<i64> {
-        if let Self::Number(Number::Int(word)) = self { Some(*word) } else { None }
+        self.as_number()?.as_int()
     }
 
-    /// `clone`, where it must be inlined.
-    #[inline(always)]
-    pub fn copy(&self) -> Self {
-        match self {
-            Self::Number(Number::Big(big)) => Self::Number(Number::Big(big.clone())),
-            &Self::Number(Number::Wide { scale, low, high }) => {
-                Self::Number(Number::Wide { scale, low, high })
-            }
-            &Self::Number(Number::Int(word)) => Self::int(word),
-            Self::Text(text) => Self::Text(Rc::clone(text)),
-        }
+    #[inline]
+    pub fn as_int_mut(&mut self) -> Option<&mut i64> {
+        self.as_number_mut()?.as_int_mut()
+    }
+
+    #[inline]
+    pub fn as_number_mut(&mut self) -> Option<&mut Number> {
+        if let Self::Number(number) = self { Some(number) } else { None }
     }
 
     /// Whether dropping it would free something.
@@ -63,21 +71,6 @@ impl Value {
             Self::Number(number) => number.is_reusable(),
             Self::Text(text) => Rc::strong_count(text) == 1,
         }
-    }
-
-    /// `drop`, where it must be inlined.
-    #[inline(always)]
-    pub fn discard(self) {
-        match self {
-            Self::Number(Number::Big(big)) => big.discard(),
-            Self::Text(text) => drop(text),
-            inline => std::mem::forget(inline),
-        }
-    }
-
-    #[inline(always)]
-    pub fn shares_number_with(&self, other: &Self) -> bool {
-        matches!((self, other), (Self::Number(Number::Big(a)), Self::Number(Number::Big(b))) if std::ptr::eq(&**a, &**b))
     }
 
     #[inline(always)]
@@ -214,16 +207,16 @@ pub fn looks_like_number(bytes: &[u8]) -> bool {
 
 /// Reads bytes as base-100 digits, lowest first.
 pub fn number_from_pairs(bytes: &[u8], budget: &Budget) -> number::Result<Number> {
-    let hundred = Number::Int(100);
+    let hundred = Number::int(100);
     let digits = bytes.strip_suffix(&[NEGATIVE_MARK]).unwrap_or(bytes);
     let mut number = Number::from_digits(digits.iter().rev().copied().collect(), &hundred, budget)?;
     if digits.len() < bytes.len() {
-        number.subtract(&hundred.power(&Number::Int(digits.len() as i64), 0, budget)?, budget)?;
+        number.subtract(&hundred.power(&Number::int(digits.len() as i64), 0, budget)?, budget)?;
     }
     Ok(number)
 }
 
-/// The same, where the last byte is the scale.
+/// Reads a string as base-100 digits, where the last byte is the scale.
 pub fn scaled_number_from_pairs(bytes: &[u8], budget: &Budget) -> number::Result<Number> {
     let (&scale, digits) = bytes.split_last().unwrap_or((&0, &[]));
     let mut number = number_from_pairs(digits, budget)?;
@@ -242,7 +235,7 @@ pub fn scaled_pairs_of_number(number: &Number, budget: &Budget) -> number::Resul
 pub fn pairs_of_number(number: &Number, budget: &Budget) -> number::Result<Vec<u8>> {
     let pairs_of = |number: &Number| -> number::Result<Vec<u8>> {
         let digits =
-            number.whole().digits(&Number::Int(100), FractionLength::Enough, budget)?.whole;
+            number.whole().digits(&Number::int(100), FractionLength::Enough, budget)?.whole;
         Ok(digits.rchunks_exact(2).map(|pair| (pair[0] - b'0') * 10 + pair[1] - b'0').collect())
     };
     if !number.is_negative() {

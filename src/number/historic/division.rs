@@ -9,7 +9,7 @@ use num_integer::Integer;
 use num_traits::{ToPrimitive, Zero};
 
 use super::{pair_count, power_of_ten};
-use crate::number::large;
+use crate::number::natural;
 
 /// The work is the product of the two lengths in pairs. More than this is too slow to imitate, and more
 /// than fitted in the memory of the machines whose division slipped.
@@ -21,7 +21,7 @@ pub enum LastGuess {
     /// From the remainder's first digits plus one, so that it is never too low.
     #[default]
     High,
-    /// The same, but the one is added after they are scaled up to match a small lead.
+    /// As `High`, but the one is added after they are scaled up to match a small lead.
     BarelyHigh,
     /// From those digits as they are.
     Plain,
@@ -62,8 +62,8 @@ impl Lead {
 }
 
 pub fn exact(dividend: &BigUint, divisor: &BigUint) -> Quotient {
-    let quotient = large::quotient(dividend, divisor);
-    let remainder = dividend - large::multiply(&quotient, divisor);
+    let quotient = natural::quotient(std::borrow::Cow::Borrowed(dividend), divisor);
+    let remainder = dividend - natural::multiply(&quotient, divisor);
     Quotient { quotient, remainder, was_corrected: false }
 }
 

@@ -12,7 +12,7 @@ pub use stored::{Slips, Stored};
 use num_bigint::BigUint;
 use num_traits::Zero;
 
-use super::tens;
+use super::natural::tens;
 
 /// How many base-100 digits a size has. Zero has none.
 fn pair_count(size: &BigUint) -> u64 {

@@ -8,7 +8,7 @@ use num_traits::{One, Signed, ToPrimitive, Zero};
 use super::division::{self, Division};
 use super::{pair_count, power_of_ten};
 use crate::number::budget::{Error, Result};
-use crate::number::{Number, large};
+use crate::number::{Number, natural};
 
 /// The slips to make. With none, each operation gives the right answer.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -142,7 +142,7 @@ impl Stored {
 
     pub fn product(&self, other: &Self, precision: u32, slips: Slips) -> Self {
         let sign = self.digits.sign() * other.digits.sign();
-        let size = large::multiply(self.digits.magnitude(), other.digits.magnitude());
+        let size = natural::multiply(self.digits.magnitude(), other.digits.magnitude());
         let mut product = Self::new(BigInt::from_biguint(sign, size), self.scale + other.scale);
         if sign == Sign::NoSign && self.pairs() > 0 && other.pairs() > 0 {
             // Changing the sign of a zero takes a pair off.
@@ -226,7 +226,7 @@ impl Stored {
         let size = match count {
             0 => BigUint::one(),
             _ if self.digits.is_zero() => BigUint::ZERO,
-            _ => large::power(self.digits.magnitude(), count.into()),
+            _ => natural::power(self.digits.magnitude(), count.into()),
         };
         let digits = BigInt::from_biguint(if is_negative { Sign::Minus } else { Sign::Plus }, size);
         let mut power = Self::new(digits, self.scale * i64::from(count));
@@ -254,7 +254,7 @@ impl Stored {
         let square = self.padded((2 * i64::from(scale) - self.scale).max(0)).digits.into_parts().1;
         let root = match slips.division {
             Some(division) => division.square_root(&square),
-            None => large::square_root(&square),
+            None => natural::square_root(&square),
         };
         Self::new(root.into(), scale.into())
     }

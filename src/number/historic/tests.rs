@@ -3,7 +3,7 @@ use crate::number::{Budget, Number};
 
 fn random_number(random: &mut fastrand::Rng) -> Number {
     let digits = (0..random.usize(1..40)).map(|_| random.u8(..10)).collect();
-    let mut number = Number::from_digits(digits, &Number::Int(10), &Budget::UNLIMITED).unwrap();
+    let mut number = Number::from_digits(digits, &Number::TEN, &Budget::UNLIMITED).unwrap();
     number.place_point(random.u32(..12));
     if random.bool() {
         number.negate();
@@ -21,7 +21,7 @@ fn with_no_slips_the_arithmetic_is_right() {
         let slips = Slips { division: (round % 2 == 0).then_some(sound), ..Slips::default() };
         let a = random_number(&mut random);
         let b = random_number(&mut random);
-        let exponent = Number::Int(random.i64(-4..5));
+        let exponent = Number::int(random.i64(-4..5));
         let precision = random.u32(..15);
         if a.is_zero() || b.is_zero() {
             continue;

@@ -1,7 +1,6 @@
 //! Every operation against the plain `BigInt` computation, on seeded operands at the edges: of a
 //! word, of the inline forms, and of each algorithm's range.
 
-mod in_place;
 mod powers;
 mod radix;
 mod scaling;
@@ -13,10 +12,8 @@ use num_bigint::{BigInt, BigUint, Sign};
 use num_traits::{One, Signed, Zero};
 
 use super::budget::{Budget, Error};
-use super::limbs::{self, MOST_WORDS, on_each_kind_of_processor};
-use super::representation::number::Number;
-use super::representation::word::Word;
-use super::{Fresh, large, memory};
+use super::form::Number;
+use super::{memory, natural};
 
 const FREE: &Budget = &Budget::UNLIMITED;
 
@@ -67,8 +64,8 @@ fn assert_is(number: &Number, expected: &Plain) {
         (expected.0.clone(), expected.1)
     );
     assert_eq!(
-        std::mem::discriminant(number),
-        std::mem::discriminant(&expected.number()),
+        std::mem::discriminant(&number.0),
+        std::mem::discriminant(&expected.number().0),
         "not in its smallest form"
     );
 }
@@ -90,7 +87,7 @@ fn natural_of(rng: &mut Rng, bits: u64) -> BigUint {
         5 => {
             let words = (0..bits.div_ceil(64))
                 .map(|_| rng.choice([0, 1, 1 << 63, u64::MAX - 1, u64::MAX]).unwrap());
-            limbs::to_natural(&words.collect::<Vec<_>>()) % edge
+            natural::from_words(&words.collect::<Vec<_>>()) % edge
         }
         4 => {
             BigUint::from_bytes_le(&bytes(&mut || if rng.u8(..40) == 0 { rng.u8(..) } else { 0 }))
@@ -104,10 +101,9 @@ fn operand(rng: &mut Rng) -> Plain {
     let bits = rng
         .choice([0, 1, 3, 10, 31, 32, 62, 63, 64, 65, 100, 126, 127, 128, 129, 200, 256, 900])
         .unwrap();
-    let most = MOST_WORDS as u64;
+
     let bits = match rng.u16(..600) {
-        // Around the longest that is held as words, and around half of that.
-        0 => rng.choice([most / 2, most - 1, most]).unwrap() * 64 + rng.u64(..2),
+        0 => rng.choice([111, 112, 128, 129, 1050]).unwrap() * 64 + rng.u64(..2),
         1..100 => rng.u64(..70 * 64),
         _ => bits,
     };
@@ -123,8 +119,8 @@ fn scale(rng: &mut Rng) -> u32 {
 fn long_natural(rng: &mut Rng) -> BigUint {
     let words = rng
         .choice([
-            1, 2, 4, 5, 8, 9, 16, 17, 23, 24, 31, 32, 39, 40, 47, 48, 55, 56, 95, 96, 119, 120,
-            128, 129, 179, 180, 191, 192, 200, 201, 207, 208, 209, 399, 400, 417, 599, 600, 899,
+            1, 2, 4, 5, 8, 9, 16, 17, 23, 24, 31, 32, 39, 40, 47, 48, 55, 56, 95, 96, 111, 112,
+            128, 129, 179, 180, 191, 192, 200, 201, 207, 208, 209, 299, 301, 417, 599, 600, 899,
             901, 1900,
         ])
         .unwrap();
@@ -134,87 +130,89 @@ fn long_natural(rng: &mut Rng) -> BigUint {
 
 #[test]
 fn arithmetic_matches_plain_integers() {
-    on_each_kind_of_processor(|| {
-        let rng = &mut Rng::with_seed(1);
-        let mut in_words = 0;
-        for _ in 0..20_000 {
-            let a = operand(rng);
-            let b = operand(rng);
-            let precision = scale(rng);
-            let other = b.number();
-            let is_shared = rng.bool();
-            let check = |operation: &dyn Fn(&mut Number) -> super::Result, expected: Plain| {
-                let mut number = a.number();
-                let sharer = is_shared.then(|| number.clone());
-                operation(&mut number).unwrap();
-                assert_is(&number, &expected);
-                sharer.inspect(|sharer| assert_is(sharer, &a));
-            };
-            let wider = a.1.max(b.1);
-            check(&|a| a.add(&other, FREE), Plain(a.at(wider) + b.at(wider), wider));
-            check(&|a| a.subtract(&other, FREE), Plain(a.at(wider) - b.at(wider), wider));
-            check(&|a| a.multiply(&other, precision, FREE), a.times(&b, precision));
-            check(&|a| a.multiply(&a.clone(), precision, FREE), a.times(&a, precision));
-            let kept = precision.min(a.1);
-            check(
-                &|a| {
-                    a.truncate(kept);
-                    Ok(())
-                },
-                a.cut(kept),
-            );
-            check(
-                &|a| a.square_root(precision, FREE),
-                Plain(a.at(2 * precision).abs().sqrt(), precision),
-            );
-            if b.0.is_zero() {
-                assert_eq!(a.number().divide(&other, precision, FREE), Err(Error::DivideByZero));
-            } else {
-                check(&|a| a.divide(&other, precision, FREE), a.over(&b, precision));
-                check(&|a| a.remainder(&other, precision, FREE), a.modulo(&b, precision));
-                if let Some([quotient, left]) = a.number().both_in_words(&other, FREE) {
-                    assert_is(&quotient, &a.over(&b, 0));
-                    assert_is(&left, &a.modulo(&b, 0));
-                }
-                let small = a.number().small().zip(other.small());
-                if let Some([quotient, left]) = small.and_then(|(a, b)| a.both(b)) {
-                    assert_is(&quotient.into(), &a.over(&b, 0));
-                    assert_is(&left.into(), &a.modulo(&b, 0));
-                }
-                // One short of a multiple is where an estimated word of the quotient is too large.
-                let near = Plain(&a.0 * &b.0 - 1, b.1);
-                let [mut quotient, mut left] = [(); 2].map(|()| near.number());
-                quotient.divide(&other, 0, FREE).and(left.remainder(&other, 0, FREE)).unwrap();
-                assert_is(&quotient, &near.over(&b, 0));
-                assert_is(&left, &near.modulo(&b, 0));
+    let rng = &mut Rng::with_seed(1);
+
+    for _ in 0..20_000 {
+        let a = operand(rng);
+        let b = operand(rng);
+        let precision = scale(rng);
+        let other = b.number();
+        let is_shared = rng.bool();
+        let check = |operation: &dyn Fn(&mut Number) -> super::Result, expected: Plain| {
+            let mut number = a.number();
+            let sharer = is_shared.then(|| number.clone());
+            operation(&mut number).unwrap();
+            assert_is(&number, &expected);
+            sharer.inspect(|sharer| assert_is(sharer, &a));
+        };
+        let wider = a.1.max(b.1);
+        check(&|a| a.add(&other, FREE), Plain(a.at(wider) + b.at(wider), wider));
+        check(&|a| a.subtract(&other, FREE), Plain(a.at(wider) - b.at(wider), wider));
+        check(&|a| a.multiply(&other, precision, FREE), a.times(&b, precision));
+        check(&|a| a.multiply(&a.clone(), precision, FREE), a.times(&a, precision));
+        let kept = precision.min(a.1);
+        check(
+            &|a| {
+                a.truncate(kept);
+                Ok(())
+            },
+            a.cut(kept),
+        );
+        check(
+            &|a| a.square_root(precision, FREE),
+            Plain(a.at(2 * precision).abs().sqrt(), precision),
+        );
+        if b.0.is_zero() {
+            assert_eq!(a.number().divide(&other, precision, FREE), Err(Error::DivideByZero));
+        } else {
+            check(&|a| a.divide(&other, precision, FREE), a.over(&b, precision));
+            check(&|a| a.remainder(&other, precision, FREE), a.modulo(&b, precision));
+            let [mut quotient, mut left] = [a.number(), b.number()];
+            if quotient.divide_integers(&mut left, FREE).is_some() {
+                assert_is(&quotient, &a.over(&b, 0));
+                assert_is(&left, &a.modulo(&b, 0));
             }
-            if let (Some(left), Some(right)) = (a.number().as_word(), other.as_word()) {
-                let check = |result: Option<Word>, expected: &dyn Fn() -> Plain| {
-                    result.inspect(|&word| assert_is(&word.into(), &expected()))
-                };
-                let results = [
-                    check(left.sum(right), &|| Plain(a.at(wider) + b.at(wider), wider)),
-                    check(left.difference(right), &|| Plain(a.at(wider) - b.at(wider), wider)),
-                    check(left.product(right, precision), &|| a.times(&b, precision)),
-                    check(left.quotient(right, precision), &|| a.over(&b, precision)),
-                ];
-                if let Some(order) = left.compare(right) {
-                    assert_eq!(order, a.at(wider).cmp(&b.at(wider)));
-                }
-                in_words += results.iter().flatten().count();
-            }
-            assert_eq!(a.number().compare(&other), a.at(wider).cmp(&b.at(wider)));
-            for step in -1..=1 {
-                let near = Plain(a.at(wider) + step, wider);
-                assert_eq!(near.number().compare(&a.number()), step.cmp(&0));
-            }
-            assert_eq!(a.number().digit_count(), a.0.magnitude().to_string().len() as u64);
+            // One short of a multiple is where an estimated word of the quotient is too large.
+            let near = Plain(&a.0 * &b.0 - 1, b.1);
+            let [mut quotient, mut left] = [(); 2].map(|()| near.number());
+            quotient.divide(&other, 0, FREE).and(left.remainder(&other, 0, FREE)).unwrap();
+            assert_is(&quotient, &near.over(&b, 0));
+            assert_is(&left, &near.modulo(&b, 0));
         }
-        assert!(in_words > 3000);
-    });
+        assert_eq!(a.number().compare(&other), a.at(wider).cmp(&b.at(wider)));
+        for step in -1..=1 {
+            let near = Plain(a.at(wider) + step, wider);
+            assert_eq!(near.number().compare(&a.number()), step.cmp(&0));
+        }
+        assert_eq!(a.number().digit_count(), a.0.magnitude().to_string().len() as u64);
+    }
 }
 
-/// Each short length has functions of its own. The operations run on whatever spare numbers those before have left.
+/// All the operations on two integers, in the left one's storage and with that shared.
+#[track_caller]
+fn assert_operations_match(a: &Plain, b: &Plain) {
+    let check = |operation: &dyn Fn(&mut Number, &Number) -> super::Result, expected: BigInt| {
+        let (expected, sharer) = (Plain(expected, 0), a.number());
+        for mut number in [a.number(), sharer.clone()] {
+            operation(&mut number, &b.number()).unwrap();
+            assert_is(&number, &expected);
+        }
+        assert_is(&sharer, a);
+    };
+    check(&|a, b| a.add(b, FREE), &a.0 + &b.0);
+    check(&|a, b| a.subtract(b, FREE), &a.0 - &b.0);
+    check(&|a, b| a.multiply(b, 0, FREE), &a.0 * &b.0);
+    if a.0.is_zero() || b.0.is_zero() {
+        return;
+    }
+    check(&|a, b| a.divide(b, 0, FREE), &a.0 / &b.0);
+    check(&|a, b| a.remainder(b, 0, FREE), &a.0 % &b.0);
+    let [mut quotient, mut left] = [a.number(), b.number()];
+    quotient.divide_integers(&mut left, FREE).unwrap();
+    assert_is(&quotient, &Plain(&a.0 / &b.0, 0));
+    assert_is(&left, &Plain(&a.0 % &b.0, 0));
+}
+
 #[test]
 fn operations_on_every_pair_of_short_lengths_match_plain_integers() {
     let rng = &mut Rng::with_seed(18);
@@ -225,24 +223,15 @@ fn operations_on_every_pair_of_short_lengths_match_plain_integers() {
                 let sign = if rng.bool() { Sign::Minus } else { Sign::Plus };
                 Plain(BigInt::from_biguint(sign, natural_of(rng, bits)), 0)
             });
-            let check = |result: Option<Fresh>, expected: BigInt| {
-                assert_is(&result.unwrap().into(), &Plain(expected, 0))
-            };
-            let (left, right) = (a.number(), b.number());
-            check(left.sum_in_words(&right, false, FREE), &a.0 + &b.0);
-            check(left.sum_in_words(&right, true, FREE), &a.0 - &b.0);
-            check(left.product_in_words(&right, 0, FREE), &a.0 * &b.0);
-            check(left.product_in_words(&left, 0, FREE), &a.0 * &a.0);
+            assert_operations_match(&a, &b);
+            assert_operations_match(&a, &a);
             if b.0.is_zero() {
                 continue;
             }
             // At a multiple, and one short of it, an estimated word of the quotient is in doubt.
             let multiple = &a.0 - &a.0 % &b.0;
             for value in [a.0, &multiple - 1, multiple] {
-                let mut dividend = Plain(value.clone(), 0).number();
-                check(dividend.division_in_words(&right, true, 0, FREE), &value / &b.0);
-                dividend.remainder(&right, 0, FREE).unwrap();
-                assert_is(&dividend, &Plain(&value % &b.0, 0));
+                assert_operations_match(&Plain(value, 0), &b);
             }
         }
     }
@@ -250,139 +239,115 @@ fn operations_on_every_pair_of_short_lengths_match_plain_integers() {
 
 #[test]
 fn quotients_of_a_few_bits_match_plain_integers() {
-    on_each_kind_of_processor(|| {
-        let rng = &mut Rng::with_seed(26);
-        for bits in (65..700).flat_map(|bits| [bits; 12]) {
-            let divisor = Plain(BigInt::from(natural_of(rng, bits) + 1u8), 0);
-            let size = rng.u64(..34);
-            let whole = BigInt::from(natural_of(rng, size));
-            for left in [BigInt::ZERO, &divisor.0 / 3, &divisor.0 - 1] {
-                let value = Plain(-(&whole * &divisor.0 + &left), 0).number();
-                let [quotient, remainder] = value.both_in_words(&divisor.number(), FREE).unwrap();
-                let apart = [true, false].map(|is_quotient| {
-                    Number::from(
-                        value.division_in_words(&divisor.number(), is_quotient, 0, FREE).unwrap(),
-                    )
-                });
-                assert_is(&quotient, &Plain(-&whole, 0));
-                assert_is(&remainder, &Plain(-left, 0));
-                assert_eq!(apart, [quotient, remainder]);
-            }
+    let rng = &mut Rng::with_seed(26);
+    for bits in (65..700).flat_map(|bits| [bits; 12]) {
+        let divisor = Plain(BigInt::from(natural_of(rng, bits) + 1u8), 0);
+        let size = rng.u64(..34);
+        let whole = BigInt::from(natural_of(rng, size));
+        for left in [BigInt::ZERO, &divisor.0 / 3, &divisor.0 - 1] {
+            assert_operations_match(&Plain(-(&whole * &divisor.0 + &left), 0), &divisor);
         }
-    });
+    }
 }
 
 #[test]
 fn long_sums_carry_through_every_place() {
-    on_each_kind_of_processor(|| {
-        let rng = &mut Rng::with_seed(27);
-        for words in (28..140).flat_map(|words| [words; 40]) {
-            let [a, b] = [(); 2].map(|()| Plain(natural_of(rng, 64 * words).into(), 0));
-            for (subtracts, expected) in [(false, &a.0 + &b.0), (true, &a.0 - &b.0)] {
-                let sum = a.number().sum_in_words(&b.number(), subtracts, FREE).unwrap();
-                assert_is(&sum.into(), &Plain(expected, 0));
-            }
-        }
-    });
+    let rng = &mut Rng::with_seed(27);
+    for words in (28..140).flat_map(|words| [words; 40]) {
+        let [a, b] = [(); 2].map(|()| Plain(natural_of(rng, 64 * words).into(), 0));
+        assert_operations_match(&a, &b);
+    }
 }
 
 #[test]
-fn a_spare_number_keeps_nothing_of_its_last_value() {
+fn a_number_keeps_nothing_of_its_last_value() {
     let mut padded = Number::padded_zero(3, 0);
     padded.add(&Number::ONE, FREE).unwrap();
-    assert_eq!(Number::negative_zero(0).zero_pairs(), 0);
+    assert_eq!([padded, Number::negative_zero(0)].map(|number| number.zero_pairs()), [0, 0]);
 }
 
 #[test]
-fn spare_numbers_give_their_memory_back_before_a_result_is_refused() {
+fn numbers_give_their_memory_back() {
     memory::admit(1, 0).unwrap_err();
     let before = memory::held();
-    let long = || Number::Int(7).power(&40_000.into(), 0, FREE).unwrap();
+    let long = || Number::int(7).power(&40_000.into(), 0, FREE).unwrap();
     let numbers: Vec<_> = (0..20).map(|_| long()).collect();
     assert!(memory::held() > before + 20 * 14_000);
     drop(numbers);
-    assert!(memory::held() > before + 14_000);
+
     assert_eq!(memory::admit(1000, before + 1000), Ok(()));
     assert_eq!(memory::held(), before);
 }
 
 #[test]
 fn products_and_quotients_of_every_shape_match_num_bigint() {
-    on_each_kind_of_processor(|| {
-        let rng = &mut Rng::with_seed(12);
-        for (few, many) in (1..=100).flat_map(|few| (few..=110).map(move |many| (few, many))) {
-            let [a, b] = [few, many].map(|words| natural_of(rng, 64 * words - 1).max(1u8.into()));
-            let mut out = vec![u64::MAX; (few + many + 2) as usize];
-            let product = limbs::product(&mut out, &a.to_u64_digits(), &b.to_u64_digits());
-            assert_eq!(limbs::to_natural(product), &a * &b);
-            assert_eq!(large::multiply(&a, &a), &a * &a);
-            for (quotient, divisor) in [(&a, &b), (&b, &a)] {
-                let left = divisor - 1u8;
-                let value = quotient * divisor + &left;
-                assert_eq!(large::div_rem(&value, divisor), (quotient.clone(), left));
-                for left in [BigUint::ZERO, divisor >> 66, divisor >> 1, divisor - 1u8] {
-                    assert_eq!(large::quotient(&(quotient * divisor + left), divisor), *quotient);
-                }
+    let rng = &mut Rng::with_seed(12);
+    for (few, many) in (1..=100).flat_map(|few| (few..=110).map(move |many| (few, many))) {
+        let [a, b] = [few, many].map(|words| natural_of(rng, 64 * words - 1).max(1u8.into()));
+        assert_eq!(natural::multiply(&a, &b), &a * &b);
+        assert_eq!(natural::multiply(&a, &a), &a * &a);
+        for (quotient, divisor) in [(&a, &b), (&b, &a)] {
+            let left = divisor - 1u8;
+            let value = quotient * divisor + &left;
+            assert_eq!(natural::div_rem(Cow::Borrowed(&value), divisor), (quotient.clone(), left));
+            for left in [BigUint::ZERO, divisor >> 66, divisor >> 1, divisor - 1u8] {
+                assert_eq!(
+                    natural::quotient(Cow::Owned(quotient * divisor + left), divisor),
+                    *quotient
+                );
             }
         }
-    });
+    }
 }
 
-/// A divisor gets a reciprocal after a few uses, for a quotient as long as the one that is then wanted.
 #[test]
 fn quotients_and_remainders_by_one_divisor_stay_right() {
-    on_each_kind_of_processor(|| {
-        let rng = &mut Rng::with_seed(25);
-        for size in (10..60).chain([100, 205, 206, 207]).flat_map(|size| [size; 6]) {
-            let bits = 64 * size - rng.choice([0, 1, 33, 63]).unwrap();
-            let divisor = Plain((natural_of(rng, bits) + 1u8).into(), 0);
-            for _ in 0..12 {
-                let bits = rng.u64(..64 * 2 * size + 500);
-                let whole = BigInt::from(natural_of(rng, bits));
-                // At a multiple, and to either side of it, an estimated quotient is in doubt.
-                for left in
-                    [BigInt::ZERO, BigInt::one() % &divisor.0, &divisor.0 / 3, &divisor.0 - 1]
-                {
-                    let value = Plain(&whole * &divisor.0 + &left, 0).number();
-                    let [mut quotient, mut remainder] = [(); 2].map(|()| value.clone());
-                    quotient.divide(&divisor.number(), 0, FREE).unwrap();
-                    remainder.remainder(&divisor.number(), 0, FREE).unwrap();
-                    assert_is(&quotient, &Plain(whole.clone(), 0));
-                    assert_is(&remainder, &Plain(left, 0));
-                }
+    let rng = &mut Rng::with_seed(25);
+    for size in (10..60).chain([100, 205, 206, 207]).flat_map(|size| [size; 6]) {
+        let bits = 64 * size - rng.choice([0, 1, 33, 63]).unwrap();
+        let divisor = Plain((natural_of(rng, bits) + 1u8).into(), 0);
+        for _ in 0..12 {
+            let bits = rng.u64(..64 * 2 * size + 500);
+            let whole = BigInt::from(natural_of(rng, bits));
+            // At a multiple, and to either side of it, an estimated quotient is in doubt.
+            for left in [BigInt::ZERO, BigInt::one() % &divisor.0, &divisor.0 / 3, &divisor.0 - 1] {
+                let value = Plain(&whole * &divisor.0 + &left, 0).number();
+                let [mut quotient, mut remainder] = [(); 2].map(|()| value.clone());
+                quotient.divide(&divisor.number(), 0, FREE).unwrap();
+                remainder.remainder(&divisor.number(), 0, FREE).unwrap();
+                assert_is(&quotient, &Plain(whole.clone(), 0));
+                assert_is(&remainder, &Plain(left, 0));
             }
         }
-    });
+    }
 }
 
 #[test]
 fn long_products_quotients_and_roots_match_num_bigint() {
-    on_each_kind_of_processor(|| {
-        let rng = &mut Rng::with_seed(4);
-        for _ in 0..400 {
-            let a = long_natural(rng);
-            let b = long_natural(rng) + 1u8;
-            let product = &a * &b;
-            assert_eq!(large::multiply(&a, &b), product);
-            assert_eq!(large::multiply(&a, &a), &a * &a);
-            let remembered = large::Divisor::new(&b);
-            // A remainder at either end is where an estimated quotient goes wrong.
-            for left in [BigUint::ZERO, &b - 1u8, &b >> 1] {
-                let value = &product + &left;
-                assert_eq!(large::div_rem(&value, &b), (a.clone(), left.clone()));
-                assert_eq!(large::remainder(Cow::Borrowed(&value), &b), left);
-                assert_eq!(large::quotient(&value, &b), a);
-                assert_eq!(remembered.quotient(&value), a);
-                assert_eq!(remembered.div_rem(&value), (a.clone(), left));
-            }
-            let square = &b * &b;
-            assert_eq!(
-                [&square - 1u8, square.clone(), square + &b + &b]
-                    .map(|value| large::square_root(&value)),
-                [&b - 1u8, b.clone(), b]
-            );
+    let rng = &mut Rng::with_seed(4);
+    for _ in 0..400 {
+        let a = long_natural(rng);
+        let b = long_natural(rng) + 1u8;
+        let product = &a * &b;
+        assert_eq!(natural::multiply(&a, &b), product);
+        assert_eq!(natural::multiply(&a, &a), &a * &a);
+        let twos = b.trailing_zeros().unwrap();
+        let remembered = natural::Divisor::from_odd_part(&b >> twos, twos);
+        // A remainder at either end is where an estimated quotient goes wrong.
+        for left in [BigUint::ZERO, &b - 1u8, &b >> 1] {
+            let value = &product + &left;
+            assert_eq!(natural::div_rem(Cow::Borrowed(&value), &b), (a.clone(), left.clone()));
+            assert_eq!(natural::remainder(Cow::Borrowed(&value), &b), left);
+            assert_eq!(natural::quotient(Cow::Borrowed(&value), &b), a);
+            assert_eq!(remembered.quotient(Cow::Borrowed(&value)), a);
         }
-    });
+        let square = &b * &b;
+        assert_eq!(
+            [&square - 1u8, square.clone(), square + &b + &b]
+                .map(|value| natural::square_root(&value)),
+            [&b - 1u8, b.clone(), b]
+        );
+    }
 }
 
 #[test]
@@ -391,10 +356,10 @@ fn roots_of_every_length_change_at_a_square() {
     for bits in (0..30).flat_map(|_| 1..700) {
         let root = natural_of(rng, bits) + 1u8;
         let square = &root * &root;
-        assert_eq!(large::square_root(&(&square - 1u8)), &root - 1u8);
-        assert_eq!(large::square_root(&(&square + &root + &root)), root);
-        assert_eq!(large::square_root(&square), root);
-        assert_eq!(large::square_root(&root), root.sqrt());
+        assert_eq!(natural::square_root(&(&square - 1u8)), &root - 1u8);
+        assert_eq!(natural::square_root(&(&square + &root + &root)), root);
+        assert_eq!(natural::square_root(&square), root);
+        assert_eq!(natural::square_root(&root), root.sqrt());
     }
 }
 
@@ -425,14 +390,18 @@ fn bounded_powers_have_the_exact_digits() {
 fn division_by_a_word_matches_num_bigint() {
     let rng = &mut Rng::with_seed(9);
     for _ in 0..6000 {
-        let bits = rng.choice([1, 8, 9, 15, 16, 17, 18, 19, 23, 24, 300]).unwrap() * 64
+        let bits = rng.choice([1, 8, 9, 15, 16, 17, 63, 64, 65, 66, 67, 300]).unwrap() * 64
             - rng.u64(..2) * 63;
         let value = natural_of(rng, bits);
         let size = rng.choice([0, 1, 2, 7, 32, 60, 61, 62, 63]).unwrap();
         let divisor = natural_of(rng, size).max(BigUint::one()) << rng.u64(..64 - size).min(5);
         let value = || Cow::Borrowed(&value);
-        assert_eq!(large::quotient(&value(), &divisor), &*value() / &divisor);
-        assert_eq!(large::remainder(value(), &divisor), &*value() % &divisor);
+        assert_eq!(natural::quotient(value(), &divisor), &*value() / &divisor);
+        assert_eq!(
+            natural::div_rem(value(), &divisor),
+            (&*value() / &divisor, &*value() % &divisor)
+        );
+        assert_eq!(natural::remainder(value(), &divisor), &*value() % &divisor);
     }
 }
 
@@ -440,7 +409,7 @@ fn division_by_a_word_matches_num_bigint() {
 fn a_product_that_strains_the_transform_is_still_exact() {
     // Every piece is as far from zero as a piece can be, so the terms outgrow a float's precision.
     let value = BigUint::new(vec![0x7fff_7fff; 600_000]);
-    assert_eq!(large::multiply(&value, &value), &value * &value);
+    assert_eq!(natural::multiply(&value, &value), &value * &value);
 }
 
 #[test]
@@ -467,11 +436,15 @@ fn a_deferred_product_is_the_same_whenever_it_is_looked_at() {
 #[test]
 fn work_past_the_budget_is_refused_and_changes_nothing() {
     let budget = Budget::new(100, usize::MAX);
-    let mut number = Number::Int(2);
+    let mut number = Number::int(2);
     assert_eq!(number.divide(&3.into(), 200, &budget), Err(Error::TooManyDigits));
     assert_eq!(number.square_root(200, &budget), Err(Error::TooManyDigits));
     assert_eq!(number.power(&400.into(), 0, &budget), Err(Error::TooManyDigits));
     assert_eq!(number.power(&300.into(), 0, &Budget::new(100, 0)), Err(Error::OutOfMemory));
     assert_eq!(number.power(&i64::MIN.into(), 5, &budget).map(|zero| zero.is_zero()), Ok(true));
-    assert_eq!(number, Number::Int(2));
+    assert_eq!(number, Number::int(2));
+    let long = Plain(ten(102), 0);
+    let mut sum = long.number();
+    assert_eq!(sum.add(&long.number(), &budget), Err(Error::TooManyDigits));
+    assert_is(&sum, &long);
 }

@@ -28,7 +28,7 @@ fn powers_match_repeated_products() {
 fn powers_of_a_word_match_num_bigint() {
     for base in [-1, 2, 3, -3, 5, 7, 10, 15, 239, 255, (1 << 32) - 1, i64::MAX, i64::MIN] {
         for exponent in (1..140).chain([1000, 4097]) {
-            let power = Number::Int(base).power(&i64::from(exponent).into(), 5, FREE).unwrap();
+            let power = Number::int(base).power(&i64::from(exponent).into(), 5, FREE).unwrap();
             assert_is(&power, &Plain(BigInt::from(base).pow(exponent), 0));
         }
     }
@@ -53,39 +53,35 @@ fn powers_of_ten_match_plain_integers() {
 
 #[test]
 fn modular_powers_match_num_bigint() {
-    on_each_kind_of_processor(|| {
-        let rng = &mut Rng::with_seed(3);
-        for _ in 0..500 {
-            let [base, exponent, modulus] = [(); 3].map(|()| operand(rng).0.magnitude() + 1u8);
-            let exponent = &exponent
-                >> exponent.bits().saturating_sub(if modulus.bits() > 1000 { 12 } else { 1000 });
-            let [a, b, c] =
-                [&base, &exponent, &modulus].map(|size| Number::from_parts(false, size.clone(), 0));
-            assert_is(
-                &a.modular_power(&b, &c, 0, FREE).unwrap(),
-                &Plain(base.modpow(&exponent, &modulus).into(), 0),
-            );
-            assert_eq!(
-                large::modular_power(&base, &exponent, &modulus),
-                base.modpow(&exponent, &modulus)
-            );
-        }
-    });
+    let rng = &mut Rng::with_seed(3);
+    for _ in 0..500 {
+        let [base, exponent, modulus] = [(); 3].map(|()| operand(rng).0.magnitude() + 1u8);
+        let exponent = &exponent
+            >> exponent.bits().saturating_sub(if modulus.bits() > 1000 { 12 } else { 1000 });
+        let [a, b, c] =
+            [&base, &exponent, &modulus].map(|size| Number::from_parts(false, size.clone(), 0));
+        assert_is(
+            &a.modular_power(&b, &c, 0, FREE).unwrap(),
+            &Plain(base.modpow(&exponent, &modulus).into(), 0),
+        );
+        assert_eq!(
+            natural::modular_power(&base, &exponent, &modulus),
+            base.modpow(&exponent, &modulus)
+        );
+    }
 }
 
 #[test]
 fn modular_powers_of_every_length_match_num_bigint() {
-    on_each_kind_of_processor(|| {
-        let rng = &mut Rng::with_seed(28);
-        for words in (2..56).chain([199, 200, 201]).flat_map(|words| [words; 12]) {
-            let [base, modulus] = [(); 2].map(|()| natural_of(rng, 64 * words) + rng.u8(1..4));
-            let base = if rng.u8(..4) == 0 { rng.u64(..).into() } else { base };
-            let modulus = modulus << rng.choice([0, 0, 0, 1, 70]).unwrap();
-            let exponent = natural_of(rng, 40) + 16u8;
-            assert_eq!(
-                large::modular_power(&base, &exponent, &modulus),
-                base.modpow(&exponent, &modulus)
-            );
-        }
-    });
+    let rng = &mut Rng::with_seed(28);
+    for words in (2..56).chain([199, 200, 201]).flat_map(|words| [words; 12]) {
+        let [base, modulus] = [(); 2].map(|()| natural_of(rng, 64 * words) + rng.u8(1..4));
+        let base = if rng.u8(..4) == 0 { rng.u64(..).into() } else { base };
+        let modulus = modulus << rng.choice([0, 0, 0, 1, 70]).unwrap();
+        let exponent = natural_of(rng, 40) + 16u8;
+        assert_eq!(
+            natural::modular_power(&base, &exponent, &modulus),
+            base.modpow(&exponent, &modulus)
+        );
+    }
 }

@@ -1,8 +1,8 @@
-//! Reading and printing, and the decimal form that long numbers keep near them.
+//! Reading and printing, and the digits that a long typed number keeps.
 
 use super::*;
 use crate::number::FractionLength;
-use crate::number::limbs::Run;
+use crate::number::natural::DigitGroup;
 
 #[test]
 fn digits_in_a_large_base_are_its_remainders() {
@@ -42,22 +42,19 @@ fn short_digits_are_the_general_ones() {
 #[test]
 fn digits_of_a_few_words_match_num_bigint() {
     let rng = &mut Rng::with_seed(19);
-    let mut spelled = 0;
+
     for bits in (1..=13 * 64).flat_map(|bits| [bits; 16]) {
         let value = natural_of(rng, bits) + 1u8;
         let base = if rng.bool() { 10 } else { rng.u32(2..=16) };
         let scale = if base == 10 { rng.choice([0, 1, 16, 100, 320, 321]).unwrap() } else { 0 };
         let number = Number::from_parts(false, value.clone(), scale as u32);
-        if let Some(digits) = number.digits_in(base.into(), &mut [0; _]) {
-            let text = format!("{:0>scale$}", value.to_str_radix(base).to_uppercase());
-            assert_eq!(
-                (digits.whole, digits.fraction),
-                text.as_bytes().split_at(text.len() - scale)
-            );
-            spelled += 1;
-        }
+        let digits = number.digits(&i64::from(base).into(), FractionLength::Enough, FREE).unwrap();
+        let text = format!("{:0>scale$}", value.to_str_radix(base).to_uppercase());
+        assert_eq!(
+            (&digits.whole[..], &digits.fraction[..]),
+            text.as_bytes().split_at(text.len() - scale)
+        );
     }
-    assert!(spelled > 10_000, "{spelled}");
 }
 
 #[test]
@@ -71,7 +68,7 @@ fn decimal_text_of_every_short_length_is_read() {
         let scale = rng.usize(..=length);
         let (whole, fraction) = digits.split_at(length - scale);
         for (text, scale) in [(digits.clone(), 0), (format!("{whole}.{fraction}"), scale)] {
-            let number = Number::parse(text.as_bytes(), &Number::Int(10), FREE).unwrap();
+            let number = Number::parse(text.as_bytes(), &Number::TEN, FREE).unwrap();
             assert_is(&number, &Plain(digits.parse().unwrap(), scale as u32));
         }
     }
@@ -84,7 +81,7 @@ fn digits_go_out_and_come_back_in_any_base() {
         let value = long_natural(rng);
         let base = rng.choice([2, 3, 4, 7, 8, 10, 10, 15, 16, 17, 100, 256]).unwrap();
         let number = Number::from_parts(false, value.clone(), 0);
-        let radix = Number::Int(base.into());
+        let radix = Number::int(base.into());
         let digits = number.digits(&radix, FractionLength::Enough, FREE).unwrap();
         let spelled = |digit: &u8| {
             if base <= 16 || value.is_zero() {
@@ -148,44 +145,38 @@ fn typed_digits_keep_their_worth_in_any_base() {
         let expected =
             Plain(integer * ten(scale as u32) / BigInt::from(base).pow(scale as u32), scale as u32);
         assert_is(
-            &Number::parse(format!("{whole}.{fraction}").as_bytes(), &Number::Int(base), FREE)
+            &Number::parse(format!("{whole}.{fraction}").as_bytes(), &Number::int(base), FREE)
                 .unwrap(),
             &expected,
         );
     }
 }
 
-/// A transform that was never trusted would still give right answers, slowly.
 #[test]
-fn conversions_of_every_length_are_trusted_and_right() {
-    on_each_kind_of_processor(|| {
-        let rng = &mut Rng::with_seed(15);
-        // These have the commonest radix, the largest and the smallest.
-        for base in [10, 17_000, 131] {
-            let run = Run::new(base).unwrap();
-            for words in (1..260).chain((260..1900).step_by(13)).chain([7000]) {
-                let value = natural_of(rng, 64 * words);
-                let expected = large::split(&value, &run.radix().into());
-                let digits = limbs::to_runs(&value.to_u64_digits(), run).unwrap();
-                assert!(digits.iter().map(|&digit| BigUint::from(digit)).eq(expected));
-                assert_eq!(limbs::to_words(&digits, run), Some(value.to_u64_digits()));
-            }
+fn conversions_of_every_length_are_right() {
+    let rng = &mut Rng::with_seed(15);
+    // These have the commonest radix, the largest and the smallest.
+    for base in [10, 17_000, 131] {
+        let group = DigitGroup::new(base).unwrap();
+        for words in (1..260).chain((260..1900).step_by(13)).chain([7000]) {
+            let value = natural_of(rng, 64 * words);
+            let groups = natural::to_groups(&value, group);
+            assert!(groups.iter().all(|&limb| limb < group.radix()));
+            let joined =
+                groups.iter().rfold(BigUint::ZERO, |sum, &limb| sum * group.radix() + limb);
+            assert_eq!(joined, value);
+            assert_eq!(natural::from_groups(&groups, group), value);
         }
-    });
+    }
 }
 
 #[test]
 fn a_very_long_number_is_read_and_printed() {
     let nines = "9".repeat(600_000);
-    let mut number = Number::parse(nines.as_bytes(), &Number::Int(10), FREE).unwrap();
+    let mut number = Number::parse(nines.as_bytes(), &Number::TEN, FREE).unwrap();
     assert_is(&number, &Plain(ten(600_000) - 1, 0));
     number = Plain(ten(600_000) - 1, 0).number();
     assert!(number.to_string() == nines);
-}
-
-fn printed(number: &Number) -> String {
-    number.keep_digits();
-    number.to_string()
 }
 
 impl Plain {
@@ -203,8 +194,8 @@ impl Plain {
     fn typed(&self) -> Number {
         let text = self.text();
         let mut number =
-            Number::parse(text.trim_start_matches('-').as_bytes(), &Number::Int(10), FREE).unwrap();
-        number.relabel(self.0.is_negative(), self.1);
+            Number::parse(text.trim_start_matches('-').as_bytes(), &Number::TEN, FREE).unwrap();
+        number.set_sign_and_scale(self.0.is_negative(), self.1);
         number
     }
 }
@@ -215,10 +206,12 @@ fn numbers_that_are_typed_and_printed_between_operations_stay_right() {
     let rng = &mut Rng::with_seed(16);
     let mut only_decimal = 0;
     let fresh = |rng: &mut Rng| {
-        let bits =
-            rng.choice([0, 3, 20, 53, 54, 64, 130, 900, 1640, 1700, 1701, 2000, 9000]).unwrap();
+        let bits = rng.choice([0, 3, 20, 53, 54, 64, 130, 900, 6640, 6650, 7000, 9000]).unwrap();
         let sign = if rng.u8(..4) == 0 { Sign::Minus } else { Sign::Plus };
-        let plain = Plain(BigInt::from_biguint(sign, natural_of(rng, bits)), scale(rng));
+        let plain = Plain(
+            BigInt::from_biguint(sign, natural_of(rng, bits)),
+            if rng.bool() { 0 } else { scale(rng) },
+        );
         (if rng.bool() { plain.typed() } else { plain.number() }, plain)
     };
     let mut held: [(Number, Plain); 3] = std::array::from_fn(|_| fresh(rng));
@@ -259,37 +252,38 @@ fn numbers_that_are_typed_and_printed_between_operations_stay_right() {
             }
             8 => assert_eq!(number.compare(&other), a.at(wider).cmp(&b.at(wider))),
             9 => assert_is(number, a),
-            10 => assert_eq!(printed(number), a.text()),
+            10 => assert_eq!(number.to_string(), a.text()),
             _ => (*number, *a) = (other, b),
         }
-        only_decimal += usize::from(matches!(number, Number::Big(big) if big.is_only_decimal()));
+        only_decimal += usize::from(number.only_typed().is_some());
         assert_eq!(number.digit_count(), a.0.magnitude().to_string().len() as u64);
         assert!(number.rough_bits() <= a.0.bits());
         if let Some((sharer, before)) = sharer.filter(|_| rng.u8(..8) == 0) {
             assert_is(&sharer, &before);
         }
     }
-    assert!(only_decimal > 3000, "{only_decimal}");
+    assert!(only_decimal > 600, "{only_decimal}");
 }
 
 #[test]
 fn a_long_typed_number_is_not_converted_for_a_short_factor_or_divisor() {
     let rng = &mut Rng::with_seed(21);
-    for bits in (0..1640).step_by(3) {
+    for bits in (0..63).flat_map(|bits| [bits; 8]) {
         let short = Plain(BigInt::from(natural_of(rng, bits) + 1u8), 0);
         let long =
-            -BigInt::from(natural_of(rng, 9 * bits + 2000) | BigUint::one() << (9 * bits + 2000));
+            -BigInt::from(natural_of(rng, 9 * bits + 7000) | BigUint::one() << (9 * bits + 7000));
         let (long, other) = (Plain(long, 0), short.number());
         let check = |operation: &dyn Fn(&mut Number) -> crate::number::Result, expected: Plain| {
             let mut number = long.typed();
             let operand = number.clone();
             operation(&mut number).unwrap();
-            assert!(matches!(operand, Number::Big(big) if big.is_only_decimal()));
+            assert!(operand.only_typed().is_some());
             assert_is(&number, &expected);
         };
         check(&|a| a.multiply(&other, 0, FREE), long.times(&short, 0));
-        check(&|a| a.divide(&other, 7, FREE), long.over(&short, 7));
+        check(&|a| a.divide(&other, 0, FREE), long.over(&short, 0));
         check(&|a| a.remainder(&other, 0, FREE), long.modulo(&short, 0));
+        check(&|a| a.add(&other, FREE), Plain(&long.0 + &short.0, 0));
     }
 }
 
@@ -298,10 +292,10 @@ fn a_table_of_factorials_is_right_whichever_rows_are_printed() {
     for stride in [1, 3, 8, 9, 40] {
         let (mut number, mut expected) = (Number::ONE, BigInt::one());
         for factor in 1..1500 {
-            number.multiply(&Number::Int(factor), 0, FREE).unwrap();
+            number.multiply(&Number::int(factor), 0, FREE).unwrap();
             expected *= factor;
             if factor % stride == 0 {
-                assert_eq!(printed(&number), expected.to_string());
+                assert_eq!(number.to_string(), expected.to_string());
             }
         }
         assert_is(&number, &Plain(expected, 0));

@@ -176,7 +176,7 @@ fn base_in_base(analysis: &Analysis, rules: &Rules, item: Item, op: Op) -> Optio
 }
 
 fn lost_digits(analysis: &Analysis, rules: &Rules, item: Item) -> Option<Finding> {
-    let base = Number::Int(
+    let base = Number::int(
         analysis
             .site(item)
             .parameters

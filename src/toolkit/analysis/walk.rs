@@ -298,7 +298,7 @@ impl Walker<'_> {
                 self.rules,
                 numeral,
                 &body.text,
-                &Number::Int(base),
+                &Number::int(base),
                 &Budget::new(1000, usize::MAX),
             )
             .ok()

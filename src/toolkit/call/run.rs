@@ -12,7 +12,7 @@ use crate::invocation::Source;
 use crate::machine::{
     Buffering, DefectHit, Halt, Host, Instruction, Machine, Safety, Settings, Value,
 };
-use crate::number::words_multiplied;
+use crate::number::work_done;
 use crate::syntax::Span;
 
 /// Runs a `!` command, and gives what it printed on stdout and on stderr.
@@ -252,13 +252,13 @@ impl<'a> Stepper<'a> {
             self.stop(Stop::NoInput);
             return false;
         }
-        let multiplied = words_multiplied();
+        let work = work_done();
         if let Err(halt) = self.machine.perform(instruction) {
             self.ending = Some(Err(halt));
             self.outcome.borrow_mut().has_quit =
                 matches!(instruction.op(), Some(Op::Quit | Op::QuitLevels));
         }
-        self.steps = self.steps.saturating_add(2 * (words_multiplied() - multiplied));
+        self.steps = self.steps.saturating_add(2 * (work_done() - work));
         // These make long numbers from short ones.
         if let Some(
             Op::Power | Op::Divide | Op::SquareRoot | Op::Remainder | Op::DivideWithRemainder,

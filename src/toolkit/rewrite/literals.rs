@@ -63,7 +63,7 @@ impl Generator<'_> {
                     migration.from,
                     numeral,
                     &item.code.body.text,
-                    &Number::Int(base),
+                    &Number::int(base),
                     &Budget::new(10_000, usize::MAX),
                 )
                 .ok()

@@ -4,7 +4,6 @@
 use std::hint::cold_path;
 use std::rc::Rc;
 
-use super::arithmetic::number_mut;
 use super::context::Surroundings;
 use crate::dialect::{Conversion, ModularPower, NegativeExponent, Op};
 use crate::machine::compile::fuse::FusedStep;
@@ -150,36 +149,29 @@ impl Surroundings<'_, '_> {
     }
 
     /// Even a sign or a length may first have to finish a long product.
-    #[inline(always)]
     fn brief<'v>(&self, value: &'v Value) -> Option<&'v Value> {
-        match value {
-            Value::Number(big @ Number::Big(_)) => {
-                self.calculator.budget.admit_operand(big.rough_bits()).ok().map(|()| value)
-            }
-            _ => Some(value),
-        }
+        let bits = value.as_number().map_or(0, Number::rough_bits);
+        self.calculator.budget.admit_operand(bits).ok().map(|()| value)
     }
 
     #[inline(never)]
     fn divide_with_remainder(&self, stack: &mut [Value]) -> Option<usize> {
         let [left, right] = stack.last_chunk_mut()?;
-        self.calculator.divide_with_remainder(number_mut(left)?, number_mut(right)?).ok()?;
+        self.calculator
+            .divide_with_remainder(left.as_number_mut()?, right.as_number_mut()?)
+            .ok()?;
         Some(stack.len())
     }
 
     #[inline(never)]
     fn word_power(&self, stack: &mut [Value]) -> Option<usize> {
         let exponent = count(stack, most(self.limits.exponent));
-        if let [.., Value::Number(Number::Int(base)), _] = stack
+        if let [.., base, _] = stack
+            && let Some(base) = base.as_int_mut()
             && *base != 0
             && let Some(power) = exponent.and_then(|exponent| base.checked_pow(exponent as u32))
         {
             *base = power;
-            return Some(stack.len() - 1);
-        }
-        if let (Some(2), [.., Value::Number(base), _]) = (exponent, &mut *stack)
-            && self.calculator.square(base).is_some()
-        {
             return Some(stack.len() - 1);
         }
         self.power(stack)
@@ -205,7 +197,7 @@ impl Surroundings<'_, '_> {
         let calculator = &self.calculator;
         let exponent = exponent.filter(|&exponent| exponent >= 0)?;
         let precision = if is_decimal { calculator.decimals() } else { 0 };
-        let mut power = Number::Int(base?)
+        let mut power = Number::int(base?)
             .modular_power(&exponent.into(), &modulus?.into(), precision, &calculator.budget)
             .ok()?;
         calculator.tidy(&mut power);
@@ -223,7 +215,7 @@ impl Surroundings<'_, '_> {
     #[inline(never)]
     fn change(&self, op: Op, stack: &mut [Value]) -> Option<usize> {
         self.brief(stack.last()?)?;
-        let number = number_mut(stack.last_mut()?)?;
+        let number = stack.last_mut()?.as_number_mut()?;
         match op {
             Op::Truncate => number.truncate(0),
             Op::IsZero => *number = i64::from(number.is_zero()).into(),

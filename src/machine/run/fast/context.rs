@@ -96,21 +96,6 @@ pub fn slot_mut(slots: &mut [Option<Value>], slot: Slot) -> Option<&mut Value> {
 }
 
 #[inline(always)]
-pub fn left_operand<'v>(
-    form: Operands,
-    step: &FusedStep,
-    cells: &'v [Value],
-    len: usize,
-    slots: &'v [Option<Value>],
-) -> Option<&'v Value> {
-    match form {
-        Operands::Stack => cells.get(len.wrapping_sub(2)),
-        Operands::Slots => slot(slots, step.left),
-        _ => cells.get(len.wrapping_sub(1)),
-    }
-}
-
-#[inline(always)]
 pub fn operands<'v>(
     form: Operands,
     step: &FusedStep,
@@ -118,7 +103,11 @@ pub fn operands<'v>(
     len: usize,
     slots: &'v [Option<Value>],
 ) -> Option<(&'v Value, &'v Value)> {
-    let left = left_operand(form, step, cells, len, slots)?;
+    let left = match form {
+        Operands::Stack => cells.get(len.wrapping_sub(2)),
+        Operands::Slots => slot(slots, step.left),
+        _ => cells.get(len.wrapping_sub(1)),
+    }?;
     let right = match form {
         Operands::Stack | Operands::TopTwice => cells.get(len.wrapping_sub(1)),
         _ => slot(slots, step.right),

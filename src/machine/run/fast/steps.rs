@@ -5,20 +5,14 @@ use std::hint::cold_path;
 
 use seq_macro::seq;
 
-use super::arithmetic::wide_arithmetic;
-use super::context::{Operating, Surroundings, WideStep, slot};
+use super::arithmetic::arithmetic;
+use super::context::{Operating, Surroundings, WideStep, slot, slot_mut};
 use super::wide;
 use crate::dialect::Op;
 use crate::machine::compile::fuse::{FusedStep, Operands, StepKind, Target, arithmetic_parts};
 use crate::machine::state::registers::{Depths, Level, Slot};
 use crate::machine::state::stack::{fill, vacate};
 use crate::machine::state::value::Value;
-use crate::number::Number;
-
-#[inline(always)]
-fn word(value: &Value) -> Option<i64> {
-    value.as_int()
-}
 
 #[inline(always)]
 fn word_result(op: Op, left: i64, right: i64, is_plain: &[bool; 5]) -> Option<i64> {
@@ -88,15 +82,12 @@ impl<'m> Operating<'_, 'm> {
 
     #[inline(always)]
     fn divide_with_remainder(&mut self, around: &mut Surroundings) -> Option<()> {
-        match self.cells.get_mut(..self.len)?.last_chunk_mut()? {
-            [Value::Number(Number::Int(a)), Value::Number(Number::Int(b @ 1..))]
-                if around.is_plain[3] && around.rules.reporting.deprecated.is_empty() =>
-            {
-                (*a, *b) = (*a / *b, *a % *b);
-                Some(())
-            }
-            _ => None,
-        }
+        let [left, right] = self.cells.get_mut(..self.len)?.last_chunk_mut()?;
+        let (a, b) = (left.as_int_mut()?, right.as_int_mut()?);
+        (*b > 0 && around.is_plain[3] && around.rules.reporting.deprecated.is_empty())
+            .then_some(())?;
+        (*a, *b) = (*a / *b, *a % *b);
+        Some(())
     }
 
     #[inline(always)]
@@ -108,11 +99,8 @@ impl<'m> Operating<'_, 'm> {
 
     #[inline(always)]
     fn words(&self, form: Operands, step: &FusedStep) -> Option<(i64, i64)> {
-        let down = |depth: usize| word(self.cells.get(self.len.wrapping_sub(depth))?);
-        let held = |slot: Slot| match self.slots.get(slot as usize) {
-            Some(Some(Value::Number(Number::Int(word)))) => Some(*word),
-            _ => None,
-        };
+        let down = |depth: usize| self.cells.get(self.len.wrapping_sub(depth))?.as_int();
+        let held = |register: Slot| slot(self.slots, register)?.as_int();
         Some(match form {
             Operands::Stack => (down(2)?, down(1)?),
             Operands::StackAndSlot | Operands::CopyAndSlot => (down(1)?, held(step.right)?),
@@ -136,11 +124,7 @@ impl<'m> Operating<'_, 'm> {
             fill(self.cells.get_mut(base)?, Value::int(result));
             return Some(base + 1);
         }
-        let Some(Some(Value::Number(Number::Int(old)))) =
-            self.slots.get_mut(step.register as usize)
-        else {
-            return None;
-        };
+        let old = slot_mut(self.slots, step.register)?.as_int_mut()?;
         if target == Target::Both {
             fill(self.cells.get_mut(base)?, Value::int(result));
         }
@@ -155,8 +139,7 @@ impl<'m> Operating<'_, 'm> {
         around: &mut Surroundings<'m, '_>,
     ) -> Option<()> {
         let Some(len) = self.word_arithmetic::<CODE>(step, around) else {
-            cold_path();
-            return wide_arithmetic::<CODE>(self, step, around);
+            return self.lend(arithmetic::<CODE>, step, around);
         };
         self.len = len;
         Some(())
@@ -199,11 +182,12 @@ impl<'m> Operating<'_, 'm> {
     #[inline(always)]
     pub(super) fn load(&mut self, register: Slot) -> Option<()> {
         let cell = self.cells.get_mut(self.len)?;
-        match self.slots.get(register as usize)? {
-            Some(Value::Number(Number::Int(word))) => fill(cell, Value::int(*word)),
-            other => {
+        let held = slot(self.slots, register)?;
+        match held.as_int() {
+            Some(word) => fill(cell, Value::int(word)),
+            None => {
                 cold_path();
-                fill(cell, other.as_ref()?.copy());
+                fill(cell, held.clone());
             }
         }
         self.len += 1;
@@ -213,11 +197,11 @@ impl<'m> Operating<'_, 'm> {
     #[inline(always)]
     pub(super) fn duplicate(&mut self) -> Option<()> {
         let [top, cell] = self.cells.get_mut(self.len.checked_sub(1)?..)?.first_chunk_mut()?;
-        match word(top) {
+        match top.as_int() {
             Some(word) => fill(cell, Value::int(word)),
             None => {
                 cold_path();
-                fill(cell, top.copy());
+                fill(cell, top.clone());
             }
         }
         self.len += 1;
@@ -227,14 +211,13 @@ impl<'m> Operating<'_, 'm> {
     #[inline(always)]
     pub(super) fn store(&mut self, register: Slot, keeps: bool) -> Option<()> {
         let top = self.cells.get_mut(self.len.wrapping_sub(1))?;
-        match (self.slots.get_mut(register as usize)?, top) {
-            (Some(Value::Number(Number::Int(old))), Value::Number(Number::Int(new))) => *old = *new,
-            (Some(old), top) if !old.is_last_reference() => {
-                cold_path();
-                let new = if keeps { top.copy() } else { vacate(top) };
-                std::mem::replace(old, new).discard();
-            }
-            _ => return None,
+        let old = slot_mut(self.slots, register)?;
+        if let (Some(old), Some(new)) = (old.as_int_mut(), top.as_int()) {
+            *old = new;
+        } else {
+            cold_path();
+            (!old.is_last_reference()).then_some(())?;
+            *old = if keeps { top.clone() } else { vacate(top) };
         }
         self.len -= usize::from(!keeps);
         Some(())
@@ -244,28 +227,25 @@ impl<'m> Operating<'_, 'm> {
     #[inline(always)]
     fn move_value(&mut self, from: Slot, to: Slot) -> Option<()> {
         if let Some(word) = slot(self.slots, from)?.as_int()
-            && let Some(Value::Number(Number::Int(old))) = self.slots.get_mut(to as usize)?
+            && let Some(old) = slot_mut(self.slots, to)?.as_int_mut()
         {
             *old = word;
             return Some(());
         }
         cold_path();
         (!slot(self.slots, to)?.is_last_reference()).then_some(())?;
-        let copy = slot(self.slots, from)?.copy();
-        self.slots[to as usize].replace(copy)?.discard();
+        *slot_mut(self.slots, to)? = slot(self.slots, from)?.clone();
         Some(())
     }
 
     #[inline(always)]
     pub(super) fn swap(&mut self) -> Option<()> {
-        match self.cells.get_mut(..self.len)?.last_chunk_mut()? {
-            [Value::Number(Number::Int(second)), Value::Number(Number::Int(top))] => {
-                std::mem::swap(second, top)
-            }
-            [second, top] => {
-                cold_path();
-                std::mem::swap(second, top);
-            }
+        let [second, top] = self.cells.get_mut(..self.len)?.last_chunk_mut()?;
+        if let (Some(second), Some(top)) = (second.as_int_mut(), top.as_int_mut()) {
+            std::mem::swap(second, top);
+        } else {
+            cold_path();
+            std::mem::swap(second, top);
         }
         Some(())
     }
@@ -307,7 +287,7 @@ impl<'m> Operating<'_, 'm> {
     ) -> Option<()> {
         let index = self.index(step, at_slot, around)?;
         let base = self.len.wrapping_sub(2 - usize::from(at_slot));
-        let word = word(self.cells.get(base).filter(|_| around.spare > 0)?)?;
+        let word = self.cells.get(base).filter(|_| around.spare > 0)?.as_int()?;
         let array = around.depths.get_mut(step.register as usize)?.array.as_mut()?;
         around.spare -= usize::from(array.set_word(index, word)?);
         self.len = base;

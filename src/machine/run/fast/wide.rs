@@ -17,7 +17,7 @@ pub fn compare<'m, const FORM: usize>(
     state.branch(top.as_number()?.compare(second.as_number()?), step, around)?;
     for _ in 0..form.popped() {
         state.len -= 1;
-        vacate(&mut state.cells[state.len]).discard();
+        state.cells[state.len] = Value::ZERO;
     }
     Some(())
 }
@@ -33,16 +33,13 @@ pub fn store<const KEEPS: bool>(
     // A register's very first value is stored in full, which lists it.
     (place.is_some() || around.spare > 0 && around.used.contains(&step.register)).then_some(())?;
     state.len -= usize::from(!KEEPS);
-    if let Some(old) = place.replace(if KEEPS { top.copy() } else { vacate(top) }) {
-        old.discard();
-    }
+    *place = Some(if KEEPS { top.clone() } else { vacate(top) });
     Some(())
 }
 
 #[inline(never)]
 pub fn move_value(state: &mut Operating, step: &FusedStep, _: &mut Surroundings) -> Option<()> {
-    let copy = slot(state.slots, step.right)?.copy();
-    std::mem::replace(slot_mut(state.slots, step.register)?, copy).discard();
+    *slot_mut(state.slots, step.register)? = slot(state.slots, step.right)?.clone();
     Some(())
 }
 
@@ -55,7 +52,7 @@ pub fn call_top<'m>(
     let Value::Text(callee) = state.top()? else { return None };
     state.ahead = around.enter(callee, step)?;
     state.len -= 1;
-    vacate(&mut state.cells[state.len]).discard();
+    state.cells[state.len] = Value::ZERO;
     Some(())
 }
 
