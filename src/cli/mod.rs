@@ -10,6 +10,4 @@ mod options;
 mod streams;
 mod terminal;
 
-#[cfg(all(target_os = "linux", target_env = "gnu"))]
-pub use crate::system::allocator::Allocator;
 pub use crate::system::entry::hold_closed_streams;

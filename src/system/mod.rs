@@ -2,8 +2,6 @@
 //!
 //! Without the feature `cli`, all that is left is what the library promises: a profile's file, and `!`.
 
-#[cfg(all(feature = "cli", target_os = "linux", target_env = "gnu"))]
-pub mod allocator;
 #[cfg(feature = "cli")]
 pub mod child;
 #[cfg(feature = "cli")]

@@ -65,14 +65,14 @@ fn no_file_of_a_project_makes_audit_run_a_command() {
 fn a_mistake_in_the_file_gets_its_line() {
     let sandbox = project();
     for (text, expected) in [
-        ("version = 1\n\nexclued = []", "line 3: unknown key `exclued`: the nearest is `exclude`"),
-        ("form = 'gnu'", "line 1: unknown key `form`: the nearest is `from`"),
-        ("\u{feff}\r\n[To]\r\n", "line 2: unknown key `To`: the nearest is `to`"),
-        ("allow_shell = true", "only the flag --allow-shell"),
+        ("version = 1\n\nexclued = []", "line 3: unknown field `exclued`, expected one of"),
+        ("form = 'gnu'", "line 1: unknown field `form`"),
+        ("\u{feff}\r\n[To]\r\n", "line 2: unknown field `To`"),
+        ("allow_shell = true", "line 1: unknown field `allow_shell`"),
         ("later = 1\nversion = 2", "line 2: this release reads only `version = 1`"),
-        ("to = [\n'macos',\n'macros']", "line 3: unknown dialect 'macros'"),
-        ("from = ['gnu']", "line 1: `from` takes one dialect"),
-        ("allow = [15]", "line 1: `allow` takes a list of strings"),
+        ("to = [\n'macos',\n'macros']", "line 1: unknown dialect 'macros'"),
+        ("from = ['gnu']", "line 1: invalid type: sequence, expected a string"),
+        ("allow = [15]", "line 1: this takes a list of strings"),
         ("allow = ['shell']", "line 1: expected a code"),
         ("exclude = ['a{']", "line 1: "),
         ("\nto = ", "line 2: "),

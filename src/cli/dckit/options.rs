@@ -179,7 +179,7 @@ impl Running {
 pub struct Compare {
     #[command(flatten)]
     pub script: OneScript,
-    #[arg(help = format!("Dialects to run under, or `all`; the first is the reference [default: {}]", usual_dialects()),short, long, alias = "dialect", value_name = "NAMES", value_parser = DialectName, hide_possible_values = true, value_delimiter = ',')]
+    #[arg(help = format!("Dialects to run under, or `all`; the first is the reference [default: {}]", usual_dialects()),short, long, value_name = "NAMES", value_parser = DialectName, hide_possible_values = true, value_delimiter = ',')]
     pub dialects: Vec<OsString>,
     /// What ? reads; - is standard input
     #[arg(long, value_name = "FILE")]
@@ -373,7 +373,7 @@ pub struct Record {
 #[derive(Debug, Args)]
 pub struct Snapshots {
     /// Dialects to run under [default: those in the snapshot, or gnu]
-    #[arg(short, long, alias = "dialect", value_name = "NAMES", value_parser = DialectName, hide_possible_values = true, value_delimiter = ',')]
+    #[arg(short, long, value_name = "NAMES", value_parser = DialectName, hide_possible_values = true, value_delimiter = ',')]
     pub dialects: Vec<OsString>,
     /// Run a real dc, as COMMAND FILE, in place of the dialect
     #[arg(long, value_name = "COMMAND")]

@@ -4,8 +4,8 @@ use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
 use ignore::gitignore::{Gitignore, GitignoreBuilder};
+use serde::Deserialize;
 use toml::Spanned;
-use toml::de::{DeTable, DeValue};
 
 use super::common::{profile, profiles};
 use crate::cli::streams;
@@ -16,8 +16,31 @@ use crate::toolkit::report::error::ToolError;
 use crate::toolkit::source::show;
 
 pub const FILE_NAME: &str = "dckit.toml";
-const VERSION: &str = "1";
-const KEYS: [&str; 5] = ["version", "from", "to", "allow", "exclude"];
+const VERSION: u32 = 1;
+
+/// A later version's keys are no mistake, so the version is read first.
+#[derive(Deserialize)]
+struct Versioned {
+    version: Option<Spanned<toml::Value>>,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Settings {
+    #[serde(rename = "version")]
+    _version: Option<u32>,
+    from: Option<Spanned<String>>,
+    to: Option<Spanned<Strings>>,
+    allow: Option<Spanned<Strings>>,
+    exclude: Option<Spanned<Strings>>,
+}
+
+#[derive(Deserialize)]
+#[serde(untagged, expecting = "this takes a list of strings")]
+enum Strings {
+    One(String),
+    List(Vec<String>),
+}
 
 /// Without a file, it has no settings.
 #[derive(Default)]
@@ -51,8 +74,8 @@ impl Project {
             ));
             return Ok(Self::default());
         }
-        let text = String::from_utf8(crate::text::decode(&files::read_regular(&path)?))
-            .map_err(|_| files::unfit(&path, "it must be saved as UTF-8"))?;
+        let text = crate::text::decode_text(&files::read_regular(&path)?)
+            .ok_or_else(|| files::unfit(&path, "it must be saved as UTF-8"))?;
         let project =
             Self::parse(&text, files::folder_of(&path).to_owned()).map_err(|(offset, cause)| {
                 let line = 1 + text.bytes().take(offset).filter(|&byte| byte == b'\n').count();
@@ -63,55 +86,38 @@ impl Project {
     }
 
     fn parse(text: &str, folder: PathBuf) -> Result<Self, Mistake> {
-        let table = DeTable::parse(text).map_err(|error| {
+        let mistake = |error: toml::de::Error| {
             (error.span().map_or(0, |span| span.start), error.message().to_owned())
-        })?;
-        let mut entries: Vec<_> = table.get_ref().iter().collect();
-        // A later version's keys are no mistake, so the version is looked at first.
-        entries.sort_by_key(|(key, _)| (key.get_ref() != "version", key.span().start));
-        let mut project = Self::default();
-        for (key, value) in entries {
-            let name = key.get_ref().as_ref();
-            let mistake = |cause: String| (key.span().start, cause);
-            match name {
-                "version" => match value.get_ref().as_integer().map(|number| number.as_str()) {
-                    Some(VERSION) => {}
-                    _ => {
-                        return Err(mistake(format!(
-                            "this release reads only `version = {VERSION}`"
-                        )));
-                    }
-                },
-                "from" => {
-                    let word = value.get_ref().as_str();
-                    let word = word
-                        .ok_or_else(|| mistake("`from` takes one dialect, in quotes".to_owned()))?;
-                    let from = dialect(word, &folder);
-                    profile(&from).map_err(|problem| mistake(problem.to_string()))?;
-                    project.from = Some(from);
-                }
-                "to" => for_each_string(name, value, |word| {
-                    let to = [dialect(word, &folder)];
-                    profiles(&to).map_err(|problem| problem.to_string())?;
-                    project.to.extend(to);
-                    Ok(())
-                })?,
-                "allow" => for_each_string(name, value, |word| {
-                    explain::code(word).map(|code| project.allow.push(code))
-                })?,
-                "exclude" => {
-                    let mut patterns =
-                        GitignoreBuilder::new(folder.canonicalize().unwrap_or_default());
-                    for_each_string(name, value, |word| {
-                        patterns.add_line(None, word).map(drop).map_err(|error| error.to_string())
-                    })?;
-                    project.exclude =
-                        Some(patterns.build().map_err(|error| mistake(error.to_string()))?);
-                }
-                _ => return Err(mistake(unknown_key(name))),
-            }
+        };
+        let Versioned { version } = toml::from_str(text).map_err(mistake)?;
+        if let Some(other) = version.filter(|version| *version.get_ref() != VERSION.into()) {
+            return Err((
+                other.span().start,
+                format!("this release reads only `version = {VERSION}`"),
+            ));
         }
-        Ok(Self { folder: Some(folder), ..project })
+        let Settings { from, to, allow, exclude, .. } = toml::from_str(text).map_err(mistake)?;
+        let source = |word: Spanned<String>| {
+            let name = dialect(word.get_ref(), &folder);
+            profile(&name).map(|_| name).map_err(|problem| (word.span().start, problem.to_string()))
+        };
+        let target = |word: &str| {
+            let name = dialect(word, &folder);
+            profiles(std::slice::from_ref(&name))
+                .map(|_| name)
+                .map_err(|problem| problem.to_string())
+        };
+        let mut patterns = GitignoreBuilder::new(folder.canonicalize().unwrap_or_default());
+        read_each(exclude, |word| {
+            patterns.add_line(None, word).map(drop).map_err(|error| error.to_string())
+        })?;
+        Ok(Self {
+            from: from.map(source).transpose()?,
+            to: read_each(to, target)?,
+            allow: read_each(allow, explain::code)?,
+            exclude: Some(patterns.build().map_err(|error| (0, error.to_string()))?),
+            folder: Some(folder),
+        })
     }
 
     pub fn source(&self, flag: &Option<OsString>) -> OsString {
@@ -154,29 +160,14 @@ fn dialect(name: &str, folder: &Path) -> OsString {
     if is_path { folder.join(name).into() } else { name.into() }
 }
 
-/// One string stands for a list of one.
-fn for_each_string(
-    key: &str,
-    value: &Spanned<DeValue>,
-    mut take: impl FnMut(&str) -> Result<(), String>,
-) -> Result<(), Mistake> {
-    let items = value.get_ref().as_array().map_or(std::slice::from_ref(value), |items| items);
-    items.iter().try_for_each(|item| {
-        let word = item.get_ref().as_str();
-        let word = word.ok_or_else(|| format!("`{key}` takes a list of strings"));
-        word.and_then(&mut take).map_err(|cause| (item.span().start, cause))
-    })
-}
-
-fn unknown_key(name: &str) -> String {
-    let lower = name.to_lowercase();
-    if lower.contains("shell") {
-        return format!(
-            "unknown key `{name}`: only the flag --allow-shell can allow shell commands"
-        );
-    }
-    let likeness = |key: &&str| strsim::jaro_winkler(key, &lower);
-    let nearest =
-        KEYS.into_iter().max_by(|a, b| likeness(a).total_cmp(&likeness(b))).unwrap_or_default();
-    format!("unknown key `{name}`: the nearest is `{nearest}`, of {}", KEYS.join(", "))
+fn read_each<T>(
+    strings: Option<Spanned<Strings>>,
+    mut read: impl FnMut(&str) -> Result<T, String>,
+) -> Result<Vec<T>, Mistake> {
+    let Some(strings) = strings else { return Ok(Vec::new()) };
+    let words = match strings.get_ref() {
+        Strings::One(word) => std::slice::from_ref(word),
+        Strings::List(words) => words,
+    };
+    words.iter().map(|word| read(word).map_err(|cause| (strings.span().start, cause))).collect()
 }

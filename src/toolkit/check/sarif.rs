@@ -2,6 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, percent_encode};
 use serde_json::{Value, json};
 
 use super::annotations::{Annotation, Region, Remark};
@@ -21,15 +22,10 @@ fn message(text: &str) -> Value {
 }
 
 fn artifact(path: &[u8]) -> Value {
-    let encoded = |&byte: &u8| {
-        if byte.is_ascii_alphanumeric() || b"-._~/".contains(&byte) {
-            char::from(byte).to_string()
-        } else {
-            format!("%{byte:02X}")
-        }
-    };
+    const RESERVED: &AsciiSet =
+        &NON_ALPHANUMERIC.remove(b'-').remove(b'.').remove(b'_').remove(b'~').remove(b'/');
     let scheme = if path.starts_with(b"/") { "file://" } else { "" };
-    let path: String = path.strip_prefix(b"./").unwrap_or(path).iter().map(encoded).collect();
+    let path = percent_encode(path.strip_prefix(b"./").unwrap_or(path), RESERVED);
     json!({ "uri": format!("{scheme}{path}") })
 }
 
