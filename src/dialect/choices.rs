@@ -72,7 +72,7 @@ choices! {
     pub enum RootScale {
         /// The operand's or the precision: `1.50 1.000`.
         Larger,
-        /// The same, but the roots of 0 and 1 are whole: `1.50 1`.
+        /// As `"larger"`, but the roots of 0 and 1 are whole: `1.50 1`.
         LargerUnlessTrivial,
         /// As `"larger"`, but the root of 0 is whole.
         LargerUnlessZero,
@@ -88,11 +88,11 @@ choices! {
         /// Through a 32-bit integer. What does not fit, or is not zero and truncates to it, draws a
         /// warning and counts as -1: two messages, then `0`.
         Narrowed,
-        /// The same, but through 28 bits, and what does not fit counts as 0, in silence: `0`.
+        /// As `"narrowed"`, but through 28 bits, and what does not fit counts as 0, in silence: `0`.
         NarrowedToZero,
-        /// The same as `"truncated"`, but a negative value or one past 64 bits has a message of its own.
+        /// As `"truncated"`, but a negative value or one past 64 bits has a message of its own.
         Checked,
-        /// The same as `"truncated"`, but a base or a count of levels loses its sign.
+        /// As `"truncated"`, but a base or a count of levels loses its sign.
         Magnitude,
     }
 
@@ -109,7 +109,7 @@ choices! {
         ShortOfLastColumn,
         /// As soon as a line is full, even at the end; decimal digits go in pairs.
         WhenFull,
-        /// The same, but in base ten as `"anywhere"`, two columns sooner.
+        /// As `"when-full"`, but in base ten as `"anywhere"`, two columns sooner.
         WhenFullUnlessDecimal,
     }
 
@@ -173,7 +173,7 @@ pub enum BaseStyle {
         Lost,
         /// Each result is zero.
         Zeroed,
-        /// The same, with the scale that the result would have had.
+        /// As `"zeroed"`, with the scale that the result would have had.
         ZeroedToScale,
         /// They are gone, unless one is a string.
         LostIfNumbers,
@@ -186,7 +186,7 @@ pub enum BaseStyle {
         CountsAsEqual,
         /// The error, then `a` is read as a command.
         LeavesName,
-        /// The same, but what is on top of the stack is run in between.
+        /// As `"leaves-name"`, but what is on top of the stack is run in between.
         RunsTop,
     }
 
@@ -237,7 +237,7 @@ pub enum BaseStyle {
     pub enum ElseBranches {
         /// `e` is a command.
         None,
-        /// The same, but `=aeb` prints `2`.
+        /// `e` is a command after a blank, but `=aeb` prints `2`.
         Adjacent,
         /// `2`.
         AfterBlanks,
@@ -250,7 +250,7 @@ pub enum BaseStyle {
         OneAhead,
         /// Only the error. A file operand is checked whole.
         ByLine,
-        /// The same, but standard input is cut at each line end where the brackets outside comments
+        /// As `"by-line"`, but standard input is cut at each line end where the brackets outside comments
         /// balance, even if a bracket or `#` names a register.
         ByBalancedLine,
     }
@@ -289,9 +289,9 @@ pub enum BaseStyle {
         Ordinary,
         /// A sum is the other operand, a product is whole, and a power has the precision's scale: `5 2`.
         Shortcuts,
-        /// The same, but a product is whole only if the other operand is a whole number from 1 to 999999999.
+        /// As `"shortcuts"`, but a product is whole only if the other operand is a whole number from 1 to 999999999.
         ShortcutsByWord,
-        /// The same, but a product has its ordinary scale.
+        /// As `"shortcuts"`, but a product has its ordinary scale.
         ShortcutsButProducts,
         /// A dividend of zero is the result: `5.0 0`.
         DividendIsKept,
@@ -304,7 +304,7 @@ pub enum BaseStyle {
         Whole,
         /// Numbers with no scale: an error.
         Unscaled,
-        /// The same, but a negative exponent is complained of first.
+        /// As `"unscaled"`, but a negative exponent is complained of first.
         UnscaledAfterSign,
     }
 
@@ -322,7 +322,7 @@ pub enum BaseStyle {
     pub enum Characters {
         /// The byte 191, and `1`.
         LowByte,
-        /// The same, but nothing is too large, and a bare fraction is `?`.
+        /// As `"low-byte"`, but nothing is too large, and a bare fraction is `?`.
         AnyLowByte,
         /// `A 0`.
         Magnitude,
@@ -346,16 +346,16 @@ pub enum BaseStyle {
         PerValue,
         /// All since the last newline: two lines.
         Running,
-        /// The same, but not a string that `P` prints, nor the newline after any other.
+        /// As `"running"`, but not a string that `P` prints, nor the newline after any other.
         RunningLoosely,
     }
 
     pub enum QuitTooDeep {
         /// An error, then `2`.
         Fails,
-        /// The same, even in an `-e` expression that is a level.
+        /// As `"fails"`, even in an `-e` expression that is a level.
         FailsAnywhere,
-        /// The same; and where a conditional at the top level made the call, its name is then read as a
+        /// As `"fails-anywhere"`; and where a conditional at the top level made the call, its name is then read as a
         /// command. In an `-e` expression it ends the run.
         LeavesName,
         /// An error for each level too many, then `2`.

@@ -7,7 +7,7 @@ use super::rules::Rules;
 
 /// The files in dialects/, in order of rank.
 pub(super) const SHELF: Shelf = include!(concat!(env!("OUT_DIR"), "/texts.rs"));
-/// The same as the build script parsed them.
+/// The built-in profiles, as the build script parsed them.
 const PREPARED: &[&[u8]] = include!(concat!(env!("OUT_DIR"), "/profiles.rs"));
 
 /// The first is the default dialect.
@@ -60,7 +60,7 @@ impl Profile {
         built_in_names().filter_map(|name| Self::find(name.as_ref(), Files::NONE).ok()).collect()
     }
 
-    /// Those that the tools use when none are named.
+    /// The dialects that the tools use when none are named.
     pub(crate) fn compared_by_default() -> Vec<Self> {
         Self::built_in()
             .into_iter()
@@ -85,7 +85,7 @@ impl Profile {
         Self { name: self.name.clone(), ..self.program().unwrap_or_else(|| self.clone()) }
     }
 
-    /// Those of the systems that are in use today.
+    /// The dialects of the systems that are in use today.
     pub(crate) fn current() -> Vec<Self> {
         Self::built_in().into_iter().filter(|profile| profile.rules.about.current).collect()
     }

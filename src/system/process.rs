@@ -54,7 +54,7 @@ impl External {
         command
     }
 
-    /// The same, for running in another folder.
+    /// This command with absolute paths, for running in another folder.
     pub fn anchored(mut self) -> Self {
         for word in self.words.iter_mut().filter(|word| word.contains(['/', '.'])) {
             let (option, name) = word.split_at(

@@ -25,7 +25,7 @@ pub struct Checker<'a> {
     pub route: &'a Route,
     /// The codes to be silent about.
     pub allowed: &'a [String],
-    /// The same targets and the source. With it, each error gets the edits that `fix`, or else `port`, would make.
+    /// A route to the targets and to the source. With it, each error gets the edits that `fix`, or else `port`, would make.
     pub fix_route: Option<&'a Route>,
 }
 

@@ -166,7 +166,7 @@ impl Watcher<'_> {
         }
     }
 
-    /// Those that are new were met by the last command.
+    /// The hits that are new were met by the last command.
     fn place_hits(&mut self, hits: &[DefectHit]) {
         hits[self.placed..].iter().for_each(|hit| self.note(*hit));
         self.placed = hits.len();

@@ -91,9 +91,9 @@ struct Unit<'u> {
 /// Which precautions are taken, beside the edits that are required.
 #[derive(Clone, Default)]
 struct Choice {
-    /// Those of these rules, wherever they match.
+    /// Rules whose precautions are taken wherever they match.
     rules: BTreeSet<usize>,
-    /// Those of these rules, where no run shows them to be needless.
+    /// Rules whose precautions are taken where no run shows them to be needless.
     for_doubts: BTreeSet<usize>,
     trusts_run: bool,
 }

@@ -129,7 +129,7 @@ pub fn explanation(key: &Key) -> Option<String> {
     )
 }
 
-/// The same for only the choices that these profiles make, a line each.
+/// The documentation of the choices that these profiles make, a line each.
 pub fn contrast(key: &Key, profiles: [&KeyTable; 2]) -> Option<String> {
     let (kind, doc) = declared(key)?;
     let is_made = |choice: &str| {

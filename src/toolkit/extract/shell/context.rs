@@ -29,7 +29,7 @@ pub struct Context<'a> {
 const LONGEST_CHAIN: usize = 32;
 
 impl<'a> Context<'a> {
-    /// The same, but with the output going where the script does not see it whole.
+    /// This context, but with the output going where the script does not see it whole.
     fn sending_output(&self, output: Destination) -> Self {
         let observer =
             Observer { output, drops_final_newlines: false, joins_lines: false, ..self.observer };

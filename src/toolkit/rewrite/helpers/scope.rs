@@ -8,7 +8,7 @@ use crate::syntax::{Kind, Name, Token};
 #[derive(Default)]
 pub struct Scope {
     pub(super) given: Vec<(String, u8)>,
-    /// Those of them that it overwrites.
+    /// The registers that it overwrites.
     pub(super) changed: Vec<u8>,
     pub(super) definitions: Vec<u8>,
 }
