@@ -49,7 +49,8 @@ fn long_product_over(a: u128, b: u128, divisor: u128) -> Option<u128> {
     let (low, high) = (low >> twos | high.unbounded_shl(128 - twos), high >> twos);
     let (word, upper) = (u128::from(word), high << 64 | low >> 64);
     let first = upper / word;
-    Some(first << 64 | ((upper - first * word) << 64 | u128::from(low as u64)) / word)
+    let second = ((upper - first * word) << 64 | u128::from(low as u64)) / word;
+    Some(first << 64 | second)
 }
 
 impl Small {
