@@ -32,6 +32,8 @@ pub struct Decoder {
     searched: usize,
     open_brackets: usize,
     in_comment: bool,
+    /// The next byte is the name of a register, even if it is a bracket.
+    names_register: bool,
     after_cr: bool,
 }
 
@@ -76,7 +78,9 @@ impl Decoder {
                 return;
             }
             let unit = if self.held[0] == 0xff { u16::from_le_bytes } else { u16::from_be_bytes };
-            let units: Vec<u16> = self.held[2..].as_chunks().0.iter().copied().map(unit).collect();
+            let (pairs, odd_byte) = self.held[2..].as_chunks();
+            let cut_short = odd_byte.iter().map(|_| char::REPLACEMENT_CHARACTER as u16);
+            let units: Vec<u16> = pairs.iter().copied().map(unit).chain(cut_short).collect();
             self.held = String::from_utf16_lossy(&units).into_bytes();
         }
         self.end_lines(last, out);
@@ -129,7 +133,9 @@ impl Decoder {
         let text = &self.held[self.searched..];
         let has_lf = text.contains(&b'\n');
         for (index, &byte) in text.iter().enumerate() {
+            let is_name = std::mem::take(&mut self.names_register);
             match byte {
+                b'[' | b'#' if is_name => {}
                 b'[' if !self.in_comment => self.open_brackets += 1,
                 b']' if self.open_brackets > 0 => self.open_brackets -= 1,
                 _ if self.open_brackets > 0 => {}
@@ -139,7 +145,7 @@ impl Decoder {
                 }
                 b'\n' => return Some(LineEnds::Lf),
                 b'\r' if !has_lf => return Some(LineEnds::Cr),
-                _ => {}
+                _ => self.names_register = !is_name && b"sSlL<>=:;".contains(&byte),
             }
         }
         None

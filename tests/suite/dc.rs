@@ -179,11 +179,21 @@ fn a_file_in_another_encoding_is_named_as_such() {
 }
 
 #[test]
+fn utf_16_that_is_cut_short_draws_a_message() {
+    let sandbox = Sandbox::new();
+    sandbox.write("a.dc", b"\xff\xfe1\0p\0\n\0x");
+    let ran = sandbox.shell("dc < a.dc");
+    assert!(ran.stdout == "1\n" && ran.stderr.contains("unimplemented"), "{ran:?}");
+}
+
+#[test]
 fn only_a_line_end_outside_a_string_says_how_lines_end() {
     let sandbox = Sandbox::new();
     for (script, printed) in [
         ("[OK\r\n]P\n", "OK\r\n"),
         ("[OK\r\n]P", "OK\r\n"),
+        ("5s[\r\nl[p\r\n", "5\n"),
+        ("5ss[OK\r\n]P\n", "OK\r\n"),
         ("[OK\r\n]P\r\n1p\r\n", "OK\n1\n"),
         ("# [\r\n[OK\r\n]P\r\n", "OK\n"),
     ] {
