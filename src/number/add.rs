@@ -46,9 +46,9 @@ impl Number {
             if negative == other_negative {
                 (negative, sum(own, term))
             } else if own >= term {
-                (negative, difference(own, term))
+                (negative, own.into_owned() - &*term)
             } else {
-                (other_negative, difference(term, own))
+                (other_negative, &*term - own.into_owned())
             }
         });
         Ok(())
@@ -80,12 +80,5 @@ fn sum(a: Cow<BigUint>, b: Cow<BigUint>) -> BigUint {
     match (a, b) {
         (Cow::Owned(owned), other) | (other, Cow::Owned(owned)) => owned + &*other,
         (a, b) => &*a + &*b,
-    }
-}
-
-fn difference(larger: Cow<BigUint>, smaller: Cow<BigUint>) -> BigUint {
-    match (larger, smaller) {
-        (Cow::Borrowed(larger), Cow::Owned(smaller)) => larger - smaller,
-        (larger, smaller) => larger.into_owned() - &*smaller,
     }
 }

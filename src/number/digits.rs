@@ -9,7 +9,7 @@ use num_traits::ToPrimitive;
 use super::budget::{Budget, Result, bits_of_digits};
 use super::form::Number;
 use super::natural::{self, Decimal, DigitGroup, tens};
-use super::swar::{leading_zeros, spelled_eight};
+use super::swar::spelled_eight;
 
 /// The digits of a number's size as text, `width` characters to a digit: one up to base 16, else a
 /// zero-padded decimal field. Zero is the single character `0`, whatever the width.
@@ -184,7 +184,7 @@ fn spell(value: &BigUint, base: &BigUint, width: usize, least: usize) -> Vec<u8>
 }
 
 fn fitted(mut text: Vec<u8>, width: usize, least: usize) -> Vec<u8> {
-    let zeros = leading_zeros(&text);
+    let zeros = text.iter().take_while(|&&digit| digit == b'0').count();
     let length = (text.len() - zeros).next_multiple_of(width).max(least * width);
     if length <= text.len() {
         text.drain(..text.len() - length);

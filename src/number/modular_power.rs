@@ -37,21 +37,9 @@ impl Number {
             return Ok(Self::from_parts(self.is_negative() && bits.bit(0), size, 0));
         }
         let product_precision = precision.max(self.scale());
-        let step = |value: &mut Self, factor: &Self| {
+        self.power_by_steps(&bits, |value, factor| {
             value.multiply(factor, product_precision, budget)?;
             value.remainder(modulus, precision, budget)
-        };
-        let mut result = Self::ONE;
-        let mut square = self.clone();
-        for bit in 0..bits.bits() {
-            if bit > 0 {
-                let factor = square.clone();
-                step(&mut square, &factor)?;
-            }
-            if bits.bit(bit) {
-                step(&mut result, &square)?;
-            }
-        }
-        Ok(result)
+        })
     }
 }

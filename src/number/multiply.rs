@@ -38,7 +38,7 @@ impl Number {
         }
         let factor = other.magnitude();
         self.update(scale, |own| {
-            let product = Cow::Owned(natural::multiply(&own, &factor));
+            let product = Cow::Owned(natural::product(own, &factor));
             (negative, tens::shift_down(product, dropped).into_owned())
         });
         Ok(())

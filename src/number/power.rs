@@ -81,15 +81,9 @@ impl Number {
             return Ok(exact.truncated(scale).into());
         }
         if let Some(zeros) = self.zeros_in_power_of_ten(&exponent, scale) {
-            let mut power = Self::int(if zeros < 0 {
-                0
-            } else if negative {
-                -1
-            } else {
-                1
-            });
+            let mut power = Self::int((zeros >= 0).into());
             power.rescale(zeros.max(0) as u32, budget)?;
-            power.place_point(scale);
+            power.set_sign_and_scale(negative, scale);
             return Ok(power);
         }
         if exponent.as_int() == Some(2) && !self.is_zero() {
@@ -188,20 +182,31 @@ impl Number {
             // Truncation slows the growth, but not by half.
             budget.admit((log * count as f64 / 2.0) as u64)?;
         }
-        let bits = exponent.magnitude();
-        let mut result = Self::ONE;
-        let mut square = self.clone();
-        for bit in 0..bits.bits() {
-            if bit > 0 {
-                square.multiply(&square.clone(), precision, budget)?;
-            }
-            if bits.bit(bit) {
-                result.multiply(&square, precision, budget)?;
-            }
-        }
+        let mut result = self.power_by_steps(&exponent.magnitude(), |value, factor| {
+            value.multiply(factor, precision, budget)
+        })?;
         if exponent.is_negative() {
             let power = std::mem::replace(&mut result, Self::ONE);
             result.divide(&power, precision, budget)?;
+        }
+        Ok(result)
+    }
+
+    /// Squares and multiplies from the exponent's lowest bit, with `multiply` for each product.
+    pub(super) fn power_by_steps(
+        &self,
+        exponent: &BigUint,
+        multiply: impl Fn(&mut Self, &Self) -> Result,
+    ) -> Result<Self> {
+        let (mut result, mut square) = (Self::ONE, self.clone());
+        for bit in 0..exponent.bits() {
+            if bit > 0 {
+                let factor = square.clone();
+                multiply(&mut square, &factor)?;
+            }
+            if exponent.bit(bit) {
+                multiply(&mut result, &square)?;
+            }
         }
         Ok(result)
     }

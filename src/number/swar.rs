@@ -41,14 +41,3 @@ pub fn spelled_eight(value: u64) -> [u8; 8] {
     let tens = (pairs * 103) >> 10 & 0x000f_000f_000f_000f;
     (tens | (pairs - 10 * tens) << 8 | ZEROS).to_le_bytes()
 }
-
-#[inline]
-pub fn leading_zeros(text: &[u8]) -> usize {
-    let (eights, rest) = text.as_chunks();
-    for (index, eight) in eights.iter().enumerate() {
-        if let others @ 1.. = u64::from_le_bytes(*eight) ^ ZEROS {
-            return 8 * index + others.trailing_zeros() as usize / 8;
-        }
-    }
-    8 * eights.len() + rest.iter().take_while(|&&digit| digit == b'0').count()
-}

@@ -9,6 +9,7 @@ use num_traits::One;
 
 use super::by_word;
 use super::multiply::multiply;
+use super::short::{self, Short};
 use super::words::{as_word, count_work, low_bits, word_count};
 
 /// From this many bits in both divisor and quotient, a reciprocal pays for a single division.
@@ -23,17 +24,20 @@ const GUARD_BITS: u64 = 64;
 pub fn quotient(value: Cow<BigUint>, divisor: &BigUint) -> BigUint {
     if let Some(word) = as_word(divisor) {
         by_word::quotient(value, word)
+    } else if are_short(&value, divisor) {
+        Short::new(&value).divide(&Short::new(divisor)).replacing(value)
     } else if let Some(quotient) = short_quotient(&value, divisor) {
         quotient
     } else if let Some(reciprocal) = Reciprocal::for_one_division(&value, divisor) {
         reciprocal.quotient(&value, divisor)
     } else {
         count_work(word_count(divisor));
-        match value {
-            Cow::Owned(value) => value / divisor,
-            Cow::Borrowed(value) => value / divisor,
-        }
+        &*value / divisor
     }
+}
+
+fn are_short(value: &BigUint, divisor: &BigUint) -> bool {
+    word_count(value).max(word_count(divisor)) <= short::MOST_WORDS
 }
 
 /// A quotient that is far shorter than the divisor, if their highest bits settle it.
@@ -50,6 +54,10 @@ pub fn remainder(value: Cow<BigUint>, divisor: &BigUint) -> BigUint {
         by_word::remainder(&value, word)
     } else if divisor.trailing_zeros() == Some(bits - 1) {
         low_bits(&value, bits - 1)
+    } else if are_short(&value, divisor) {
+        let mut left = Short::new(&value);
+        left.divide(&Short::new(divisor));
+        left.replacing(value)
     } else if bits >= LONG_BITS && divisor.trailing_ones() == bits && value.bits() <= 4 * bits {
         // Modulo 2^n - 1, the n-bit pieces of a number add up to it.
         let mut value = value.into_owned();
@@ -57,9 +65,6 @@ pub fn remainder(value: Cow<BigUint>, divisor: &BigUint) -> BigUint {
             value = low_bits(&value, bits) + (value >> bits);
         }
         if value == *divisor { BigUint::ZERO } else { value }
-    } else if let (Cow::Owned(_), true) = (&value, bits < RECIPROCAL_BITS) {
-        count_work(word_count(divisor));
-        value.into_owned() % divisor
     } else {
         div_rem(value, divisor).1
     }
@@ -178,6 +183,7 @@ impl Reciprocal {
 
 /// A divisor that is used again and again. Its twos become a shift, and from the second long
 /// division on, its odd part divides through a remembered reciprocal.
+#[derive(Default)]
 pub struct Divisor {
     odd: BigUint,
     twos: u64,
@@ -188,13 +194,7 @@ pub struct Divisor {
 
 impl Divisor {
     pub fn from_odd_part(odd: BigUint, twos: u64) -> Self {
-        Self {
-            odd,
-            twos,
-            value: OnceCell::new(),
-            is_used: Cell::new(false),
-            reciprocal: OnceCell::new(),
-        }
+        Self { odd, twos, ..Self::default() }
     }
 
     pub fn odd_part(&self) -> &BigUint {
@@ -206,10 +206,7 @@ impl Divisor {
     }
 
     pub fn quotient(&self, value: Cow<BigUint>) -> BigUint {
-        let high = match value {
-            Cow::Owned(value) => value >> self.twos,
-            Cow::Borrowed(value) => value >> self.twos,
-        };
+        let high = value.into_owned() >> self.twos;
         let bits = self.odd.bits() + self.twos;
         if word_count(&self.odd).min(word_count(&high).saturating_sub(word_count(&self.odd)))
             < KEPT_RECIPROCAL_WORDS

@@ -8,6 +8,7 @@ mod words;
 mod limbs;
 
 mod fft;
+mod short;
 
 mod by_word;
 mod multiply;
@@ -29,7 +30,7 @@ pub use divide::Divisor;
 pub use divide::{div_rem, quotient, remainder};
 pub use limbs::{DigitGroup, Radix};
 pub use modular::{modular_power, word_power};
-pub use multiply::{multiply, power};
+pub use multiply::{multiply, power, product};
 pub use product_tree::ProductTree;
 pub use radix::{from_digits, from_groups, to_digits, to_groups};
 pub use root::square_root;

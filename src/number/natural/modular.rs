@@ -6,6 +6,7 @@ use num_bigint::BigUint;
 
 use super::divide::remainder;
 use super::multiply::multiply;
+use super::short::{self, Short};
 use super::words::{as_word, count_work, word_count};
 
 /// The exponent is at least one.
@@ -14,6 +15,15 @@ pub fn modular_power(base: &BigUint, exponent: &BigUint, modulus: &BigUint) -> B
     let bits = (0..exponent.bits() - 1).rev().map(|bit| exponent.bit(bit));
     if let (Some(base), Some(modulus)) = (as_word(&base), as_word(modulus)) {
         return word_power(base, bits, modulus).into();
+    }
+    if 2 * word_count(modulus) <= short::MOST_WORDS {
+        let modulus = Short::new(modulus);
+        let power = square_and_multiply(&Short::new(&base), bits, |a, b| {
+            let mut product = a.times(b);
+            product.divide(&modulus);
+            product
+        });
+        return power.replacing(Cow::Owned(base));
     }
     count_work(word_count(modulus).saturating_mul(exponent.bits() as usize));
     square_and_multiply(&base, bits, |a, b| remainder(Cow::Owned(multiply(a, b)), modulus))

@@ -1,9 +1,12 @@
 //! Products and powers: num-bigint's, and from there on by FFT.
 
+use std::borrow::Cow;
+
 use num_bigint::BigUint;
 use num_traits::{One, Zero};
 
 use super::fft;
+use super::short::{self, Short};
 use super::words::{count_work, from_words, low_bits, word_count};
 
 /// From this many words in the shorter factor, an FFT beats num-bigint's product.
@@ -16,6 +19,15 @@ const MOST_IMBALANCE: usize = 16;
 pub fn multiply(a: &BigUint, b: &BigUint) -> BigUint {
     let (short, long) = if word_count(a) <= word_count(b) { (a, b) } else { (b, a) };
     if word_count(short) < FFT_WORDS { a * b } else { multiply_long(short, long) }
+}
+
+/// [`multiply`], in the storage of `a` if that helps.
+#[inline]
+pub fn product(a: Cow<BigUint>, b: &BigUint) -> BigUint {
+    if word_count(&a) + word_count(b) > short::MOST_WORDS {
+        return multiply(&a, b);
+    }
+    Short::new(&a).times(&Short::new(b)).replacing(a)
 }
 
 fn multiply_long(short: &BigUint, long: &BigUint) -> BigUint {

@@ -3,12 +3,6 @@
 /// At most `MOST` entries. The most recently used comes first.
 pub struct Recent<K, V, const MOST: usize>(Vec<(K, V)>);
 
-impl<K, V, const MOST: usize> Default for Recent<K, V, MOST> {
-    fn default() -> Self {
-        Self::new()
-    }
-}
-
 impl<K, V, const MOST: usize> Recent<K, V, MOST> {
     pub const fn new() -> Self {
         Self(Vec::new())

@@ -8,7 +8,7 @@ use num_bigint::BigUint;
 use num_traits::Zero;
 
 use super::divide::{Divisor, quotient};
-use super::multiply::{self, multiply};
+use super::multiply::{self, multiply, product};
 use super::recent::Recent;
 use super::words::log2;
 use crate::number::budget::bits_of_digits;
@@ -59,7 +59,7 @@ fn times_power(value: Cow<BigUint>, digits: u64) -> BigUint {
     match word_power(digits) {
         _ if value.is_zero() => BigUint::ZERO,
         Some(word) => value.into_owned() * word,
-        None if digits <= MOST_PLAIN_DIGITS => &*value * power(digits).value(),
+        None if digits <= MOST_PLAIN_DIGITS => product(value, power(digits).value()),
         None => multiply(&value, power(digits).odd_part()) << digits,
     }
 }
