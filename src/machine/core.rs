@@ -56,7 +56,7 @@ pub struct Machine<'a> {
     /// What is called in the place of a line that needs no compiling.
     pub(super) empty_line: Option<Rc<Text>>,
     /// Whether commands may be performed without being fetched. A tool that steps must see each one.
-    pub(super) may_hurry: bool,
+    pub(super) allows_fast_loop: bool,
     /// `None` unless the run is bug for bug.
     pub(super) defects: Option<Box<Reproduction>>,
     pub(super) had_error: bool,
@@ -94,7 +94,7 @@ impl<'a> Machine<'a> {
             characters: Vec::new(),
             recent_strings: Vec::new(),
             empty_line: None,
-            may_hurry: false,
+            allows_fast_loop: false,
             defects: Reproduction::new(rules, &settings),
             had_error: false,
             last_fault: None,

@@ -63,7 +63,7 @@ impl Safety {
     }
 
     /// Whether the dialect runs out of space before a number reaches the digit limit.
-    pub(super) fn yields_to(&self, limits: &Limits) -> bool {
+    pub(super) fn is_above(&self, limits: &Limits) -> bool {
         Self::digits_in_space(limits) < self.digits
     }
 

@@ -1,4 +1,4 @@
-//! How another thread, or a signal, gets the running machine's ear.
+//! How another thread, or a signal, interrupts the running machine.
 
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;

@@ -235,9 +235,9 @@ fn short_output_wraps_and_counts_columns_as_in_full() {
 }
 
 /// Gives a byte at a time, so that nothing can be seen ahead.
-struct Trickle<'a>(&'a [u8]);
+struct ByteAtATime<'a>(&'a [u8]);
 
-impl std::io::Read for Trickle<'_> {
+impl std::io::Read for ByteAtATime<'_> {
     fn read(&mut self, buffer: &mut [u8]) -> std::io::Result<usize> {
         self.0.read(&mut buffer[..1])
     }
@@ -273,7 +273,7 @@ fn long_scripts_run_the_same_as_they_are_read() {
             let is_done = run_both_ways(&profile, bytes, false, Conditions::DEFAULT);
             if is_done {
                 let [whole, trickled] =
-                    [run_input(&profile, bytes), run_input(&profile, Trickle(bytes))];
+                    [run_input(&profile, bytes), run_input(&profile, ByteAtATime(bytes))];
                 assert_eq!(whole, trickled, "{}: {script:?}", profile.name());
             }
             is_done

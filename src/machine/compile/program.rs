@@ -119,7 +119,7 @@ impl CodeTable {
     fn append(&mut self, text: &Rc<Text>, block: &[Instruction]) -> Address {
         let address = self.instructions.len() as Address;
         self.weight += block.len() * INSTRUCTION_WEIGHT
-            + text.weight_beside(self.texts.last().map(Rc::as_ref));
+            + text.bytes_kept_alive(self.texts.last().map(Rc::as_ref));
         let own = Some(self.texts.len() as u32);
         self.texts.push(Rc::clone(text));
         self.instructions
@@ -203,7 +203,7 @@ impl CodeTable {
     }
 
     /// What must be held to resume the running macros does not count toward the next emptying.
-    pub fn forgive_weight(&mut self) {
+    pub fn reset_weight(&mut self) {
         self.weight = 0;
     }
 }

@@ -304,7 +304,7 @@ impl Machine<'_> {
             frame.key = self.program.key;
             frame.step = self.program.step_at(frame.address);
         }
-        self.program.forgive_weight();
+        self.program.reset_weight();
     }
 }
 

@@ -74,7 +74,7 @@ impl Original<'_> {
         if self.calculator.implied {
             number.place_point(0);
         }
-        self.calculator.tidy(&mut number);
+        self.calculator.normalise_zero(&mut number);
         number
     }
 
@@ -177,7 +177,7 @@ impl Original<'_> {
             square.truncate(2 * precision + excess);
             square.place_point(2 * precision);
             square.square_root(precision, &self.calculator.budget).ok()?;
-            self.calculator.tidy(&mut square);
+            self.calculator.normalise_zero(&mut square);
             return self.has(Defect::LongRoot).then_some(square);
         }
         slips.division?;
@@ -244,7 +244,7 @@ impl Machine<'_> {
             }
             Op::SetPrecision => {
                 let is_padded = self.number_at(0).is_some_and(|count| count.zero_pairs() > 0);
-                self.dispatch_rightly(action)?;
+                self.dispatch_without_defects(action)?;
                 if let Some(defects) = &mut self.defects {
                     defects.has_padded_precision = is_padded;
                 }
@@ -253,7 +253,7 @@ impl Machine<'_> {
             Op::LoadElement => self.load_element_as_original(action),
             _ => {
                 self.unwrap_operands(op)?;
-                self.dispatch_rightly(action)
+                self.dispatch_without_defects(action)
             }
         }
     }
@@ -269,7 +269,7 @@ impl Machine<'_> {
                 let value = Stored::of(number, slips).unwrapped().into_number(slips);
                 self.replace_result(depth, value, Defect::LongScale);
             } else if *taken == Use::Count {
-                return Err(self.give_up(DefectHit::Defect(Defect::LongScale)));
+                return Err(self.end_on_defect(DefectHit::Defect(Defect::LongScale)));
             }
         }
         Ok(())
@@ -278,12 +278,12 @@ impl Machine<'_> {
     fn calculate_as_original(&mut self, op: Op, action: Action) -> Attempt {
         let operands = (0..op.reach()).rev().map(|depth| self.number_at(depth).cloned());
         let Some(operands) = operands.collect::<Option<Vec<_>>>() else {
-            return self.dispatch_rightly(action);
+            return self.dispatch_without_defects(action);
         };
-        if let Some(defect) = self.makes_rubbish(op, &operands) {
-            return Err(self.give_up(DefectHit::Defect(defect)));
+        if let Some(defect) = self.garbage_defect(op, &operands) {
+            return Err(self.end_on_defect(DefectHit::Defect(defect)));
         }
-        self.dispatch_rightly(action)?;
+        self.dispatch_without_defects(action)?;
         match self.original(self.known_defects()).results(op, &operands) {
             Ok(None) => Ok(()),
             Ok(Some(results)) => {
@@ -300,7 +300,7 @@ impl Machine<'_> {
         }
     }
 
-    fn makes_rubbish(&self, op: Op, operands: &[Number]) -> Option<Defect> {
+    fn garbage_defect(&self, op: Op, operands: &[Number]) -> Option<Defect> {
         match (op, operands) {
             (Op::SquareRoot, [square]) if square.zero_pairs() > 0 => Some(Defect::StrayZeros),
             (Op::DivideWithRemainder, [dividend, divisor])
@@ -350,15 +350,15 @@ impl Machine<'_> {
 
     fn count_as_original(&mut self, op: Op, action: Action) -> Attempt {
         let operand = self.number_at(0).filter(|_| op.reach() == 1).cloned();
-        self.dispatch_rightly(action)?;
+        self.dispatch_without_defects(action)?;
         let Some(mut count) = self.number_at(0).map(Number::saturating_i64) else { return Ok(()) };
         if op == Op::Length && count > MOST_LENGTH && self.has(Defect::LongLength) {
-            return Err(self.give_up(DefectHit::Defect(Defect::LongLength)));
+            return Err(self.end_on_defect(DefectHit::Defect(Defect::LongLength)));
         }
         if op == Op::Scale && count > 99 && self.has(Defect::LongScale) {
             count = (count as i8).into();
             if !(-3..0).contains(&count) {
-                return Err(self.give_up(DefectHit::Defect(Defect::LongScale)));
+                return Err(self.end_on_defect(DefectHit::Defect(Defect::LongScale)));
             }
         }
         let is_plain = op == Op::Precision
@@ -376,7 +376,7 @@ impl Machine<'_> {
 
     fn load_element_as_original(&mut self, action: Action) -> Attempt {
         let index = self.number_at(0).map_or(0, Number::saturating_i64);
-        self.dispatch_rightly(action)?;
+        self.dispatch_without_defects(action)?;
         if let Action::Register(_, slot) = action
             && self.has(Defect::StrayElements)
             && !self.registers.array(slot).is_some_and(|array| array.has(index as u32))

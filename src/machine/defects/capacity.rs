@@ -56,7 +56,7 @@ impl Machine<'_> {
         }
         let hit = DefectHit::Capacity(what, most.0);
         if !self.rules.messages.contains_key(&fault) {
-            return Err(self.give_up(hit));
+            return Err(self.end_on_defect(hit));
         }
         self.note(hit);
         if fault.is_fatal() { Err(fault.into()) } else { self.report(fault).map(|()| true) }

@@ -1,4 +1,4 @@
-//! Bug for bug: each command is performed rightly, and then changed to what the original made of it.
+//! Bug for bug: each command is performed correctly, and its result is then changed to the original's.
 //! See the profile's `[defects]`.
 
 mod arithmetic;
@@ -93,7 +93,7 @@ impl Machine<'_> {
     }
 
     /// Ends the run, where the original did something that cannot be repeated.
-    fn give_up(&mut self, hit: DefectHit) -> Trap {
+    fn end_on_defect(&mut self, hit: DefectHit) -> Trap {
         self.note(hit);
         self.say(Fault::NotReproduced, b"", &hit.to_string()).err().unwrap_or(Trap::Fatal)
     }
@@ -119,7 +119,7 @@ impl Machine<'_> {
             defects.raw_value = None;
         }
         if defects.raw_value.is_some_and(|place| place >= kept || op == Some(Op::PrintStack)) {
-            return Err(self.give_up(DefectHit::Defect(Defect::SharedArray)));
+            return Err(self.end_on_defect(DefectHit::Defect(Defect::SharedArray)));
         }
         match action {
             Action::Register(Op::Load | Op::PopRegister, slot)
@@ -146,12 +146,14 @@ impl Machine<'_> {
         }
         let result = match op {
             Some(op) => self.perform_as_original(op, action),
-            None => self.dispatch_rightly(action).and_then(|()| self.read_as_original(action)),
+            None => {
+                self.dispatch_without_defects(action).and_then(|()| self.read_as_original(action))
+            }
         };
         if let Err(Trap::Fault(Fault::NotANumber | Fault::RootOfString)) = result
             && self.has(Defect::StringOperand)
         {
-            return Err(self.give_up(DefectHit::Defect(Defect::StringOperand)));
+            return Err(self.end_on_defect(DefectHit::Defect(Defect::StringOperand)));
         }
         result?;
         self.check_capacities(op)

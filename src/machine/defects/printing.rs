@@ -53,7 +53,7 @@ impl Machine<'_> {
             && base.saturating_i64() > 100
             && Figures::new(number, &base, layout, budget)?.largest_fraction_digit() >= 100
         {
-            return Err(self.give_up(DefectHit::Defect(Defect::WideFraction)));
+            return Err(self.end_on_defect(DefectHit::Defect(Defect::WideFraction)));
         }
         Ok(false)
     }
@@ -71,7 +71,7 @@ impl Machine<'_> {
         }
         let ending = self.rules.messages.get(&Fault::WrappedScale);
         let Some(ending) = ending.filter(|_| self.output_base == Number::TEN) else {
-            return Err(self.give_up(hit));
+            return Err(self.end_on_defect(hit));
         };
         if self.defects_met().is_empty() {
             self.note(hit);

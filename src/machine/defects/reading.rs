@@ -58,7 +58,7 @@ impl Machine<'_> {
         product.multiply(&number, 0, budget)?;
         if product.compare(&all?).is_ne() {
             // The original looks for an end to its decimals for ever.
-            return Err(self.give_up(DefectHit::Defect(Defect::TypedFraction)));
+            return Err(self.end_on_defect(DefectHit::Defect(Defect::TypedFraction)));
         }
         let whole = whole?;
         if number.whole().compare(&whole).is_eq() {
@@ -67,10 +67,10 @@ impl Machine<'_> {
         number.subtract(&number.whole(), budget)?;
         if number.scale() % 2 == 1 {
             // As in a typed fraction, an odd run of zeros is dropped.
-            self.calculator.tidy(&mut number);
+            self.calculator.normalise_zero(&mut number);
         }
         number.add(&whole, budget)?;
-        self.calculator.tidy(&mut number);
+        self.calculator.normalise_zero(&mut number);
         if is_negative {
             number.negate();
         }
@@ -97,7 +97,7 @@ impl Machine<'_> {
             Some([last_base, last]) if last_base == base => value = last,
             Some([_, mut last]) if base != Number::TEN && !last.is_zero() => {
                 if !is_whole {
-                    return Err(self.give_up(DefectHit::Defect(Defect::ReusedNumber)));
+                    return Err(self.end_on_defect(DefectHit::Defect(Defect::ReusedNumber)));
                 }
                 let budget = &self.calculator.budget;
                 last.multiply(&base.power(&Number::int(digits as i64), 0, budget)?, 0, budget)?;

@@ -2,8 +2,8 @@
 
 use memchr::arch::all::memchr::One;
 
-use super::reader::Feed;
-use super::top_level::Sound;
+use super::reader::FlushingReader;
+use super::top_level::CheckedRange;
 use crate::dialect::{Checked, Fault};
 use crate::machine::compile::instruction::{Action, Instruction};
 use crate::machine::core::Machine;
@@ -11,7 +11,7 @@ use crate::syntax::{self, Bytes, Kind};
 
 /// The end of the first line at which the brackets balance, and whether there is such a line. The count
 /// knows of comments and backslashes, but nothing of registers.
-fn balanced_line_end(text: &mut Feed, start: usize) -> (usize, bool) {
+fn balanced_line_end(text: &mut FlushingReader, start: usize) -> (usize, bool) {
     let mut depth = 0i64;
     let mut in_comment = false;
     let mut previous = b'\n';
@@ -41,7 +41,7 @@ fn balanced_line_end(text: &mut Feed, start: usize) -> (usize, bool) {
 impl Machine<'_> {
     /// Looks on from the script's next token, unless that has been done.
     #[inline]
-    fn sound(&mut self) -> Sound {
+    fn sound(&mut self) -> CheckedRange {
         let reader = self.script_reader();
         let start = reader.offset + reader.position;
         if start >= self.source.sound.seen_to {
@@ -50,7 +50,7 @@ impl Machine<'_> {
             let lines = One::new(b'\n').rfind(text).map_or(0, |last| last + 1);
             let words = text.iter().rposition(|&byte| !self.lexer.is_blank(byte)).unwrap_or(0);
             let last_gap = text[..words].iter().rposition(|&byte| self.lexer.is_blank(byte));
-            self.source.sound = Sound {
+            self.source.sound = CheckedRange {
                 seen_to: start + seen,
                 lines_to: start + lines,
                 followed_to: start + lines.max(last_gap.unwrap_or(0)),
@@ -118,8 +118,11 @@ impl Machine<'_> {
         let reader = self.source.reader.as_mut().unwrap_or(&mut self.input);
         let is_by_line = matches!(syntax.checked, Checked::ByLine | Checked::ByBalancedLine);
         let is_whole = self.source.is_checked_whole && is_by_line;
-        let mut feed =
-            Feed { reader, output: &mut self.output, memory_cap: self.settings.safety.memory };
+        let mut feed = FlushingReader {
+            reader,
+            output: &mut self.output,
+            memory_cap: self.settings.safety.memory,
+        };
         let mut next = feed.reader.position;
         let (mut flaw, mut illegal) = (None, None);
         let is_illegal = |byte: u8| !self.source.is_vetted && self.rules.refuses_byte(byte);

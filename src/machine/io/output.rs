@@ -69,7 +69,7 @@ impl<'a> Output<'a> {
 
     /// Ends a printing command.
     #[inline]
-    pub fn settle(&mut self) -> Attempt {
+    pub fn end_print(&mut self) -> Attempt {
         if self.pending.len() <= self.flush_at {
             return Ok(());
         }

@@ -183,7 +183,7 @@ impl Machine<'_> {
         }
         for index in (0..self.stack.len).rev() {
             let value = &self.stack.values()[index];
-            if self.may_hurry
+            if self.allows_fast_loop
                 && self
                     .output
                     .print_short(

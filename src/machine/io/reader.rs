@@ -112,13 +112,13 @@ impl<'a> Reader<'a> {
 }
 
 /// A reader that flushes the output before it waits.
-pub struct Feed<'f, 'a> {
+pub struct FlushingReader<'f, 'a> {
     pub reader: &'f mut Reader<'a>,
     pub output: &'f mut Output<'a>,
     pub memory_cap: usize,
 }
 
-impl Feed<'_, '_> {
+impl FlushingReader<'_, '_> {
     #[cold]
     fn wait_for(&mut self, index: usize) -> Option<u8> {
         while index >= self.reader.buffer.len()
@@ -137,7 +137,7 @@ impl Feed<'_, '_> {
     }
 }
 
-impl Bytes for Feed<'_, '_> {
+impl Bytes for FlushingReader<'_, '_> {
     #[inline]
     fn get(&mut self, index: usize) -> Option<u8> {
         self.reader.buffer.get(index).copied().or_else(|| self.wait_for(index))

@@ -2,7 +2,7 @@
 
 use std::io::Read;
 
-use super::reader::{Feed, ReadFailure, Reader};
+use super::reader::{FlushingReader, ReadFailure, Reader};
 use super::top_level::{STDIN_NAME, TopLevel};
 use crate::dialect::{Checked, Fault, LineEnd, Op, Unfinished};
 use crate::machine::compile::instruction::{Action, Instruction};
@@ -15,7 +15,7 @@ use crate::number::Number;
 use crate::syntax::{self, Bytes, Kind, Span, Token};
 
 /// The index just past the line that `?` reads, and whether the input held its end.
-fn typed_line_end(feed: &mut Feed, start: usize, rule: LineEnd) -> (usize, bool) {
+fn typed_line_end(feed: &mut FlushingReader, start: usize, rule: LineEnd) -> (usize, bool) {
     let mut end = start;
     if rule != LineEnd::FirstNewline && feed.get(start).is_some() {
         end += 1;
@@ -179,8 +179,11 @@ impl<'a> Machine<'a> {
         if let Some(byte) = self.source.reread.take() {
             reader.unread(&[byte]);
         }
-        let mut feed =
-            Feed { reader, output: &mut self.output, memory_cap: self.settings.safety.memory };
+        let mut feed = FlushingReader {
+            reader,
+            output: &mut self.output,
+            memory_cap: self.settings.safety.memory,
+        };
         if std::mem::take(&mut self.source.is_fresh)
             && !self.settings.raw_input
             && feed.reader.position == 0
@@ -290,7 +293,7 @@ impl<'a> Machine<'a> {
         if !mid_line {
             self.input.compact();
         }
-        let mut feed = Feed {
+        let mut feed = FlushingReader {
             reader: &mut self.input,
             output: &mut self.output,
             memory_cap: self.settings.safety.memory,

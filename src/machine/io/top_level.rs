@@ -20,7 +20,7 @@ pub struct TopLevel<'a> {
     pub is_vetted: bool,
     /// How far into the stream syntax has been checked.
     pub checked_to: usize,
-    pub sound: Sound,
+    pub sound: CheckedRange,
     /// The call in progress was made by a conditional.
     pub called_by_name: bool,
     pub is_finished: bool,
@@ -36,7 +36,7 @@ pub struct TopLevel<'a> {
 
 /// What a quick look ahead has found free of bad syntax, by places in the stream.
 #[derive(Clone, Copy, Default)]
-pub struct Sound {
+pub struct CheckedRange {
     pub seen_to: usize,
     /// The end of the last whole line that is sound.
     pub lines_to: usize,

@@ -106,7 +106,7 @@ impl Machine<'_> {
     }
 
     fn replace_operands(&mut self, count: usize, mut result: Number) {
-        self.calculator.tidy(&mut result);
+        self.calculator.normalise_zero(&mut result);
         self.stack.discard(count);
         self.stack.push(Value::Number(result));
     }

@@ -176,7 +176,7 @@ impl Machine<'_> {
 
     #[inline]
     fn print(&mut self, command: impl FnOnce(&mut Self) -> Attempt) -> Attempt {
-        command(self).and_then(|()| self.output.settle())
+        command(self).and_then(|()| self.output.end_print())
     }
 
     /// A positive count brings that value up to the top; a negative one sends the top down there.

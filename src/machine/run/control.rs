@@ -21,7 +21,7 @@ impl Machine<'_> {
         self.frames.next += 1;
         match instruction.action {
             Action::Return => self.leave(1),
-            Action::Continue => self.go_on(instruction),
+            Action::Continue => self.continue_after_block(instruction),
             Action::SpillIfDigit if !self.caller_goes_on_with_digit() => {}
             Action::Spill | Action::SpillIfDigit => self.spill(instruction),
             _ => return Ok(Some(instruction)),
@@ -30,7 +30,7 @@ impl Machine<'_> {
     }
 
     /// Goes on from the end of a block. If `i` ended it, the fast loop can do the same next time.
-    fn go_on(&mut self, end: Instruction) {
+    fn continue_after_block(&mut self, end: Instruction) {
         let last = self.frames.next.checked_sub(2).filter(|&last| {
             let last = &self.program.instructions[last as usize];
             last.action == Action::Command(Op::SetInputBase) && last.text == end.text

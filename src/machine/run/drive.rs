@@ -11,16 +11,16 @@ use crate::machine::trap::{Attempt, Halt, Trap};
 impl Machine<'_> {
     /// Runs the source last begun to its end.
     pub fn run(&mut self) -> Result<(), Halt> {
-        let ending = self.run_in_haste();
-        self.may_hurry = false;
+        let ending = self.run_until_trap();
+        self.allows_fast_loop = false;
         ending
     }
 
-    fn run_in_haste(&mut self) -> Result<(), Halt> {
+    fn run_until_trap(&mut self) -> Result<(), Halt> {
         loop {
             // The fast loops know only plain values and the right arithmetic.
-            self.may_hurry = self.defects.is_none() && self.stack.carried.is_empty();
-            if self.may_hurry && self.in_macro() {
+            self.allows_fast_loop = self.defects.is_none() && self.stack.carried.is_empty();
+            if self.allows_fast_loop && self.in_macro() {
                 self.run_fast();
                 match self.next_in_macro() {
                     Ok(Some(instruction)) => self.perform(instruction)?,
@@ -29,7 +29,7 @@ impl Machine<'_> {
                 }
                 continue;
             }
-            if self.may_hurry {
+            if self.allows_fast_loop {
                 self.run_typed();
             }
             let Some(instruction) = self.fetch()? else { return Ok(()) };
@@ -68,8 +68,8 @@ impl Machine<'_> {
     #[inline]
     pub fn perform(&mut self, instruction: Instruction) -> Result<(), Halt> {
         self.current = instruction;
-        if let Err(trap) = self.attend().and_then(|()| match self.defects {
-            None => self.dispatch_rightly(instruction.action),
+        if let Err(trap) = self.handle_signals().and_then(|()| match self.defects {
+            None => self.dispatch_without_defects(instruction.action),
             Some(_) => self.dispatch_bug_for_bug(instruction.action),
         }) {
             self.handle(trap)?;
@@ -78,7 +78,7 @@ impl Machine<'_> {
     }
 
     #[inline]
-    pub fn dispatch_rightly(&mut self, action: Action) -> Attempt {
+    pub fn dispatch_without_defects(&mut self, action: Action) -> Attempt {
         match self.rules.registers.late_values {
             _ if self.rules.registers.array_is_value => self.dispatch_carrying_arrays(action),
             LateValues::None => self.dispatch(action),
@@ -87,7 +87,7 @@ impl Machine<'_> {
     }
 
     #[inline]
-    fn attend(&mut self) -> Attempt {
+    fn handle_signals(&mut self) -> Attempt {
         let signals = &self.settings.signals;
         if signals.attention.load(Relaxed) && signals.attention.swap(false, SeqCst) {
             self.output.flush()?;

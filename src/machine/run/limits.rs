@@ -7,7 +7,7 @@ use crate::machine::trap::Attempt;
 use crate::number::{Budget, Number, memory};
 
 /// How far the fast loop may go before some limit needs a closer look.
-pub struct Room {
+pub struct Headroom {
     pub stack: usize,
     pub depth: usize,
     /// New array elements and covered values.
@@ -132,14 +132,14 @@ impl Machine<'_> {
     }
 
     #[inline]
-    pub fn room(&self) -> Room {
+    pub fn room(&self) -> Headroom {
         let safety = &self.settings.safety;
         let unstored = safety.values.saturating_sub(self.registers.stored);
         let stack = cap(self.limits.stack)
             .min(unstored)
             .saturating_sub(PASSING_VALUES)
             .min(self.stack.cells.len());
-        let mut room = Room {
+        let mut room = Headroom {
             stack,
             depth: cap(self.limits.nesting).min(safety.depth).min(self.frames.callers.capacity()),
             stored: unstored.saturating_sub(stack + PASSING_VALUES),

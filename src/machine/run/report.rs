@@ -48,7 +48,7 @@ impl Machine<'_> {
         }
         // What is printed takes none of a dialect's space.
         let is_printing = matches!(op, Some(Op::Print | Op::PrintInline | Op::PrintStack));
-        if fault == Fault::DigitLimit && !is_printing && self.settings.safety.yields_to(self.limits)
+        if fault == Fault::DigitLimit && !is_printing && self.settings.safety.is_above(self.limits)
         {
             fault = Fault::OutOfSpace;
         }
@@ -100,7 +100,7 @@ impl Machine<'_> {
     }
 
     /// Ends the run if a file that has been read whole holds an illegal byte.
-    pub fn vet_file(&mut self, name: &[u8], bytes: &[u8]) -> Result<(), Halt> {
+    pub fn check_file_bytes(&mut self, name: &[u8], bytes: &[u8]) -> Result<(), Halt> {
         if !bytes.iter().any(|&byte| self.rules.refuses_byte(byte)) {
             return Ok(());
         }
@@ -172,7 +172,7 @@ impl Machine<'_> {
     }
 
     /// For bad syntax its file and line, and for the rest the running macros, or only the innermost.
-    fn whereabouts(&self, fault: Fault, lists_all: bool, out: &mut Vec<u8>) {
+    fn write_location(&self, fault: Fault, lists_all: bool, out: &mut Vec<u8>) {
         if !self.source.has_begun {
             return;
         }
@@ -234,8 +234,8 @@ impl Machine<'_> {
                 out.extend(self.current_text().iter().take_while(|&&byte| byte != b'\n'))
             }
             Placeholder::Stderr => {}
-            Placeholder::Where => self.whereabouts(fault, true, out),
-            Placeholder::Macro => self.whereabouts(fault, false, out),
+            Placeholder::Where => self.write_location(fault, true, out),
+            Placeholder::Macro => self.write_location(fault, false, out),
             Placeholder::Described => out.extend(describe(first).bytes()),
         };
         match self.rules.compose(fault, self.current.op(), &fill) {

@@ -59,7 +59,7 @@ impl Calculator {
         if self.implied && self.precision > 0 {
             self.imply_point(op, left);
         }
-        self.tidy(left);
+        self.normalise_zero(left);
         Ok(())
     }
 
@@ -134,7 +134,7 @@ impl Calculator {
             _ => self.decimals().max(number.scale()),
         };
         number.square_root(scale, &self.budget)?;
-        self.tidy(number);
+        self.normalise_zero(number);
         Ok(())
     }
 
@@ -178,7 +178,7 @@ impl Calculator {
     }
 
     #[inline(always)]
-    pub fn tidy(&self, result: &mut Number) {
+    pub fn normalise_zero(&self, result: &mut Number) {
         if !self.zero_keeps_scale && result.is_zero() {
             *result = Number::ZERO;
         }

@@ -149,7 +149,7 @@ impl Text {
     }
 
     /// The bytes that holding this string keeps alive, unless `other` keeps them already.
-    pub fn weight_beside(&self, other: Option<&Self>) -> usize {
+    pub fn bytes_kept_alive(&self, other: Option<&Self>) -> usize {
         if other.is_some_and(|other| Rc::ptr_eq(&self.store, &other.store)) {
             0
         } else {

@@ -1,7 +1,7 @@
 //! The fast loop's arithmetic on everything but machine words. It is out of line, so that the loop's own
 //! path stays short.
 
-use super::context::{Operating, Surroundings, operands, slot, slot_mut};
+use super::context::{ColdState, HotState, operands, slot, slot_mut};
 use crate::dialect::Op;
 use crate::machine::compile::fuse::{FusedStep, Operands, Target, arithmetic_parts};
 use crate::machine::state::calculator::Calculator;
@@ -12,9 +12,9 @@ use crate::number::Number;
 /// An arithmetic step on numbers of any kind, in place where it can be.
 #[inline(never)]
 pub fn arithmetic<const CODE: u8>(
-    state: &mut Operating,
+    state: &mut HotState,
     step: &FusedStep,
-    around: &mut Surroundings,
+    around: &mut ColdState,
 ) -> Option<()> {
     let (op, form, target) = const { arithmetic_parts(CODE) };
     let base = state.len.checked_sub(form.popped()).filter(|&base| base < state.cells.len())?;
@@ -35,12 +35,12 @@ pub fn arithmetic<const CODE: u8>(
 /// The stack has the operands and room for the result, and the target register is not empty.
 #[inline(always)]
 fn operate(
-    state: &mut Operating,
+    state: &mut HotState,
     step: &FusedStep,
     (op, form, target): (Op, Operands, Target),
     calculator: &Calculator,
 ) -> Option<()> {
-    let Operating { cells, len, slots, .. } = state;
+    let HotState { cells, len, slots, .. } = state;
     let base = *len - form.popped();
     match form {
         Operands::Stack => {
@@ -79,7 +79,7 @@ fn operate(
 /// Works in the storage of the number that the result is to replace, if that is also an operand.
 #[inline(never)]
 fn reuse_register(
-    state: &mut Operating,
+    state: &mut HotState,
     step: &FusedStep,
     (op, form, target): (Op, Operands, Target),
     calculator: &Calculator,

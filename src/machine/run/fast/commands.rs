@@ -4,7 +4,7 @@
 use std::hint::cold_path;
 use std::rc::Rc;
 
-use super::context::Surroundings;
+use super::context::ColdState;
 use crate::dialect::{Conversion, ModularPower, NegativeExponent, Op};
 use crate::machine::compile::fuse::FusedStep;
 use crate::machine::core::Machine;
@@ -56,9 +56,9 @@ fn test(op: Op, stack: &mut [Value]) -> Option<usize> {
     replace(stack, 2, i64::from(holds).into())
 }
 
-impl Surroundings<'_, '_> {
+impl ColdState<'_, '_> {
     #[inline(always)]
-    pub fn owes_warning(&self, op: Op) -> bool {
+    pub fn would_warn(&self, op: Op) -> bool {
         let deprecated = &self.rules.reporting.deprecated;
         !deprecated.is_empty() && deprecated.contains(&op) && !self.warned.contains(&op)
     }
@@ -75,7 +75,7 @@ impl Surroundings<'_, '_> {
         let outer = self.callers.iter().skip(1).rev().map(|frame| frame.links);
         let chains = [self.links].into_iter().chain(outer).map(u64::from);
         let (next, links) = match unwind(&self.rules.macros, levels as u64, chains) {
-            _ if self.owes_warning(step.op?) => return None,
+            _ if self.would_warn(step.op?) => return None,
             Unwinding::CarriesOn(links) => (step.next, links as u32),
             Unwinding::Leaves(frames) => {
                 let depth = self.callers.len() - frames;
@@ -92,7 +92,7 @@ impl Surroundings<'_, '_> {
     /// `p` or `n`. Returns the stack's length.
     #[inline(always)]
     pub fn print(&mut self, op: Op, cells: &mut [Value], len: usize) -> Option<usize> {
-        let top = cells.get_mut(len.wrapping_sub(1)).filter(|_| !self.owes_warning(op))?;
+        let top = cells.get_mut(len.wrapping_sub(1)).filter(|_| !self.would_warn(op))?;
         self.output.print_short(
             top,
             op == Op::Print,
@@ -117,7 +117,7 @@ impl Surroundings<'_, '_> {
     /// Returns the stack's length. Each command is out of line, so that none pays for another's frame.
     #[inline(always)]
     pub fn command(&mut self, op: Op, cells: &mut [Value], len: usize) -> Option<usize> {
-        let stack = cells.get_mut(..len).filter(|_| !self.owes_warning(op))?;
+        let stack = cells.get_mut(..len).filter(|_| !self.would_warn(op))?;
         match op {
             Op::DivideWithRemainder => self.divide_with_remainder(stack),
             Op::Power => self.word_power(stack),
@@ -186,7 +186,7 @@ impl Surroundings<'_, '_> {
         let exponent = exponent.as_int().filter(|exponent| (least..=most).contains(exponent))?;
         let mut power =
             self.calculator.raise(rules, self.brief(base)?.as_number()?, &exponent.into()).ok()?;
-        self.calculator.tidy(&mut power);
+        self.calculator.normalise_zero(&mut power);
         replace(stack, 2, power)
     }
 
@@ -200,7 +200,7 @@ impl Surroundings<'_, '_> {
         let mut power = Number::int(base?)
             .modular_power(&exponent.into(), &modulus?.into(), precision, &calculator.budget)
             .ok()?;
-        calculator.tidy(&mut power);
+        calculator.normalise_zero(&mut power);
         replace(stack, 3, power)
     }
 

@@ -17,15 +17,15 @@ use crate::machine::state::value::{Text, Value};
 use crate::number::Number;
 use crate::syntax::Lexer;
 
-/// What every step touches. It must stay in processor registers, so what is out of line gets it by [`Operating::lend`].
-pub struct Operating<'v, 'm> {
+/// What every step touches. It must stay in processor registers, so what is out of line gets it by [`HotState::lend`].
+pub struct HotState<'v, 'm> {
     pub cells: &'v mut [Value],
     pub len: usize,
     pub slots: &'v mut [Option<Value>],
     pub ahead: Steps<'m>,
 }
 
-impl<'m> Operating<'_, 'm> {
+impl<'m> HotState<'_, 'm> {
     /// Hands a copy to code that is out of line, and takes it back. No value then has to outlast a
     /// call, which would keep it out of a processor register for the whole loop.
     #[inline(always)]
@@ -33,7 +33,7 @@ impl<'m> Operating<'_, 'm> {
         &mut self,
         work: WideStep<'m>,
         step: &FusedStep,
-        around: &mut Surroundings<'m, '_>,
+        around: &mut ColdState<'m, '_>,
     ) -> Option<()> {
         cold_path();
         let cells = std::mem::take(&mut self.cells);
@@ -46,11 +46,10 @@ impl<'m> Operating<'_, 'm> {
 }
 
 /// A step, or the part of one, that is out of line.
-pub type WideStep<'m> =
-    fn(&mut Operating<'_, 'm>, &FusedStep, &mut Surroundings<'m, '_>) -> Option<()>;
+pub type WideStep<'m> = fn(&mut HotState<'_, 'm>, &FusedStep, &mut ColdState<'m, '_>) -> Option<()>;
 
 /// What only some steps touch.
-pub struct Surroundings<'m, 'host> {
+pub struct ColdState<'m, 'host> {
     pub program: &'m CodeTable,
     pub steps: &'m [FusedStep],
     pub key: BaseKey,
@@ -117,7 +116,7 @@ pub fn operands<'v>(
 
 pub type Steps<'m> = std::slice::Iter<'m, FusedStep>;
 
-impl<'m> Surroundings<'m, '_> {
+impl<'m> ColdState<'m, '_> {
     #[inline(always)]
     pub fn call(
         &mut self,

@@ -4,7 +4,7 @@ use crate::machine::Value;
 use crate::machine::state::place::Address;
 use std::hint::cold_path;
 
-use super::context::{Operating, Surroundings};
+use super::context::{ColdState, HotState};
 use crate::machine::compile::fuse::StepKind;
 use crate::machine::core::Machine;
 use crate::machine::run::arguments::most;
@@ -18,9 +18,9 @@ fn follow_steps<'m>(
     len: usize,
     slots: &mut [Option<Value>],
     first: usize,
-    around: &mut Surroundings<'m, '_>,
+    around: &mut ColdState<'m, '_>,
 ) -> (usize, Address) {
-    let mut operating = Operating { cells, len, slots, ahead: around.steps[first..].iter() };
+    let mut operating = HotState { cells, len, slots, ahead: around.steps[first..].iter() };
     // Written out twice: with two jumps to the steps, and not one, integer loops are up to a tenth faster.
     loop {
         seq_macro::seq!(N in 0..2 {
@@ -61,7 +61,7 @@ impl Machine<'_> {
     #[inline(always)]
     pub(super) fn with_fast_state(
         &mut self,
-        run: impl for<'m> FnOnce(&mut Operating<'m, 'm>, &mut Surroundings<'m, '_>),
+        run: impl for<'m> FnOnce(&mut HotState<'m, 'm>, &mut ColdState<'m, '_>),
     ) {
         let room = self.room();
         if self.stack.len >= room.stack {
@@ -69,7 +69,7 @@ impl Machine<'_> {
         }
         let mut calculator = self.calculator;
         calculator.budget = room.budget;
-        let mut around = Surroundings {
+        let mut around = ColdState {
             program: &self.program,
             steps: &self.program.fast,
             key: self.program.key,
@@ -100,7 +100,7 @@ impl Machine<'_> {
         };
         let cells = &mut self.stack.cells[..room.stack];
         let slots = &mut self.registers.slots[..];
-        let mut operating = Operating { cells, len: self.stack.len, slots, ahead: [].iter() };
+        let mut operating = HotState { cells, len: self.stack.len, slots, ahead: [].iter() };
         run(&mut operating, &mut around);
         self.calculator.precision = around.calculator.precision;
         self.stack.len = operating.len;

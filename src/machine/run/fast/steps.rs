@@ -6,7 +6,7 @@ use std::hint::cold_path;
 use seq_macro::seq;
 
 use super::arithmetic::arithmetic;
-use super::context::{Operating, Surroundings, WideStep, slot, slot_mut};
+use super::context::{ColdState, HotState, WideStep, slot, slot_mut};
 use super::wide;
 use crate::dialect::Op;
 use crate::machine::compile::fuse::{FusedStep, Operands, StepKind, Target, arithmetic_parts};
@@ -26,14 +26,14 @@ fn word_result(op: Op, left: i64, right: i64, is_plain: &[bool; 5]) -> Option<i6
     }
 }
 
-impl<'m> Operating<'_, 'm> {
+impl<'m> HotState<'_, 'm> {
     #[inline(always)]
     pub(super) fn top(&self) -> Option<&Value> {
         self.cells.get(self.len.wrapping_sub(1))
     }
 
     #[inline(always)]
-    pub fn step(&mut self, step: &FusedStep, around: &mut Surroundings<'m, '_>) -> Option<()> {
+    pub fn step(&mut self, step: &FusedStep, around: &mut ColdState<'m, '_>) -> Option<()> {
         seq!(N in 0..75 {
             match step.kind {
                 #(StepKind::Arithmetic~N => self.arithmetic::<N>(step, around),)*
@@ -74,14 +74,14 @@ impl<'m> Operating<'_, 'm> {
         &mut self,
         rest: WideStep<'m>,
         step: &FusedStep,
-        around: &mut Surroundings<'m, '_>,
-        first: impl FnOnce(&mut Self, &mut Surroundings<'m, '_>) -> Option<()>,
+        around: &mut ColdState<'m, '_>,
+        first: impl FnOnce(&mut Self, &mut ColdState<'m, '_>) -> Option<()>,
     ) -> Option<()> {
         if first(self, around).is_some() { Some(()) } else { self.lend(rest, step, around) }
     }
 
     #[inline(always)]
-    fn divide_with_remainder(&mut self, around: &mut Surroundings) -> Option<()> {
+    fn divide_with_remainder(&mut self, around: &mut ColdState) -> Option<()> {
         let [left, right] = self.cells.get_mut(..self.len)?.last_chunk_mut()?;
         let (a, b) = (left.as_int_mut()?, right.as_int_mut()?);
         (*b > 0 && around.is_plain[3] && around.rules.reporting.deprecated.is_empty())
@@ -114,7 +114,7 @@ impl<'m> Operating<'_, 'm> {
     fn word_arithmetic<const CODE: u8>(
         &mut self,
         step: &FusedStep,
-        around: &Surroundings,
+        around: &ColdState,
     ) -> Option<usize> {
         let (op, form, target) = const { arithmetic_parts(CODE) };
         let (left, right) = self.words(form, step)?;
@@ -136,7 +136,7 @@ impl<'m> Operating<'_, 'm> {
     pub(super) fn arithmetic<const CODE: u8>(
         &mut self,
         step: &FusedStep,
-        around: &mut Surroundings<'m, '_>,
+        around: &mut ColdState<'m, '_>,
     ) -> Option<()> {
         let Some(len) = self.word_arithmetic::<CODE>(step, around) else {
             return self.lend(arithmetic::<CODE>, step, around);
@@ -149,7 +149,7 @@ impl<'m> Operating<'_, 'm> {
     fn compare<const FORM: usize>(
         &mut self,
         step: &FusedStep,
-        around: &mut Surroundings<'m, '_>,
+        around: &mut ColdState<'m, '_>,
     ) -> Option<()> {
         let form = const { Operands::ALL[FORM] };
         let Some((second, top)) = self.words(form, step) else {
@@ -165,7 +165,7 @@ impl<'m> Operating<'_, 'm> {
         &mut self,
         ordering: Ordering,
         step: &FusedStep,
-        around: &mut Surroundings<'m, '_>,
+        around: &mut ColdState<'m, '_>,
     ) -> Option<()> {
         if step.relation.holds(ordering) {
             self.ahead = around.call(self.slots, step.register, step)?;
@@ -252,23 +252,13 @@ impl<'m> Operating<'_, 'm> {
 
     /// The index that an array step takes.
     #[inline(always)]
-    pub(super) fn index(
-        &self,
-        step: &FusedStep,
-        at_slot: bool,
-        around: &Surroundings,
-    ) -> Option<u32> {
+    pub(super) fn index(&self, step: &FusedStep, at_slot: bool, around: &ColdState) -> Option<u32> {
         let index = if at_slot { slot(self.slots, step.right)? } else { self.top()? }.as_int()?;
         (index as u64 <= around.max_index).then_some(index as u32)
     }
 
     #[inline(always)]
-    fn load_element(
-        &mut self,
-        step: &FusedStep,
-        at_slot: bool,
-        around: &Surroundings,
-    ) -> Option<()> {
+    fn load_element(&mut self, step: &FusedStep, at_slot: bool, around: &ColdState) -> Option<()> {
         let index = self.index(step, at_slot, around)?;
         let array = around.depths.get(step.register as usize)?.array.as_ref();
         let word = array.map_or(Some(0), |array| array.dense_word(index))?;
@@ -283,7 +273,7 @@ impl<'m> Operating<'_, 'm> {
         &mut self,
         step: &FusedStep,
         at_slot: bool,
-        around: &mut Surroundings,
+        around: &mut ColdState,
     ) -> Option<()> {
         let index = self.index(step, at_slot, around)?;
         let base = self.len.wrapping_sub(2 - usize::from(at_slot));
@@ -295,7 +285,7 @@ impl<'m> Operating<'_, 'm> {
     }
 
     #[inline(always)]
-    fn push_register(&mut self, register: Slot, around: &mut Surroundings) -> Option<()> {
+    fn push_register(&mut self, register: Slot, around: &mut ColdState) -> Option<()> {
         let top = self.cells.get_mut(self.len.wrapping_sub(1))?;
         (around.pushes_move_strings || top.as_number().is_some()).then_some(())?;
         let place = self.slots.get_mut(register as usize)?;
@@ -310,7 +300,7 @@ impl<'m> Operating<'_, 'm> {
     }
 
     #[inline(always)]
-    fn pop_register(&mut self, register: Slot, around: &mut Surroundings) -> Option<()> {
+    fn pop_register(&mut self, register: Slot, around: &mut ColdState) -> Option<()> {
         let cell = self.cells.get_mut(self.len)?;
         let place = self.slots.get_mut(register as usize).filter(|place| place.is_some())?;
         let keeps_array = !around.has_plain_registers;

@@ -7,7 +7,7 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use foldhash::fast::FixedState;
 
-use super::context::{Operating, Surroundings};
+use super::context::{ColdState, HotState};
 use super::wide;
 use crate::dialect::{LateValues, Op};
 use crate::machine::compile::fuse::{FusedStep, on_stack};
@@ -30,7 +30,7 @@ const LOOKAHEAD: usize = 3;
 
 /// The script's text that has arrived and is yet to be read.
 #[derive(Clone, Copy)]
-struct Waiting<'t> {
+struct UnreadText<'t> {
     text: &'t [u8],
     /// The tokens that start before here need no check of their syntax.
     end: usize,
@@ -38,11 +38,11 @@ struct Waiting<'t> {
     has_plain_numbers: bool,
 }
 
-impl Surroundings<'_, '_> {
+impl ColdState<'_, '_> {
     /// Any number or string, by the general rules, and its length. A string has no place in the script,
     /// which only the tools that step need.
     #[inline(never)]
-    fn literal(&mut self, waiting: &Waiting, at: usize) -> Option<(Value, usize)> {
+    fn literal(&mut self, waiting: &UnreadText, at: usize) -> Option<(Value, usize)> {
         let Self { rules, limits, lexer, ref input_base, ref calculator, .. } = *self;
         let (mut text, budget) = (waiting.text, &calculator.budget);
         if waiting.has_plain_numbers
@@ -86,16 +86,16 @@ impl Surroundings<'_, '_> {
     }
 }
 
-impl<'m> Operating<'_, 'm> {
+impl<'m> HotState<'_, 'm> {
     /// Performs tokens, and returns how many bytes they were.
     #[inline(always)]
     fn run_text<'t>(
         &mut self,
-        waiting: &Waiting<'t>,
+        waiting: &UnreadText<'t>,
         mut typed: Option<TypedNumbers<'t>>,
-        around: &mut Surroundings<'m, '_>,
+        around: &mut ColdState<'m, '_>,
     ) -> usize {
-        let Waiting { text, end, has_plain_numbers } = *waiting;
+        let UnreadText { text, end, has_plain_numbers } = *waiting;
         let mut at = 0;
         let lexer = around.lexer;
         while at < end {
@@ -137,7 +137,7 @@ impl<'m> Operating<'_, 'm> {
     }
 
     #[inline(always)]
-    fn perform(&mut self, token: Plain, around: &mut Surroundings<'m, '_>) -> Option<()> {
+    fn perform(&mut self, token: Plain, around: &mut ColdState<'m, '_>) -> Option<()> {
         let step = &FusedStep::default();
         let naming = |op| FusedStep { op: Some(op), ..*step };
         match token {
@@ -199,7 +199,8 @@ impl Machine<'_> {
 
     /// Runs a line that `?` has read, if it is only plain numbers. Compiling it would take far longer.
     pub fn run_plain_line(&mut self, line: &[u8]) -> Option<Attempt> {
-        (self.may_hurry && self.has_plain_numbers() && !self.counts_live_values()).then_some(())?;
+        (self.allows_fast_loop && self.has_plain_numbers() && !self.counts_live_values())
+            .then_some(())?;
         let mut count = 0;
         for_each_number(&self.lexer, line, |_| count += 1)?;
         (self.stack.len + count < self.room().stack).then_some(())?;
@@ -221,7 +222,7 @@ impl Machine<'_> {
         let buffer = std::mem::take(&mut reader.buffer);
         let mut at = reader.position;
         let waiting =
-            Waiting { text: &buffer[at..], end: end.saturating_sub(at), has_plain_numbers };
+            UnreadText { text: &buffer[at..], end: end.saturating_sub(at), has_plain_numbers };
         self.with_fast_state(
             #[inline(always)]
             |operating, around| {

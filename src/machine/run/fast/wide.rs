@@ -1,6 +1,6 @@
 //! The steps, and parts of steps, that make a call. Each is a [`WideStep`](super::context::WideStep).
 
-use super::context::{Operating, Surroundings, operands, slot, slot_mut};
+use super::context::{ColdState, HotState, operands, slot, slot_mut};
 use crate::dialect::Op;
 use crate::machine::compile::fuse::{FusedStep, Operands};
 use crate::machine::state::stack::{fill, vacate};
@@ -8,9 +8,9 @@ use crate::machine::state::value::Value;
 
 #[inline(never)]
 pub fn compare<'m, const FORM: usize>(
-    state: &mut Operating<'_, 'm>,
+    state: &mut HotState<'_, 'm>,
     step: &FusedStep,
-    around: &mut Surroundings<'m, '_>,
+    around: &mut ColdState<'m, '_>,
 ) -> Option<()> {
     let form = const { Operands::ALL[FORM] };
     let (second, top) = operands(form, step, state.cells, state.len, state.slots)?;
@@ -24,9 +24,9 @@ pub fn compare<'m, const FORM: usize>(
 
 #[inline(never)]
 pub fn store<const KEEPS: bool>(
-    state: &mut Operating,
+    state: &mut HotState,
     step: &FusedStep,
-    around: &mut Surroundings,
+    around: &mut ColdState,
 ) -> Option<()> {
     let top = state.cells.get_mut(state.len.wrapping_sub(1))?;
     let place = state.slots.get_mut(step.register as usize)?;
@@ -38,16 +38,16 @@ pub fn store<const KEEPS: bool>(
 }
 
 #[inline(never)]
-pub fn move_value(state: &mut Operating, step: &FusedStep, _: &mut Surroundings) -> Option<()> {
+pub fn move_value(state: &mut HotState, step: &FusedStep, _: &mut ColdState) -> Option<()> {
     *slot_mut(state.slots, step.register)? = slot(state.slots, step.right)?.clone();
     Some(())
 }
 
 #[inline(never)]
 pub fn call_top<'m>(
-    state: &mut Operating<'_, 'm>,
+    state: &mut HotState<'_, 'm>,
     step: &FusedStep,
-    around: &mut Surroundings<'m, '_>,
+    around: &mut ColdState<'m, '_>,
 ) -> Option<()> {
     let Value::Text(callee) = state.top()? else { return None };
     state.ahead = around.enter(callee, step)?;
@@ -58,9 +58,9 @@ pub fn call_top<'m>(
 
 #[inline(never)]
 pub fn quit<'m>(
-    state: &mut Operating<'_, 'm>,
+    state: &mut HotState<'_, 'm>,
     step: &FusedStep,
-    around: &mut Surroundings<'m, '_>,
+    around: &mut ColdState<'m, '_>,
 ) -> Option<()> {
     let next;
     (next, state.len) = around.quit(step, state.cells.get(..state.len)?)?;
@@ -70,12 +70,12 @@ pub fn quit<'m>(
 
 #[inline(never)]
 pub fn set_known_base<'m>(
-    state: &mut Operating<'_, 'm>,
+    state: &mut HotState<'_, 'm>,
     step: &FusedStep,
-    around: &mut Surroundings<'m, '_>,
+    around: &mut ColdState<'m, '_>,
 ) -> Option<()> {
     let base = state.top()?.as_int().filter(|&base| base == i64::from(step.left))?;
-    (!around.owes_warning(Op::SetInputBase)).then_some(())?;
+    (!around.would_warn(Op::SetInputBase)).then_some(())?;
     state.ahead = around.steps.get(step.next as usize..)?.iter();
     (*around.input_base, around.key) = (base.into(), step.right);
     state.len -= 1;
@@ -84,9 +84,9 @@ pub fn set_known_base<'m>(
 
 #[inline(never)]
 pub fn load_element<const AT_SLOT: bool>(
-    state: &mut Operating,
+    state: &mut HotState,
     step: &FusedStep,
-    around: &mut Surroundings,
+    around: &mut ColdState,
 ) -> Option<()> {
     let index = state.index(step, AT_SLOT, around)?;
     let array = around.depths.get(step.register as usize)?.array.as_ref()?;
@@ -98,9 +98,9 @@ pub fn load_element<const AT_SLOT: bool>(
 
 #[inline(never)]
 pub fn store_element<const AT_SLOT: bool>(
-    state: &mut Operating,
+    state: &mut HotState,
     step: &FusedStep,
-    around: &mut Surroundings,
+    around: &mut ColdState,
 ) -> Option<()> {
     let index = state.index(step, AT_SLOT, around)?;
     let base = state.len.wrapping_sub(2 - usize::from(AT_SLOT));
@@ -115,20 +115,20 @@ pub fn store_element<const AT_SLOT: bool>(
 }
 
 #[inline(never)]
-pub fn print(state: &mut Operating, step: &FusedStep, around: &mut Surroundings) -> Option<()> {
+pub fn print(state: &mut HotState, step: &FusedStep, around: &mut ColdState) -> Option<()> {
     around.print(step.op?, state.cells, state.len).map(|len| state.len = len)
 }
 
 #[inline(never)]
 pub fn divide_with_remainder(
-    state: &mut Operating,
+    state: &mut HotState,
     _: &FusedStep,
-    around: &mut Surroundings,
+    around: &mut ColdState,
 ) -> Option<()> {
     around.command(Op::DivideWithRemainder, state.cells, state.len).map(drop)
 }
 
 #[inline(never)]
-pub fn command(state: &mut Operating, step: &FusedStep, around: &mut Surroundings) -> Option<()> {
+pub fn command(state: &mut HotState, step: &FusedStep, around: &mut ColdState) -> Option<()> {
     around.command(step.op?, state.cells, state.len).map(|len| state.len = len)
 }
