@@ -111,17 +111,19 @@ impl Spelling {
 }
 
 impl TryFrom<String> for Spelling {
-    type Error = &'static str;
+    type Error = String;
 
     fn try_from(text: String) -> Result<Self, Self::Error> {
         let mut bytes = text.chars().map(u8::try_from);
         match [bytes.next(), bytes.next(), bytes.next()] {
-            [Some(Ok(b'0'..=b'9' | b'A'..=b'F' | b'_' | b'.' | b'[')), ..] => Err(
-                "expected a command that does not start as a number or string does (0-9 A-F _ . [)",
-            ),
+            [Some(Ok(b'0'..=b'9' | b'A'..=b'F' | b'_' | b'.' | b'[')), ..] => Err(format!(
+                "expected a command that does not start as a number or string does (0-9 A-F _ . [), not `{text}`"
+            )),
             [Some(Ok(first)), None, _] => Ok(Self { first, second: None }),
             [Some(Ok(first)), Some(Ok(second)), None] => Ok(Self { first, second: Some(second) }),
-            _ => Err("expected a command of one or two characters, each up to U+00FF"),
+            _ => Err(format!(
+                "expected a command of one or two characters, each up to U+00FF, not `{text}`"
+            )),
         }
     }
 }

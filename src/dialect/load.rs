@@ -1,6 +1,5 @@
 //! Finds a profile, follows `extends`, and checks the result.
 
-use std::collections::BTreeMap;
 use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
 use std::{fmt, io};
@@ -8,7 +7,7 @@ use std::{fmt, io};
 use toml::{Table, Value};
 
 use super::choices::Variable;
-use super::message::{Fault, Template};
+
 use super::rules::{KEY_DEFAULTS, KEY_DOCS, Rules};
 
 /// The profile format that this release writes and reads.
@@ -162,21 +161,20 @@ fn resolve(
             return Err(at("extends", &"expected the name of a dialect or a FILE.toml, in quotes"));
         }
     }
-    // The path of an error does not name a key that is itself an enum.
-    for (key, text) in table.get("messages").and_then(Value::as_table).into_iter().flatten() {
-        let one =
-            Table::from_iter([(key.clone(), text.clone())]).try_into::<BTreeMap<Fault, Template>>();
-        one.map_err(|error| at(&format!("messages.{key}"), &error.message()))?;
-    }
-    let mut rules: Rules = serde_path_to_error::deserialize(table.clone()).map_err(|error| {
-        let path = error.path().to_string();
-        let problem = error.inner().message();
-        let Some(name) = problem.strip_prefix("missing field ") else { return at(&path, &problem) };
-        let key = format!("{path}.{}", name.trim_matches('`'));
-        at(
-            key.trim_start_matches('.'),
-            &"missing: give every key, or start from a dialect with `extends`",
-        )
+    let mut rules: Rules = table.clone().try_into().map_err(|error: toml::de::Error| {
+        let problem = error.message();
+        // After its message, the error shows the path to its key, as: in `a.b`.
+        let path = error.to_string().split_off(problem.len());
+        let path = path.trim().trim_start_matches("in ").trim_matches('`');
+        let field = format!("{path}.{}", problem.split('`').nth(1).unwrap_or_default());
+        let field = field.trim_start_matches('.');
+        match problem.split_once(" field `") {
+            Some(("missing", _)) => {
+                at(field, &"missing: give every key, or start from a dialect with `extends`")
+            }
+            Some(("unknown", _)) => at(field, &problem),
+            _ => at(path, &problem),
+        }
     })?;
     rules.variables.retain(|_, meaning| *meaning != Variable::None);
     validate(&rules).map_err(|(key, problem)| at(key, &problem))?;

@@ -73,7 +73,7 @@ impl Source {
                         bytes.extend(expression);
                     } else if let Self::File(name) = part {
                         match open(name).and_then(|mut file| file.read_to_end(&mut bytes)) {
-                            Ok(_) => machine.vet_file(name, &machine.decoded(&bytes))?,
+                            Ok(_) => machine.check_file_bytes(name, &machine.decoded(&bytes))?,
                             Err(error) => machine.report_unreadable(name, &error)?,
                         }
                     }
