@@ -210,6 +210,8 @@ pub enum BaseStyle {
         Fails,
         /// `-5`: it is part of the number, wherever it stands in it.
         Anywhere,
+        /// `0 5`, but in a macro or after `-e` it takes the next byte with it, and nothing is printed.
+        TakesNextByte,
     }
 
     pub enum Points {

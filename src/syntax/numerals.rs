@@ -25,6 +25,15 @@ pub fn scan(syntax: &Syntax, text: &mut impl Bytes, start: usize, setting: Setti
         match syntax.lone_sign {
             LoneSign::Negates if is_lone => return (Kind::Command(Op::Negate), start + 1, false),
             LoneSign::Fails if is_lone => return malformed(Fault::BadToken, text, first),
+            LoneSign::TakesNextByte if is_lone && setting.in_macro && text.get(first).is_some() => {
+                let zero = Numeral {
+                    negative,
+                    digits: first..first,
+                    is_broken: false,
+                    exponent: first..first,
+                };
+                return (Kind::Number(zero), first + 1, false);
+            }
             _ => {}
         }
     }

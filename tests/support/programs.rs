@@ -25,7 +25,9 @@ impl Vocabulary {
             mistakes: false,
         };
         match dialect {
-            "gnu" | "gnu-1.4.1" | "gnu-1.5" => Self { plain: "pppdzvfZXIOKrn~|RaP", ..full },
+            "gnu" | "gnu-1.4.1" | "gnu-1.5" | "rhel" | "fedora" => {
+                Self { plain: "pppdzvfZXIOKrn~|RaP", ..full }
+            }
             "macos" | "freebsd" => Self { plain: "pppdzvfZXIOKrn|RaPb$GN({)}Mmut", ..full },
             "busybox" => Self { plain: "pppdzvfZXIOKrn~|RaPGN({", ..full },
             "openbsd" => Self { plain: "pppdzvfZXIOKrn~RaPGN({", ..full },
