@@ -21,7 +21,7 @@ use crate::machine::Safety;
 )]
 pub struct Options {
     #[arg(long, value_name = "NAME", value_parser = DialectName, hide_possible_values = true, help = format!(
-        "{} [default: from a program name such as dc-v4, else $DC_DIALECT, else {DEFAULT_DIALECT}]",
+        "{} [default: from a program name such as dc-v4, else $DC_DIALECT, else {DEFAULT_DIALECT}]. {SYSTEM_V}",
         dialect_choices()
     ))]
     pub dialect: Option<OsString>,
@@ -67,6 +67,7 @@ pub struct Options {
     operands: Vec<OsString>,
 }
 
+pub const SYSTEM_V: &str = "sysv is the dc of MPE/iX; that of AT&T's System V is solaris.";
 const SAFETY: &str = "Safety limits";
 
 pub fn dialect_choices() -> String {

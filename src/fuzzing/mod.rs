@@ -16,7 +16,7 @@ use crate::syntax::{Lexer, Setting};
 use crate::text::{self, Decoder};
 use crate::toolkit::call::Call;
 use crate::toolkit::call::run::{Conditions, Transcript};
-use crate::toolkit::check::{Checker, Portability, Style};
+use crate::toolkit::check::{Checker, Portability};
 use crate::toolkit::compare::{Contender, compare};
 use crate::toolkit::judge::examination::{Examiner, Input};
 use crate::toolkit::lint::plan::{Goal, Purpose};
@@ -164,7 +164,7 @@ pub fn port(data: &[u8]) {
     let check = Checker { route: &route, allowed: &[], fix_route: Some(&fix_route) }
         .check(&examiner.examine_script(script, file).expect("a short script"), &workspace);
     let target = &check.targets[0];
-    let report = check.text(Style::Full);
+    let report = check.text();
     assert!(
         target
             .findings

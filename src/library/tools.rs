@@ -159,7 +159,7 @@ pub fn compare(script: &[u8], input: &[u8], dialects: &[Profile]) -> Vec<Group> 
             status: Some(transcript.status),
             values_differ: group.kind == Some(Disagreement::Value),
             parts_at: divergence.map(|divergence| divergence.span),
-            rule: rule.flatten().map(|rule| rule.key.to_string()),
+            rule: rule.flatten().map(|key| key.to_string()),
         });
     }
     if !comparison.stopped.is_empty() {

@@ -8,34 +8,28 @@ fn program(script: &str) -> Value {
     json!({ "script": script, "input": "", "bugForBug": false })
 }
 
-fn parting(script: &str, dialect: &str) -> Value {
+fn group(script: &str, dialect: &str) -> Value {
     let answer = ask(json!({ "kind": "compare", "program": program(script) }));
     let mut groups = answer["answer"]["groups"].as_array().unwrap().iter();
-    groups.find(|group| group["dialects"][0] == dialect).unwrap()["parting"].clone()
+    groups.find(|group| group["dialects"][0] == dialect).unwrap().clone()
 }
 
 #[test]
 fn a_parting_is_placed_in_the_editors_units() {
     for (start, units) in [("", 0), ("[é😀]sa ", 8), ("\u{feff}", 1)] {
-        let span = &parting(&format!("{start}3k 1.07 10^p"), "sbase")["span"];
+        let span = &group(&format!("{start}3k 1.07 10^p"), "sbase")["parting"]["span"];
         assert_eq!(*span, json!({ "from": units + 10, "to": units + 11 }), "{start}");
     }
 }
 
 #[test]
-fn a_rule_is_told_by_dialect() {
-    assert_eq!(
-        parting("1 2 3 3R f", "macos")["reasons"],
-        json!(["In gnu, `R` means “rotate”.", "In macos, `R` means “drop”."])
-    );
-    assert_eq!(
-        parting("1.5p", "v4")["reasons"],
-        json!(["A number can have a point.", "That is so in gnu, but not in v4."])
-    );
-    assert_eq!(
-        parting("3k 1.07 10^p", "sbase")["reasons"][2],
-        "In sbase: Each product is cut: `1.956`."
-    );
+fn a_difference_is_told_in_a_sentence() {
+    for (script, dialect, reason) in [
+        ("1 2 3 3R f", "macos", "`R` means \"rotate\" in gnu, but \"drop\" in macos"),
+        ("1.5p", "v4", "there are no fractions in v4"),
+    ] {
+        assert_eq!(group(script, dialect)["reasons"], json!([reason]));
+    }
 }
 
 #[test]

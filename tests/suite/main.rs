@@ -18,4 +18,5 @@ mod streams;
 mod support;
 mod terminal;
 mod transcripts;
+mod verdicts;
 mod whole_scripts;

@@ -8,12 +8,12 @@ use super::common::{Done, profile, profiles_or, trouble, write_json};
 use super::finding_files::{Finder, Found};
 use super::options::{self, Format};
 use super::progress::Progress;
-use super::project::{self, Project};
+use super::project::Project;
 use crate::cli::streams;
 use crate::dialect::Profile;
 use crate::system::files::{self, Disk};
 use crate::toolkit::check::annotations::{Annotation, Remark, annotations};
-use crate::toolkit::check::{Check, Checker, Portability, Style, github, sarif};
+use crate::toolkit::check::{Checker, github, sarif};
 use crate::toolkit::judge::examination::Examiner;
 use crate::toolkit::lint::file::ExaminedFile;
 use crate::toolkit::report::error::ToolError;
@@ -26,13 +26,9 @@ use crate::toolkit::source::workspace::Workspace;
 /// What holds for every file.
 struct Setup<'a> {
     format: Format,
-    /// No targets were named, so it only says where each script is safe.
-    is_survey: bool,
     allowed: &'a [String],
     examiner: Examiner,
     route: Route,
-    /// For a survey in words, the systems that are in use today.
-    current: Option<Route>,
     /// For the edits, in the formats that show them.
     fix_route: Option<Route>,
 }
@@ -57,46 +53,19 @@ impl<'a> Setup<'a> {
             None => Format::Text,
         };
         let from = profile(&project.source(&options.from))?;
-        let names = project.targets(&options.to);
-        let needs_targets = options.hook || matches!(format, Format::Sarif | Format::Github);
-        let is_survey = names.is_empty() && !needs_targets;
-        let mut targets = profiles_or(
-            names,
-            if is_survey { Profile::compared_by_default } else { Profile::current },
-        )?;
-        if is_survey && !targets.iter().any(|target| target.name() == from.name()) {
-            targets.insert(0, from.clone());
-        }
-        let route = |targets: &[Profile]| Route::new(&from, targets, options.extended_names);
+        let targets = profiles_or(project.targets(&options.to), Profile::current)?;
         Ok(Self {
             format,
-            is_survey,
+
             allowed: project.allowed(&options.allow),
             examiner: Examiner { extended_names: options.extended_names, ..Examiner::new(&from) },
-            route: route(&targets),
-            current: (is_survey && format == Format::Text).then(|| route(&Profile::current())),
-            fix_route: (!(format == Format::Short || is_survey && format == Format::Text))
-                .then(|| Route::including_source(&from, &targets)),
+            route: Route::new(&from, &targets, options.extended_names),
+            fix_route: (format != Format::Short).then(|| Route::including_source(&from, &targets)),
         })
     }
 
     fn checker(&self) -> Checker<'_> {
         Checker { route: &self.route, allowed: self.allowed, fix_route: self.fix_route.as_ref() }
-    }
-
-    fn text(&self, check: &Check, file: &ExaminedFile, workspace: &Workspace) -> String {
-        let mut text = check.text(if self.is_survey { Style::Survey } else { Style::Full });
-        if let Some(current) = &self.current {
-            let current = Checker { route: current, ..self.checker() }.check(file, workspace);
-            let broken = current.with(Portability::Breaks);
-            if !broken.is_empty() {
-                text += &format!(
-                    "  of the systems in use today, it breaks on {}; --to current shows why\n",
-                    broken.join(", ")
-                );
-            }
-        }
-        text + &check.assumptions()
     }
 }
 
@@ -104,12 +73,7 @@ pub fn check(options: &options::Check, out: &mut impl Write) -> Done {
     let project = Project::find()?;
     let mut paths = options.scripts.clone();
     if paths.is_empty() && options.expression.is_none() {
-        paths.push(project.folder.clone().ok_or_else(|| {
-            let file = project::FILE_NAME;
-            ToolError::Usage(format!(
-                "name a script or a folder, or use -e; there is no {file} to stand for them"
-            ))
-        })?);
+        paths.push(project.top());
     }
     let setup = Setup::new(options, &project)?;
     let progress = Progress::new();
@@ -208,11 +172,11 @@ impl Run<'_> {
     ) -> Result<(), ToolError> {
         let setup = self.setup;
         let check = setup.checker().check(file, workspace);
-        self.verdict = self.verdict.max(check.verdict(setup.is_survey));
+        self.verdict = self.verdict.max(check.verdict());
         let annotated = || annotations(&check, file, workspace, paths);
         match setup.format {
-            Format::Text => self.print(&setup.text(&check, file, workspace))?,
-            Format::Short => self.print(&check.text(Style::Short))?,
+            Format::Text => self.print(&check.text())?,
+            Format::Short => self.print(&check.short())?,
             Format::Json => self.reports.push(check.json()),
             Format::Sarif => self.annotations.extend(annotated()),
             Format::Github => {

@@ -66,7 +66,7 @@ pub fn fix(options: &options::Fix, out: &mut impl Write) -> Done {
         &from,
         &profiles_or(project.targets(&options.to), Profile::current)?,
     );
-    let whole_project = [project.folder.clone().unwrap_or_else(|| ".".into())];
+    let whole_project = [project.top()];
     let paths = if options.paths.is_empty() { &whole_project[..] } else { &options.paths };
 
     let progress = Progress::new();

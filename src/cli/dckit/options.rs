@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use clap::{Args, Parser, Subcommand, ValueEnum};
 use clap_complete::Shell;
 
-use crate::cli::options::{DialectName, dialect_choices, parse_size};
+use crate::cli::options::{DialectName, SYSTEM_V, dialect_choices, parse_size};
 use crate::dialect::{DEFAULT_DIALECT, Profile};
 use crate::toolkit::call::run::Conditions;
 use crate::toolkit::check::explain;
@@ -17,7 +17,7 @@ use crate::toolkit::check::explain;
     name = "dckit",
     version,
     after_help = format!(
-        "A dialect is {}.\nIn a list of dialects, `current` stands for those of the systems in use today, and `all` for every one.\nExit status: 0 for the same or clean, 1 for differences or findings, 2 for trouble.",
+        "A dialect is {}.\n{SYSTEM_V}\nIn a list of dialects, `current` stands for those of the systems in use today, and `all` for every one.\nExit status: 0 for the same or clean, 1 for differences or findings, 2 for trouble.",
         dialect_choices()
     )
 )]
@@ -205,7 +205,7 @@ pub struct Compare {
 
 #[derive(Debug, Args)]
 pub struct Check {
-    /// The scripts' files, or folders to search; - is standard input [default: the folder of dckit.toml]
+    /// The scripts' files, or folders to search; - is standard input [default: the folder of dckit.toml, or this one]
     #[arg(value_name = "SCRIPT")]
     pub scripts: Vec<PathBuf>,
     /// A script itself
@@ -214,7 +214,7 @@ pub struct Check {
     /// The dialect that the scripts are written in [default: that of dckit.toml, or gnu]
     #[arg(long, value_name = "NAME", value_parser = DialectName, hide_possible_values = true)]
     pub from: Option<OsString>,
-    /// The dialects to check against [default: those of dckit.toml]; with none, list those in which each script is safe
+    /// The dialects to check against [default: those of dckit.toml, or current]
     #[arg(long, value_name = "NAMES", value_parser = DialectName, hide_possible_values = true, value_delimiter = ',')]
     pub to: Vec<OsString>,
     /// Take the scripts for this language [default: by each one's name or first line]
@@ -235,10 +235,10 @@ pub struct Check {
     /// Report as JSON
     #[arg(long)]
     pub json: bool,
-    /// How to report; with sarif and github, the default for --to is `current`
+    /// How to report
     #[arg(long, conflicts_with_all = ["short", "json"])]
     pub format: Option<Format>,
-    /// For a commit hook: pass over the files that a search of their folder would, and make `current` the default for --to
+    /// For a commit hook: pass over the files that a search of their folder would
     #[arg(long, conflicts_with = "together")]
     pub hook: bool,
 }

@@ -120,6 +120,11 @@ impl Project {
         })
     }
 
+    /// What a tool works on when no path is given.
+    pub fn top(&self) -> PathBuf {
+        self.folder.clone().unwrap_or_else(|| ".".into())
+    }
+
     pub fn source(&self, flag: &Option<OsString>) -> OsString {
         flag.as_ref().or(self.from.as_ref()).cloned().unwrap_or_else(|| DEFAULT_DIALECT.into())
     }

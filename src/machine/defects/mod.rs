@@ -25,6 +25,8 @@ pub enum DefectHit {
     Defect(Defect),
     /// What is counted, and the most that fit.
     Capacity(&'static str, u64),
+    /// A capacity that is known only roughly is near.
+    NearCapacity(&'static str, u64),
 }
 
 impl std::fmt::Display for DefectHit {
@@ -32,6 +34,10 @@ impl std::fmt::Display for DefectHit {
         match self {
             Self::Defect(defect) => formatter.write_str(choice_doc("Defect", defect)),
             Self::Capacity(what, most) => write!(formatter, "there is room for only {most} {what}"),
+            Self::NearCapacity(what, most) => write!(
+                formatter,
+                "room may run out here, since there is only enough for about {most} {what}"
+            ),
         }
     }
 }

@@ -10,18 +10,24 @@ use crate::toolkit::edit::Edit;
 use crate::toolkit::report::finding::{Code, Finding};
 use crate::toolkit::source::show;
 
-/// Their spans and their edits are in the template's text.
-pub fn mistakes(analysis: &Analysis, rules: &Rules) -> Vec<Finding> {
+/// Their spans and their edits are in the template's text. The script expects `wanted_decimals` of the result.
+pub fn mistakes(
+    analysis: &Analysis,
+    rules: &Rules,
+    wanted_decimals: Option<usize>,
+) -> Vec<Finding> {
     let found = analysis.items().filter_map(|item| match item.kind() {
-        Kind::Number(_) if !analysis.holes_in(item).is_empty() => None,
-        Kind::Number(_) => {
-            foreign_number(analysis, rules, item).or_else(|| lost_digits(analysis, rules, item))
-        }
+        Kind::Number(_) => hexadecimal_prefix(analysis, item)
+            .or_else(|| comma(item))
+            .or_else(|| foreign_number(analysis, rules, item))
+            .or_else(|| {
+                lost_digits(analysis, rules, item).filter(|_| analysis.holes_in(item).is_empty())
+            }),
         Kind::Command(Op::Subtract) => minus_sign(analysis, item),
         Kind::Command(op @ (Op::SetInputBase | Op::SetOutputBase)) => {
             base_in_base(analysis, rules, item, op)
         }
-        Kind::Command(Op::Divide) => cut_quotient(analysis, rules, item),
+        Kind::Command(Op::Divide) => cut_quotient(analysis, rules, item, wanted_decimals),
         _ => None,
     });
     found.take(2000).collect()
@@ -37,12 +43,15 @@ fn text(item: Item) -> String {
     show::excerpt(item.text(), 24)
 }
 
+/// A slip can leave a number unused, and an expansion then looks like code that might set the base.
+fn input_base(analysis: &Analysis, item: Item) -> Option<i64> {
+    let base = analysis.site(item).parameters.input_base.only_constant();
+    if analysis.uses(Op::SetInputBase) { base } else { Some(10) }
+}
+
 /// `5 -3*`: a blank before the sign, none after it, and too little on the stack.
 fn minus_sign(analysis: &Analysis, item: Item) -> Option<Finding> {
-    let number = item
-        .rest()
-        .next()
-        .filter(|next| matches!(next.kind(), Kind::Number(_)) && next.text()[0] != b'_')?;
+    let number = item.rest().next().filter(|next| next.is_number() && next.text()[0] != b'_')?;
     let is_apart = item.index == 0 || Item { index: item.index - 1, ..item }.kind() == Kind::Blank;
     (is_apart
         && !item.in_macro()
@@ -63,20 +72,73 @@ fn minus_sign(analysis: &Analysis, item: Item) -> Option<Finding> {
     })
 }
 
+/// `0x8000`.
+fn hexadecimal_prefix(analysis: &Analysis, item: Item) -> Option<Finding> {
+    let (body, start) = (&item.code.body, item.extent().start);
+    let rest = body.text[start..].strip_prefix(b"0x")?;
+    let length = rest.iter().take_while(|byte| byte.is_ascii_hexdigit()).count();
+    let span = body.locate(&(start..start + 2 + length));
+    let digits = rest[..length].to_ascii_uppercase();
+    let value = Number::parse(&digits, &Number::int(16), &Budget::new(1000, usize::MAX)).ok();
+    let finding = Finding::new(
+        Code::ForeignNumber,
+        span.clone(),
+        "dc has no `0x`: it reads a zero, and the command `x`",
+    );
+    let is_known = !analysis.holes.iter().any(|hole| span.contains(&hole.offset));
+    (length > 0).then(|| match (input_base(analysis, item), value) {
+        (Some(16), _) if !is_known => {
+            finding.help("leave out the `0x`").remedy(Edit::new(span.start..span.start + 2, ""))
+        }
+        (Some(16), _) => finding
+            .help("leave out the `0x`, and write the digits in capitals")
+            .remedy(Edit::new(span, digits)),
+        (Some(10), Some(value)) if is_known => {
+            finding.help(format!("write `{value}`")).remedy(Edit::new(span, value.to_string()))
+        }
+        _ => finding.help("let the shell convert it, as in `$((0x8000))`, or read it after `16i`"),
+    })
+}
+
+/// `1,5` and `1,000,000`.
+fn comma(item: Item) -> Option<Finding> {
+    let (body, end) = (&item.code.body, item.extent().end);
+    let rest = body.text[end..]
+        .strip_prefix(b",")
+        .filter(|_| !body.text[..item.extent().start].ends_with(b","))?;
+    let rest = &rest[..rest.iter().take_while(|byte| b"0123456789,".contains(byte)).count()];
+    let groups: Vec<&[u8]> = rest.split(|&byte| byte == b',').collect();
+    let span = body.locate(&(end..end + 1));
+    let finding = Finding::new(Code::ForeignNumber, span.clone(), "a comma is no part of a number");
+    Some(match groups[..] {
+        [[], ..] => return None,
+        [[_, _, _]] if item.text() != b"0" => {
+            finding.help("write a point if decimals follow, and nothing if thousands do")
+        }
+        [_] => finding.help("write a point").remedy(Edit::new(span, ".")),
+        _ => finding
+            .help("leave out the commas")
+            .remedy(Edit::new(body.locate(&(end..end + 1 + rest.len())), groups.concat())),
+    })
+}
+
 fn foreign_number(analysis: &Analysis, rules: &Rules, item: Item) -> Option<Finding> {
     let base = &analysis.site(item).parameters.input_base;
+    let is_known = analysis.holes_in(item).is_empty();
     if base.is_in(11..) {
-        lower_case_digits(item, item.extent().end)
+        // After an expansion, or after `0x`, letters are not the number's own.
+        let is_own = is_known && !item.code.body.text[..item.extent().start].ends_with(b"0x");
+        lower_case_digits(item, item.extent().end).filter(|_| is_own)
     } else if item.text() == b"16" && item.next()?.op() == Some(Op::SetInputBase) {
         let word = item.next()?.next().filter(|word| word.text()[0].is_ascii_lowercase())?;
         lower_case_digits(item, word.extent().start)
     } else {
-        exponent(rules, item).filter(|_| base.is(10))
+        exponent(analysis, rules, item).filter(|_| input_base(analysis, item) == Some(10))
     }
 }
 
 /// `1.5e+06`, as awk and printf write numbers.
-fn exponent(rules: &Rules, item: Item) -> Option<Finding> {
+fn exponent(analysis: &Analysis, rules: &Rules, item: Item) -> Option<Finding> {
     let body = &item.code.body;
     let mut end = item.extent().end;
     let has_letter =
@@ -97,6 +159,10 @@ fn exponent(rules: &Rules, item: Item) -> Option<Finding> {
     };
     let finding =
         Finding::new(Code::ForeignNumber, body.locate(&(item.extent().start..letter + 1)), message);
+    let whole = body.locate(&(item.extent().start..end));
+    if analysis.holes.iter().any(|hole| whole.contains(&hole.offset)) {
+        return Some(finding.help("multiply by a power of ten, as `10 6^*` does for `e6`"));
+    }
     let mantissa = String::from_utf8_lossy(&body.text[item.extent().start..letter]);
     let written = match sign {
         // A negative power would be cut to the precision, so the digits are written out.
@@ -111,7 +177,7 @@ fn exponent(rules: &Rules, item: Item) -> Option<Finding> {
         _ => format!("{mantissa} 10 {power}^*"),
     };
     let help = format!("write `{}`", show::excerpt(written.as_bytes(), 40));
-    Some(finding.help(help).remedy(Edit::new(body.locate(&(item.extent().start..end)), written)))
+    Some(finding.help(help).remedy(Edit::new(whole, written)))
 }
 
 /// Letters from `a` to `f` at `start`, in a base that has such digits.
@@ -148,6 +214,7 @@ fn lower_case_digits(number: Item, start: usize) -> Option<Finding> {
 fn base_in_base(analysis: &Analysis, rules: &Rules, item: Item, op: Op) -> Option<Finding> {
     let number = item
         .previous()
+        .filter(|number| analysis.holes_in(*number).is_empty())
         .filter(|number| number.text().len() > 1 && number.text().iter().all(u8::is_ascii_digit))?;
     let site = analysis.site(item);
     let written = text(number);
@@ -204,30 +271,45 @@ fn lost_digits(analysis: &Analysis, rules: &Rules, item: Item) -> Option<Finding
     })
 }
 
-fn cut_quotient(analysis: &Analysis, rules: &Rules, item: Item) -> Option<Finding> {
-    let divisor = item.previous().filter(|divisor| matches!(divisor.kind(), Kind::Number(_)))?;
+/// A division with no precision, where something shows that its decimals were wanted.
+fn cut_quotient(
+    analysis: &Analysis,
+    rules: &Rules,
+    item: Item,
+    wanted: Option<usize>,
+) -> Option<Finding> {
     let site = analysis.site(item);
-    let a = site.other.only_constant()?;
-    let b = site.top.only_constant()?;
-    let is_cut = a.checked_rem(b).is_some_and(|left| left != 0)
-        && rules.arithmetic.precision == Precision::Decimals;
-    (is_cut
+    let constants = site.other.only_constant().zip(site.top.only_constant());
+    let is_cut = rules.arithmetic.precision == Precision::Decimals
         && !item.in_macro()
         && !analysis.uses(Op::SetPrecision)
-        && site.parameters.precision.is(0))
-    .then(|| {
-        Finding::new(
-            Code::CutQuotient,
-            divisor.offset()..item.span().end,
-            format!("no precision is set, so {a} / {b} is cut to {}", a / b),
-        )
-        .help("start with `2k` for two decimals, or `0k` to say that this is meant")
-        .remedy(Edit::insertion(
-            analysis
-                .items()
-                .find(|first| !first.kind().is_blank_or_comment())
-                .map_or(0, Item::offset),
-            "2k ",
-        ))
-    })
+        && site.parameters.precision.is(0)
+        && !site.top.is(1)
+        && constants.is_none_or(|(a, b)| a.checked_rem(b).is_some_and(|left| left != 0));
+    is_cut.then_some(())?;
+    // A multiple of the divisor, or a quotient beside a remainder, is cut on purpose.
+    let is_other_factor = |next: &Item| {
+        next.is_number() && item.previous().is_none_or(|divisor| divisor.text() != next.text())
+    };
+    let product = item.next().filter(is_other_factor).map_or(item.next(), Item::next);
+    let is_multiplied =
+        product.and_then(Item::op) == Some(Op::Multiply) && !analysis.uses(Op::Remainder);
+    let (cause, decimals) = match (constants, wanted) {
+        (_, Some(decimals)) => (
+            "the quotient is cut to a whole number, though the script uses its decimals".to_owned(),
+            decimals,
+        ),
+        _ if is_multiplied => {
+            ("the quotient is cut to a whole number before it is multiplied".to_owned(), 2)
+        }
+        (Some((a, b)), _) if a / b == 0 => (format!("{a} / {b} is cut to 0"), 2),
+        _ => return None,
+    };
+    let first = analysis.items().find(|first| !first.kind().is_blank_or_comment())?;
+    let finding =
+        Finding::new(Code::CutQuotient, item.span(), format!("no precision is set, so {cause}"));
+    let help = format!(
+        "start with `{decimals}k` for {decimals} decimals, or `0k` to say that this is meant"
+    );
+    Some(finding.help(help).remedy(Edit::insertion(first.offset(), format!("{decimals}k "))))
 }

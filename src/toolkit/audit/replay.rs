@@ -8,6 +8,7 @@ use crate::dialect::Profile;
 use crate::toolkit::call::Call;
 use crate::toolkit::call::run::{Conditions, Outcome, Transcript};
 use crate::toolkit::judge::{Difference, Reference, divergence};
+use crate::toolkit::lint::explanation;
 use crate::toolkit::profiles::targets::{self, is_same_program};
 use crate::toolkit::report::verdict::Verdict;
 use crate::toolkit::report::{diff, finding};
@@ -106,7 +107,7 @@ impl<'a> Audit<'a> {
         );
         let mut place = None;
         let mut parting = None;
-        let mut rule = None;
+        let (mut rule, mut reason) = (None, None);
         let cause = if !differs {
             let (hit, span) = judgement
                 .defects
@@ -119,13 +120,21 @@ impl<'a> Audit<'a> {
         {
             let cause = format!("the runs diverge at `{}`", found.command);
             if self.differences.iter().all(|known| (&known.to, &known.cause) != (&name, &cause)) {
-                rule = divergence::responsible_rule(
+                let key = divergence::responsible_key(
                     [&self.from.rules, &to.rules],
                     call,
                     self.conditions,
                     &found,
-                )
-                .map(|rule| rule.key.to_string());
+                );
+                let outcomes = [&home.outcome, &judgement.outcome];
+                reason = explanation::of_divergence(
+                    call,
+                    [self.from, to],
+                    &found,
+                    key.as_ref(),
+                    outcomes,
+                );
+                rule = key.map(|key| key.to_string());
             }
             parting = Some(json!({
                 "file": script.clean.file_name(found.place), "line": found.place.line, "column": found.place.column,
@@ -136,7 +145,7 @@ impl<'a> Audit<'a> {
         } else {
             home.describe(&judgement, to)
         };
-        let footer = rule.as_ref().map(|rule| Level::NOTE.with_name("rule").message(rule));
+        let footer = reason.map(|reason| Level::NOTE.message(reason));
         let title = annotate_snippets::Group::with_title(Level::NOTE.primary_title(&cause));
         let snippet = place.map_or(format!("note: {cause}\n"), |span| {
             finding::pointing_at(title, &script.clean, span, footer.into_iter().collect())

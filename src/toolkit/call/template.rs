@@ -85,6 +85,10 @@ pub struct Command {
     pub can_be_piped: bool,
     /// Where the command substitution that takes all its output starts.
     pub capture: Option<usize>,
+    /// Where its last word or redirection ends.
+    pub end: usize,
+    /// The script formats or sleeps for what it prints, which calls for so many decimals.
+    pub wanted_decimals: Option<usize>,
     /// Its operands are an expression, as BusyBox took them before 1.30. This is that expression.
     pub old_operands: Option<Vec<Cell>>,
 }
@@ -95,6 +99,12 @@ impl Template {
         let text = script.clean.text.clone();
         let base = Call { input_is_open: true, ..Call::of_script(script.cleaned()) };
         Self { program_length: text.len(), text, base, ..Self::default() }
+    }
+
+    /// A `dc` at `name` that may be a call, and of which nothing more is known.
+    pub fn unexamined(name: Span, reason: &str) -> Self {
+        let command = Command { span: name.clone(), name, ..Command::default() };
+        Self { gap: Some(reason.to_owned()), command: Some(command), ..Self::default() }
     }
 
     pub fn has_old_operands(&self) -> bool {
@@ -222,9 +232,12 @@ impl Template {
     }
 
     pub fn is_in_variable(&self, offset: usize) -> bool {
-        self.part_at(offset).map(|index| &self.parts[index]).is_some_and(|Part { span, origin }| {
-matches!(origin, Origin::Cells(cells) if cells.get(offset - span.start).is_some_and(|cell| cell.quoting.in_variable))
-})
+        let Some(Part { span, origin: Origin::Cells(cells) }) =
+            self.part_at(offset).map(|index| &self.parts[index])
+        else {
+            return false;
+        };
+        cells.get(offset - span.start).is_some_and(|cell| cell.quoting.in_variable)
     }
 
     /// The index of the part that an offset is in, or at the end of.

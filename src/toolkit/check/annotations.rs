@@ -55,27 +55,19 @@ pub fn annotations(
     workspace: &Workspace,
     paths: &[Vec<u8>],
 ) -> Vec<Annotation> {
-    let mut by_place: BTreeMap<(usize, Code), Vec<&Finding>> = BTreeMap::new();
-    for finding in check.targets.iter().flat_map(|target| &target.findings) {
-        by_place.entry((finding.span.start, finding.code)).or_default().push(finding);
-    }
+    let mut places = check.places();
+    places.sort_by_key(|finding| finding.span.start);
     // A call's edits are right only together, so its first error carries them all.
-    let mut fixes: BTreeMap<usize, ((usize, Code), Vec<FileEdit>)> = BTreeMap::new();
-    for (place, alike) in by_place.iter().filter(|((_, code), _)| !code.is_note()) {
-        for finding in alike.iter().filter(|finding| !finding.edits.is_empty()) {
-            let (_, edits) = fixes.entry(finding.call).or_insert((*place, Vec::new()));
-            let new: Vec<FileEdit> =
-                finding.edits.iter().filter(|edit| !edits.contains(edit)).cloned().collect();
-            edits.extend(new);
+    let mut first_errors = BTreeMap::new();
+    for index in (0..places.len()).filter(|&index| places[index].is_error()).collect::<Vec<_>>() {
+        let edits = std::mem::take(&mut places[index].edits);
+        if !edits.is_empty() {
+            let first = *first_errors.entry(places[index].call).or_insert(index);
+            let known = &mut places[first].edits;
+            known
+                .extend(edits.into_iter().filter(|edit| !known.contains(edit)).collect::<Vec<_>>());
         }
     }
-    let mut fixes: BTreeMap<_, _> = fixes.into_values().collect();
-    fixes.extend(
-        by_place
-            .iter()
-            .filter(|((_, code), _)| code.is_mistake())
-            .map(|(place, alike)| (*place, alike[0].edits.clone())),
-    );
     // A dc script's edits are of its decoded text, whose lines end in LF alone.
     let saved = &workspace.files[file.file].bytes;
     let has_crlf = saved.windows(2).any(|pair| pair == b"\r\n");
@@ -89,21 +81,14 @@ pub fn annotations(
         let paths = std::slice::from_ref(&named.path);
         Some((region(&named.listing(), paths, &edit.span), text.to_owned()))
     };
-    let annotation = |(place, alike): (&(usize, Code), &Vec<&Finding>)| {
-        let mut lines: Vec<&str> = Vec::new();
-        let helps = alike.iter().filter_map(|finding| finding.help.as_deref()).take(1);
-        for line in alike.iter().map(|finding| &*finding.message).chain(helps) {
-            if !lines.contains(&line) {
-                lines.push(line);
-            }
-        }
-        let edits = fixes.get(place).map_or(&[][..], Vec::as_slice);
+    let annotation = |finding: &Finding| {
+        let lines = [&finding.message].into_iter().chain(&finding.notes).chain(&finding.help);
         Annotation {
-            code: place.1,
-            region: region(&check.listing, paths, &alike[0].span),
-            message: lines.join("\n"),
-            edits: edits.iter().map(replacement).collect::<Option<_>>().unwrap_or_default(),
+            code: finding.code,
+            region: region(&check.listing, paths, &finding.span),
+            message: lines.cloned().collect::<Vec<_>>().join("\n"),
+            edits: finding.edits.iter().map(replacement).collect::<Option<_>>().unwrap_or_default(),
         }
     };
-    by_place.iter().map(annotation).collect()
+    places.iter().map(annotation).collect()
 }

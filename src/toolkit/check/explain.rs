@@ -23,6 +23,12 @@ pub fn title(code: &str) -> &'static str {
     heading.unwrap_or_default().trim_start_matches([':', ' '])
 }
 
+/// The first paragraph of a code's section.
+pub fn summary(code: &str) -> &'static str {
+    let section = sections().find(|section| section.starts_with(code));
+    section.and_then(|section| section.split("\n\n").nth(1)).unwrap_or_default()
+}
+
 /// With no code, a line for each.
 pub fn explain(code: Option<&str>) -> String {
     let Some(code) = code else {

@@ -10,7 +10,7 @@ mod tests;
 
 use std::collections::BTreeMap;
 
-pub use report::{Check, Portability, Style};
+pub use report::{Check, Portability};
 
 use crate::toolkit::lint::file::{ExaminedFile, tidy};
 use crate::toolkit::lint::patch::patch;

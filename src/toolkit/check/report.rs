@@ -1,6 +1,6 @@
 //! A script's verdicts, as text and as JSON.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use serde::Serialize;
 use serde_json::{Value, json};
@@ -36,15 +36,6 @@ impl Portability {
     }
 }
 
-#[derive(Clone, Copy, PartialEq)]
-pub enum Style {
-    /// Every finding, for the targets that were asked for.
-    Full,
-    /// Where the script is safe.
-    Survey,
-    Short,
-}
-
 pub struct Target<'a> {
     pub route: &'a Route,
     pub findings: Vec<Finding>,
@@ -61,7 +52,9 @@ impl<'a> Target<'a> {
     ) -> Self {
         let may_differ = findings.iter().any(|finding| match finding.code {
             // Each dc has its own way with what it cannot read.
-            Code::ResultFedBack => !is_same_program(&route.from, &route.targets.members[0]),
+            Code::ResultFedBack | Code::ForeignNumber => {
+                !is_same_program(&route.from, &route.targets.members[0])
+            }
             code => !code.is_mistake() && code != Code::NotACommand,
         });
         Silencer::new(listing, allowed).silence(&mut findings);
@@ -70,18 +63,27 @@ impl<'a> Target<'a> {
             false if may_differ => Portability::MayDiffer,
             false => Portability::Safe,
         };
-        Self { route, findings, portability }
+        Self { route, findings: worth_reading(findings, listing), portability }
     }
+}
 
-    fn tally(&self) -> String {
-        let notes = self.findings.iter().filter(|finding| finding.code.is_note()).count();
-        format!(
-            "{} ({}, {})",
-            self.portability.words(),
-            show::count(self.findings.len() - notes, "error"),
-            show::count(notes, "note")
-        )
+/// Leaves out the doubts about a call that is sure to break, and gives a doubt that comes again only once.
+fn worth_reading(findings: Vec<Finding>, listing: &Listing) -> Vec<Finding> {
+    let is_doubt = |finding: &Finding| finding.code.is_note() && !finding.code.is_mistake();
+    let (doubts, mut kept): (Vec<_>, Vec<_>) = findings.into_iter().partition(is_doubt);
+    let broken: BTreeSet<usize> =
+        kept.iter().filter(|finding| finding.is_error()).map(|error| error.call).collect();
+    let mut alike: BTreeMap<_, Vec<&Finding>> = BTreeMap::new();
+    for doubt in doubts.iter().filter(|doubt| !broken.contains(&doubt.call)) {
+        alike.entry((doubt.code, doubt.rule.ok_or(&doubt.message))).or_default().push(doubt);
     }
+    for mut doubts in alike.into_values() {
+        doubts.dedup_by_key(|doubt| doubt.span.start);
+        let notes = Vec::from_iter(finding::repeats_in_words(&doubts[1..], listing));
+        kept.push(Finding { notes, ..doubts[0].clone() });
+    }
+    kept.sort_by_key(|finding| (finding.span.start, finding.code));
+    kept
 }
 
 /// A call of dc in a shell script.
@@ -105,15 +107,8 @@ pub struct Check<'a> {
 }
 
 impl Check<'_> {
-    /// A survey is an answer, not a complaint, unless the script breaks everywhere.
-    pub fn verdict(&self, is_survey: bool) -> Verdict {
-        let breaking =
-            self.targets.iter().filter(|target| target.portability == Portability::Breaks).count();
-        if breaking > if is_survey { self.targets.len() - 1 } else { 0 } {
-            Verdict::Findings
-        } else {
-            Verdict::Clean
-        }
+    pub fn verdict(&self) -> Verdict {
+        if self.with(Portability::Breaks).is_empty() { Verdict::Clean } else { Verdict::Findings }
     }
 
     pub fn with(&self, portability: Portability) -> Vec<&str> {
@@ -124,63 +119,67 @@ impl Check<'_> {
             .collect()
     }
 
-    /// What holds in every dialect, and so is shown once.
-    fn is_universal(finding: &Finding) -> bool {
-        finding.code == Code::PastedCharacter || finding.code.is_mistake()
-    }
-
-    /// A target's findings, without those that an earlier target has shown.
-    fn news(&self, index: usize) -> Vec<Finding> {
-        let key = |finding: &Finding| (finding.code, finding.span.start, finding.message.clone());
-        let old: BTreeSet<_> =
-            self.targets[..index].iter().flat_map(|target| &target.findings).map(key).collect();
-        let is_new = |finding: &&Finding| {
-            finding.is_error() && !Self::is_universal(finding) || !old.contains(&key(finding))
-        };
-        self.targets[index].findings.iter().filter(is_new).cloned().collect()
-    }
-
-    pub fn text(&self, style: Style) -> String {
-        let name = &self.name;
-        let mut text = String::new();
-        if style == Style::Survey {
-            let universal: Vec<Finding> =
-                self.news(0).into_iter().filter(Self::is_universal).collect();
-            let safe = self.with(Portability::Safe);
-            let places = if safe.is_empty() {
-                styled(BAD, "no dialect")
-            } else {
-                styled(GOOD, safe.join(", "))
-            };
-            text = format!(
-                "{}{name}: safe in {places}\n",
-                finding::render_all(&universal, &self.listing)
-            );
+    /// One finding for each place, whatever the number of targets. Errors come first.
+    pub fn places(&self) -> Vec<Finding> {
+        let mut places: BTreeMap<_, Vec<(&Target, &Finding)>> = BTreeMap::new();
+        for target in &self.targets {
+            for finding in &target.findings {
+                let apart = Some(finding.code).filter(|code| code.holds_anywhere());
+                places.entry((finding.span.start, apart)).or_default().push((target, finding));
+            }
         }
-        for (index, target) in self.targets.iter().enumerate() {
-            let from = &target.route.from_name;
-            let to = &target.route.targets.name;
-            text += &match style {
-                Style::Short => {
-                    self.news(index).iter().map(|finding| finding.short(&self.listing)).collect()
-                }
-                Style::Survey if target.portability == Portability::Safe => continue,
-                Style::Survey => format!("  {to}: {}; --to {to} shows why\n", target.tally()),
-                Style::Full => format!(
-                    "{}{name}: {from} to {to}: {}\n",
-                    finding::render_all(&self.news(index), &self.listing),
-                    target.tally()
-                ),
-            };
-        }
-        text
+        let mut merged: Vec<Finding> =
+            places.into_values().map(|place| self.merge(place)).collect();
+        merged.sort_by_key(|finding| !finding.is_error());
+        merged
     }
 
-    /// What was taken for granted of each call's unknown values.
-    pub fn assumptions(&self) -> String {
-        let mut text = String::new();
-        for call in self.calls.iter().filter(|call| !call.assumptions.is_empty()) {
-            text += &format!("  at {}, assumed: {}\n", call.place, call.assumptions.join("; "));
+    /// The gravest finding at a place, with the systems and the edits of them all, and the other errors' causes.
+    fn merge(&self, mut place: Vec<(&Target, &Finding)>) -> Finding {
+        place.sort_by_key(|(_, finding)| !finding.is_error());
+        let mut merged = place[0].1.clone();
+        let mut causes = BTreeSet::from([(merged.code, merged.rule)]);
+        let mut systems = [("breaks on", Vec::new()), ("may differ on", Vec::new())];
+        let mut named = BTreeSet::new();
+        for (target, finding) in place {
+            let name = &target.route.targets.name;
+            if named.insert(name) {
+                systems[usize::from(!finding.is_error())].1.push(name.clone());
+            }
+            if finding.is_error() && causes.insert((finding.code, finding.rule)) {
+                merged.notes.push(finding.message.clone());
+            }
+            let new: Vec<_> =
+                finding.edits.iter().filter(|edit| !merged.edits.contains(edit)).cloned().collect();
+            merged.edits.extend(new);
+        }
+        if self.targets.len() > 1 && !merged.code.holds_anywhere() {
+            let said = systems.iter().filter(|(_, names)| !names.is_empty());
+            merged
+                .notes
+                .extend(said.map(|(verb, names)| format!("it {verb} {}", show::list(names))));
+        }
+        merged
+    }
+
+    pub fn short(&self) -> String {
+        self.places().iter().map(|finding| finding.short(&self.listing)).collect()
+    }
+
+    pub fn text(&self) -> String {
+        let mut text = finding::render_all(&self.places(), &self.listing);
+        let (name, from) = (&self.name, &self.targets[0].route.from_name);
+        for portability in [Portability::Breaks, Portability::MayDiffer, Portability::Safe] {
+            let names: Vec<String> =
+                self.with(portability).into_iter().map(str::to_owned).collect();
+            if !names.is_empty() {
+                text +=
+                    &format!("{name}: {from} to {}: {}\n", show::list(&names), portability.words());
+            }
+        }
+        let is_assumed = self.calls.iter().any(|call| !call.assumptions.is_empty());
+        if is_assumed && !self.with(Portability::Safe).is_empty() {
+            text += "  assumed: the shell fills in numbers of up to 30 digits, with no sign unless the script shows one\n";
         }
         text
     }

@@ -42,6 +42,7 @@ fn rule(code: Code) -> Value {
     json!({
         "id": id,
         "shortDescription": message(explain::title(&id)),
+        "fullDescription": message(explain::summary(&id)),
         "help": message(&explain::explain(Some(&id))),
         "defaultConfiguration": { "level": level(code) },
     })

@@ -7,9 +7,11 @@ use serde::Serialize;
 use crate::dialect::Profile;
 use crate::toolkit::call::Call;
 use crate::toolkit::call::run::{Conditions, Outcome, Stop};
-use crate::toolkit::judge::divergence::{self, Divergence, Rule};
+use crate::toolkit::judge::divergence::{self, Divergence};
 use crate::toolkit::judge::real::{self, RealDc};
 use crate::toolkit::judge::same_values;
+use crate::toolkit::lint::explanation;
+use crate::toolkit::profiles::keys::Key;
 use crate::toolkit::profiles::targets;
 use crate::toolkit::report::diff;
 use crate::toolkit::report::error::ToolError;
@@ -37,7 +39,10 @@ pub struct Group {
     pub first: Contender,
     pub kind: Option<Disagreement>,
     pub diff: String,
-    pub divergence: Option<(Divergence, Option<Rule>)>,
+    /// With the key of the profile that is responsible.
+    pub divergence: Option<(Divergence, Option<Key>)>,
+    /// Why it differs, in sentences.
+    pub reasons: Vec<String>,
 }
 
 pub struct Comparison {
@@ -95,6 +100,7 @@ pub fn compare(
                 kind: None,
                 diff: String::new(),
                 divergence: None,
+                reasons: Vec::new(),
             }),
         }
     }
@@ -133,14 +139,20 @@ impl Group {
         } else {
             Disagreement::Value
         });
-        if let (Some(Disagreement::Value), Some(a), Some(b)) =
-            (self.kind, &old.profile, &new.profile)
-        {
-            let rules = [&a.rules, &b.rules];
-            self.divergence = divergence::find(rules, call, conditions).map(|found| {
-                let rule = divergence::responsible_rule(rules, call, conditions, &found);
-                (found, rule)
-            });
+        let (Some(a), Some(b)) = (&old.profile, &new.profile) else { return };
+        let (rules, outcomes) = ([&a.rules, &b.rules], [&old.outcome, &new.outcome]);
+        if self.kind == Some(Disagreement::Layout) {
+            self.reasons = explanation::of_layout(call, [a, b], conditions, outcomes);
+        } else if let Some(found) = divergence::find(rules, call, conditions) {
+            let key = divergence::responsible_key(rules, call, conditions, &found);
+            self.reasons.extend(explanation::of_divergence(
+                call,
+                [a, b],
+                &found,
+                key.as_ref(),
+                outcomes,
+            ));
+            self.divergence = Some((found, key));
         }
     }
 }

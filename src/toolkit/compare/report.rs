@@ -55,28 +55,20 @@ impl Comparison {
             names[0]
         );
         text += &diff::coloured(&group.diff);
-        let Some((divergence, rule)) = &group.divergence else { return text };
+        let Some((divergence, _)) = &group.divergence else {
+            return text
+                + &group
+                    .reasons
+                    .iter()
+                    .map(|reason| format!("note: {reason}\n"))
+                    .collect::<String>();
+        };
         let stack = |side: usize| {
             format!("{}: {}", names[side], show::stack_line(&divergence.stacks[side]))
         };
         let mut footers: Vec<_> =
             (0..2).map(|side| Level::NOTE.with_name("stack").message(stack(side))).collect();
-        if let Some(rule) = rule {
-            let [first, second] = &rule.settings;
-            let described = |setting: &str| {
-                if setting == "-" { "absent".to_owned() } else { setting.to_owned() }
-            };
-            let said = format!(
-                "{} is {} in {} and {} in {}",
-                rule.key,
-                described(first),
-                names[0],
-                described(second),
-                names[1]
-            );
-            footers.push(Level::NOTE.with_name("rule").message(said));
-            footers.extend(rule.explanation.iter().map(|meaning| Level::NOTE.message(meaning)));
-        }
+        footers.extend(group.reasons.iter().map(|reason| Level::NOTE.message(reason)));
         let title = annotate_snippets::Group::with_title(
             Level::NOTE.primary_title(format!("the runs diverge at `{}`", divergence.command)),
         );
@@ -101,7 +93,7 @@ impl Comparison {
                     "source_line": listing.visible_line(divergence.place),
                     "reference_stack": divergence.stacks[0],
                     "stack": divergence.stacks[1],
-                    "rule": rule.as_ref().map(|rule| rule.key.to_string()),
+                    "rule": rule.as_ref().map(ToString::to_string),
                 })
             });
             json!({
@@ -113,6 +105,7 @@ impl Comparison {
                 "status_differs": outcome.transcript.status != self.groups[0].first.outcome.transcript.status,
                 "diff": group.diff,
                 "parting": divergence,
+                "reasons": group.reasons,
             })
         };
         json!({

@@ -16,7 +16,9 @@ pub struct Unknown {
     pub may_be_negative: bool,
     /// It is a difference that the shell worked out, and so may start with `-`.
     pub is_difference: bool,
-    /// Values that the script gives it, such as a default.
+    /// A digest or a dump made it, so it may have the digits `a` to `f`.
+    pub is_lower_case: bool,
+    /// Values that the script gives it, such as a default. A total that starts empty has an empty one.
     pub examples: Vec<Vec<u8>>,
     /// It has no other values than its examples.
     pub is_closed: bool,
@@ -24,6 +26,13 @@ pub struct Unknown {
     pub makers: Vec<usize>,
     /// Nothing but those and the examples gives it a value.
     pub is_only_made: bool,
+}
+
+impl Unknown {
+    /// Whether it is a variable with no braces, which the text after it could join.
+    pub fn is_bare(&self) -> bool {
+        !self.name.ends_with([')', '}', '`'])
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -75,9 +84,7 @@ pub fn place(cells: &[Cell], edit: &Edit) -> Option<Vec<Edit>> {
     let mut text = edit.text.clone();
     let before = edit.span.start.checked_sub(1).map(|index| &cells[index]);
     // A letter straight after `$name` would lengthen the name, and in zsh `[` or `:` would change its value.
-    let is_bare_name = |cell: &Cell| {
-        cell.unknown.as_ref().is_some_and(|unknown| !unknown.name.ends_with([')', '}', '`']))
-    };
+    let is_bare_name = |cell: &Cell| cell.unknown.as_deref().is_some_and(Unknown::is_bare);
     let is_named = |cell: &Cell| {
         cell.unknown.as_ref().is_some_and(|unknown| {
             unknown.name.len() > 2 || unknown.name.ends_with(char::is_alphabetic)

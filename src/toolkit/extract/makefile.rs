@@ -1,8 +1,10 @@
 //! The shell code in a Makefile: each line of a recipe, and each `$(shell ...)`.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
+use crate::syntax::Span;
 use crate::toolkit::edit::cell::{self, Cell, Unknown};
+use crate::toolkit::source::language::{likely_call, names_of_dc};
 use crate::toolkit::source::show;
 
 /// Variables that are made of variables, and functions in functions, are followed this far.
@@ -39,6 +41,24 @@ fn trim(mut cells: &[Cell]) -> &[Cell] {
         cells = rest;
     }
     cells
+}
+
+/// Whether it is one of the prefixes of a recipe's line, or a blank among them.
+fn is_prefix(cell: &Cell) -> bool {
+    b"@-+ \t".contains(&cell.byte)
+}
+
+/// Within a reference, a `#` starts no comment.
+fn without_comment(line: &[Cell]) -> &[Cell] {
+    let mut end = 0;
+    while let Some(cell) = line.get(end).filter(|cell| !cell.is(b'#')) {
+        end += match cell.byte {
+            b'$' => reference_length(&line[end..]),
+            b'\\' => 2,
+            _ => 1,
+        };
+    }
+    &line[..end.min(line.len())]
 }
 
 /// For `NAME = VALUE` and its kin: the name, the byte before the `=`, and the value.
@@ -81,9 +101,7 @@ impl<'a> Makefile<'a> {
         }
         let mut variables: BTreeMap<_, Vec<_>> = BTreeMap::new();
         for line in lines.iter_mut().filter(|line| !line[0].is(b'\t')) {
-            let comment = (0..line.len())
-                .find(|&at| line[at].is(b'#') && (at == 0 || !b"\\$".contains(&line[at - 1].byte)));
-            *line = &line[..comment.unwrap_or(line.len())];
+            *line = without_comment(line);
             if let Some((name, operator, value)) = definition(line) {
                 variables
                     .entry(name)
@@ -104,6 +122,53 @@ impl<'a> Makefile<'a> {
 
     pub fn sets_shell_flags(&self) -> bool {
         self.variables.contains_key(&b".SHELLFLAGS"[..]) || self.shell().contains(&b' ')
+    }
+
+    pub fn has_target(&self, name: &str) -> bool {
+        self.lines
+            .iter()
+            .any(|line| line.iter().map(|cell| cell.byte).take(name.len()).eq(name.bytes()))
+    }
+
+    /// Whether a recipe or another variable refers to a variable.
+    fn is_used_in_code(&self, name: &[u8]) -> bool {
+        let refers = |text: Vec<u8>| {
+            text.split(|byte| b"$(){} ,:".contains(byte))
+                .skip(1)
+                .any(|word| word.trim_ascii() == name)
+        };
+        let mut code =
+            self.lines.iter().filter(|line| line.iter().any(|cell| b"\t;=".contains(&cell.byte)));
+        code.any(|line| line.iter().any(|cell| cell.is(b'$')) && refers(cell::bytes(line)))
+    }
+
+    /// Each `dc` that may be run, and that is not among the offsets of the code that was `read`.
+    pub fn unread_names(&self, read: &BTreeSet<usize>) -> Vec<Span> {
+        let has_own_prefix = self.variables.contains_key(&b".RECIPEPREFIX"[..]);
+        let mut in_definition = false;
+        let mut names = Vec::new();
+        for line in &self.lines {
+            let text = cell::bytes(line);
+            let has_word =
+                |word: &[u8]| text.split(u8::is_ascii_whitespace).take(2).any(|own| own == word);
+            in_definition = has_word(b"define") || in_definition && !has_word(b"endef");
+            let is_used = || definition(line).is_some_and(|(name, ..)| self.is_used_in_code(&name));
+            let is_code = names_of_dc(&text).next().is_some()
+                && (in_definition
+                    || has_own_prefix
+                    || text.starts_with(b"\t")
+                    || text.contains(&b';')
+                    || has_word(b"export")
+                    || is_used());
+            let offsets: Vec<usize> = if is_code {
+                names_of_dc(&text).collect()
+            } else {
+                Vec::from_iter(likely_call(&text))
+            };
+            let spans = offsets.into_iter().map(|at| line[at].span.start..line[at + 1].span.end);
+            names.extend(spans.filter(|span| !read.contains(&span.start)));
+        }
+        names
     }
 
     /// The variables that are named for dc and exported, with their values.
@@ -144,13 +209,10 @@ impl<'a> Makefile<'a> {
                     .map(|end| &line[end + 1..]),
             };
             if let Some(recipe) = recipe {
-                let (marks, recipe) = recipe.split_at(
-                    recipe.iter().take_while(|cell| b"@-+ \t".contains(&cell.byte)).count(),
-                );
-                found.push(Code {
-                    ignores_status: marks.iter().any(|mark| mark.is(b'-')),
-                    ..self.expanded(recipe, false)
-                });
+                let mut code = self.expanded(recipe, false);
+                let count = code.cells.iter().take_while(|cell| is_prefix(cell)).count();
+                code.ignores_status = code.cells.drain(..count).any(|prefix| prefix.is(b'-'));
+                found.push(code);
             } else if let Some((_, b'!', command)) = definition(line) {
                 found.push(self.expanded(command, true));
             }
@@ -210,7 +272,9 @@ impl<'a> Makefile<'a> {
                 }
                 (b'$', Some(_)) => {
                     length = reference_length(cells);
-                    self.reference(&cells[..length], depth, code);
+                    let is_joined =
+                        cells.get(length).is_some_and(|next| !next.byte.is_ascii_whitespace());
+                    self.reference(&cells[..length], is_joined, depth, code);
                 }
                 _ => code.cells.push(Cell { quoting, ..first.clone() }),
             }
@@ -219,7 +283,7 @@ impl<'a> Makefile<'a> {
     }
 
     /// A variable that holds text is replaced by it. A number may be set otherwise on make's command line.
-    fn reference(&self, cells: &[Cell], depth: usize, code: &mut Code) {
+    fn reference(&self, cells: &[Cell], is_joined: bool, depth: usize, code: &mut Code) {
         let written = cell::bytes(cells);
         let name = written.get(2..written.len() - 1).unwrap_or(&written[1..]);
         let values = self.variables.get(name).map_or(&[][..], Vec::as_slice);
@@ -232,12 +296,17 @@ impl<'a> Makefile<'a> {
                 && reference_length(value) == value.len()
         };
         let mut unknown = Unknown { name: show::excerpt(&written, 30), ..Unknown::default() };
+        let has_room = depth < DEEPEST && code.cells.len() < LONGEST_CODE;
+        // Such as the `$(Q)` of `$(Q)dc`, which is `@` or nothing.
+        let is_quiet_prefix = !code.is_captured
+            && code.cells.iter().all(is_prefix)
+            && (!values.is_empty() || is_joined && !unknown.name.contains("DC"))
+            && values.iter().all(|value| value.is_some_and(|value| value.iter().all(is_prefix)));
         match values {
-            [Some(value)]
-                if !is_number(value) && depth < DEEPEST && code.cells.len() < LONGEST_CODE =>
-            {
+            [Some(value)] if !is_number(value) && has_room => {
                 return self.expand(value, depth + 1, code);
             }
+            _ if is_quiet_prefix => return,
             _ if values
                 .iter()
                 .all(|value| value.is_some_and(|value| is_number(value) || is_made(value))) =>
@@ -252,7 +321,17 @@ impl<'a> Makefile<'a> {
                     && unknown.examples.len() == values.len()
                     && !unknown.examples.concat().contains(&b'.');
             }
-            _ => code.gap = Some(format!("`{}` may hold more than one number", unknown.name)),
+            _ => {
+                code.gap = Some(format!("`{}` may hold more than one number", unknown.name));
+                // Of several texts, the one that matters is one that names dc, or shows that `$(DC)` does not.
+                let names_dc = |value: &&&[Cell]| names_of_dc(&cell::bytes(value)).next().is_some();
+                let other = values.iter().flatten().next().filter(|_| unknown.name.contains("DC"));
+                if let Some(value) =
+                    values.iter().flatten().find(names_dc).or(other).filter(|_| has_room)
+                {
+                    return self.expand(value, depth + 1, code);
+                }
+            }
         }
         let quoting = if depth > 0 { cells[0].quoting.sealed() } else { cells[0].quoting };
         code.cells.push(Cell::unknown(

@@ -5,6 +5,7 @@ mod shell;
 #[cfg(test)]
 mod tests;
 
+use std::collections::BTreeSet;
 use std::rc::Rc;
 
 use crate::dialect::Rules;
@@ -48,7 +49,8 @@ pub fn extract(
         Quoting { in_makefile: language == Language::Make, ..Quoting::default() },
     );
     let observer = Observer { sees_layout: true, sees_status: true, ..Observer::default() };
-    let mut reader = Reader { file, rules, flavour: flavour(&own), nesting: 0 };
+    let mut reader =
+        Reader { file, rules, flavour: flavour(&own), nesting: 0, exits_on_error: false };
     let mut extraction = Extraction::default();
     let mut failure = None;
     if language == Language::Make {
@@ -56,6 +58,11 @@ pub fn extract(
         let exports = makefile.exports();
         reader.flavour =
             if makefile.shell().ends_with(b"bash") { Flavour::Bash } else { Flavour::Posix };
+        reader.exits_on_error = makefile.sets_shell_flags() || makefile.has_target(".POSIX");
+        let joined_lines = makefile
+            .has_target(".ONESHELL")
+            .then(|| "`.ONESHELL` joins the lines of a recipe".to_owned());
+        let mut read = BTreeSet::new();
         let has_dc = |code: &makefile::Code| {
             let names = code
                 .cells
@@ -66,6 +73,7 @@ pub fn extract(
                 || mentions_of_dc(&crate::toolkit::edit::cell::bytes(&code.cells)).next().is_some()
         };
         for code in makefile.code().into_iter().filter(has_dc) {
+            read.extend(code.cells.iter().filter(|cell| cell.is(b'd')).map(|cell| cell.span.start));
             let observer = match code.is_captured {
                 true => Observer {
                     output: Destination::Captured,
@@ -78,7 +86,11 @@ pub fn extract(
             let reading = reader.read(&code.cells, observer, workspace);
             failure = failure.or(reading.failure);
             for mut call in reading.calls {
-                call.gap = call.gap.or(code.gap.clone());
+                call.gap = joined_lines
+                    .clone()
+                    .filter(|_| !code.is_captured)
+                    .or(call.gap)
+                    .or(code.gap.clone());
                 call.command
                     .iter_mut()
                     .for_each(|command| command.can_be_piped &= !makefile.sets_shell_flags());
@@ -88,9 +100,15 @@ pub fn extract(
                 extraction.calls.push(call);
             }
         }
+        let unread = |name| {
+            Template::unexamined(
+                name,
+                "make puts its command together in a way that dckit does not follow",
+            )
+        };
+        extraction.calls.extend(makefile.unread_names(&read).into_iter().map(unread));
     } else {
         let reading = reader.read(&cells, observer, workspace);
-
         extraction.calls = reading.calls;
         failure = reading.failure;
     }

@@ -109,7 +109,6 @@ impl Fixer<'_> {
         }
         fix.lines.retain(|line| line.state != State::Fixed || fix.files.contains_key(&line.file));
         fix.lines.sort_by_key(|line| (line.file, line.offset, line.state));
-        fix.lines.dedup_by_key(|line| (line.file, line.offset, line.state));
         fix
     }
 

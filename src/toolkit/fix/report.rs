@@ -87,11 +87,13 @@ impl Report<'_> {
             }
             _ => format!("; {}", first.help.as_deref().unwrap_or("change it by hand")),
         };
-        self.add(
-            first.span.start,
-            if first.is_error() { State::Left } else { State::Note },
-            describe(first) + &advice,
-        );
+        let text = describe(first) + &advice;
+        let is_said = |line: &Line| line.file == self.file.file && line.text == text;
+        if first.is_error() {
+            self.add(first.span.start, State::Left, text);
+        } else if !self.lines.iter().any(is_said) {
+            self.add(first.span.start, State::Note, text);
+        }
     }
 
     pub fn file(&mut self) {

@@ -109,7 +109,9 @@ pub fn difference(
         Some([]) => None,
         _ if theirs.contains(&dash) && !own.contains(&dash) => Some(DashIsFile),
         Some([Source::ClosedInput]) => Some(DashClosesInput),
-        Some([Source::Input]) => (!has_no_input).then_some(RunsInput),
+        Some([Source::Input]) => {
+            (!has_no_input && !own.contains(&Source::Input)).then_some(RunsInput)
+        }
         _ if own.strip_suffix(&[Source::ClosedInput]) == Some(&theirs) => None,
         _ if own.strip_suffix(&[Source::Input]) == Some(&theirs) => {
             (!has_no_input).then_some(SkipsInput)

@@ -18,7 +18,10 @@ const FEWEST_ASTRAY_STEPS: u64 = 50_000;
 impl DefectHit {
     /// Whether the real program is sure to go wrong, where it could also get away with it.
     pub fn is_sure(self) -> bool {
-        !matches!(self, Self::Defect(Defect::StringTable | Defect::ShellEndsMacro))
+        !matches!(
+            self,
+            Self::Defect(Defect::StringTable | Defect::ShellEndsMacro) | Self::NearCapacity(..)
+        )
     }
 
     pub fn describe(self, dialect: &str) -> String {
@@ -229,17 +232,21 @@ impl Watcher<'_> {
         }
     }
 
-    /// These two are known only roughly.
+    /// These two are known only roughly, since the real program's memory fragments.
     fn sizes(&mut self, machine: &Machine) {
         let room = &self.rules.defects;
-        if room.live_bytes != Limit::NONE && !room.live_bytes.allows(machine.census().bytes) {
-            self.note(DefectHit::Capacity("bytes of values, or so", room.live_bytes.0));
-        }
-        if room.digits != Limit::NONE
-            && let Some(Value::Number(top)) = machine.stack().last()
-            && top.digit_count() > room.digits.0
-        {
-            self.note(DefectHit::Capacity("digits in a number, or so", room.digits.0));
+        let digits =
+            || machine.stack().last().and_then(Value::as_number).map_or(0, Number::digit_count);
+        let sizes: [(_, _, &dyn Fn() -> u64); 2] = [
+            ("bytes of values", room.live_bytes, &|| machine.census().bytes as u64),
+            ("digits in a number", room.digits, &digits),
+        ];
+        for (what, most, size) in sizes.into_iter().filter(|(_, most, _)| *most != Limit::NONE) {
+            match size() {
+                size if size / 2 > most.0 => self.note(DefectHit::Capacity(what, most.0)),
+                size if size > most.0 / 3 => self.note(DefectHit::NearCapacity(what, most.0)),
+                _ => {}
+            }
         }
     }
 

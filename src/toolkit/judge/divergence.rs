@@ -7,7 +7,7 @@ use std::collections::HashMap;
 use std::rc::Rc;
 
 use crate::dialect::{Op, Rules};
-use crate::machine::{Action, DefectHit, Instruction, Value};
+use crate::machine::{Action, Instruction, Value};
 use crate::syntax::Span;
 use crate::toolkit::call::Call;
 use crate::toolkit::call::run::{Conditions, Stepper};
@@ -25,12 +25,6 @@ pub struct Divergence {
     pub command: String,
     /// Each run's stack after it.
     pub stacks: [Vec<String>; 2],
-}
-
-pub struct Rule {
-    pub key: Key,
-    pub settings: [String; 2],
-    pub explanation: Option<String>,
 }
 
 struct Side<'a> {
@@ -68,32 +62,36 @@ struct Lockstep<'a> {
     causes: Vec<Cause>,
     /// By the register's name.
     stored: HashMap<Vec<u8>, Rc<Divergence>>,
+    /// Why the stacks are not equally deep.
+    imbalance: Cause,
     /// The last command that was in the script, and the side it is from.
     last: (usize, Span),
     /// How much of the printed values is known to agree.
     agreed: usize,
     /// Long calls from the top level that may still be run without comparing each command, to see only how they end.
-    hurries_left: usize,
+    skips_left: usize,
     /// Commands since the top level's last.
     steps_in_call: usize,
-    /// A hurried call ended differently, and must be gone through again.
+    /// A skipped call ended differently, and must be gone through again.
     is_spoiled: bool,
 }
 
+/// So many values under a command's operands are compared again when one stack has grown or shrunk.
+const MOVED_VALUES: usize = 16;
 /// A call is long after this many commands.
 const LONG_CALL: usize = 5000;
 
 pub fn find(rules: [&Rules; 2], call: &Call, conditions: Conditions) -> Option<Divergence> {
     search(rules, call, conditions, usize::MAX)
-        .unwrap_or_else(|hurries| search(rules, call, conditions, hurries).ok()?)
+        .unwrap_or_else(|skips| search(rules, call, conditions, skips).ok()?)
 }
 
-/// The error is how many calls could safely be hurried.
+/// The error is how many calls could safely be skipped.
 fn search(
     rules: [&Rules; 2],
     call: &Call,
     conditions: Conditions,
-    hurries: usize,
+    skips: usize,
 ) -> Result<Option<Divergence>, usize> {
     let plans = rules.map(|rules| call.plan(rules));
     let script = plans[0].script();
@@ -107,21 +105,22 @@ fn search(
         sides,
         causes: Vec::new(),
         stored: HashMap::new(),
+        imbalance: None,
         last: (0, 0..0),
         agreed: 0,
-        hurries_left: hurries,
+        skips_left: skips,
         steps_in_call: 0,
         is_spoiled: false,
     };
     let found = lockstep.run().map(Rc::unwrap_or_clone);
-    if lockstep.is_spoiled { Err(hurries - lockstep.hurries_left) } else { Ok(found) }
+    if lockstep.is_spoiled { Err(skips - lockstep.skips_left) } else { Ok(found) }
 }
 
 impl Lockstep<'_> {
-    fn hurry_long_call(&mut self) {
+    fn skip_long_call(&mut self) {
         self.steps_in_call =
             if self.sides[0].stepper.machine.depth() > 0 { self.steps_in_call + 1 } else { 0 };
-        if self.steps_in_call != LONG_CALL || self.hurries_left == 0 {
+        if self.steps_in_call != LONG_CALL || self.skips_left == 0 {
             return;
         }
         self.sides.iter_mut().for_each(|side| side.stepper.finish_macros());
@@ -131,7 +130,7 @@ impl Lockstep<'_> {
         if !self.is_spoiled {
             self.agreed = a.values().len();
             self.causes = vec![None; a.stack().len()];
-            self.hurries_left -= 1;
+            self.skips_left -= 1;
         }
     }
 
@@ -170,7 +169,7 @@ impl Lockstep<'_> {
         let mut suspect: Cause = None;
         let mut may_have_jumped = false;
         loop {
-            self.hurry_long_call();
+            self.skip_long_call();
             if self.is_spoiled {
                 return None;
             }
@@ -211,6 +210,9 @@ impl Lockstep<'_> {
             if !trips && let Some(cause) = tripped.clone().or(jump.clone()) {
                 return Some(cause);
             }
+            // A dc that checks a whole line first fails at a later place than the other has reached.
+            let is_refused = !trips && self.sides[1 - earlier].is_about_to_fail();
+            let earlier = if is_refused { 1 - earlier } else { earlier };
             self.note_position(earlier);
             self.sides[earlier].perform();
             tripped = tripped.or_else(|| Some(self.here()));
@@ -222,11 +224,15 @@ impl Lockstep<'_> {
         None
     }
 
-    /// Performs a command on both sides. Returns whether the runs have parted for good, whether it
+    /// Performs a command on both sides. Returns whether the runs have diverged for good, whether it
     /// failed, and why its operands differed.
     fn step(&mut self, instruction: Instruction) -> (bool, bool, Cause) {
         let op = instruction.op();
-        let kept = self.causes.len().saturating_sub(op.map_or(0, Op::reach));
+        let reach = |side: &Side| side.next.and_then(|next| next.op()).map_or(0, Op::reach);
+        let kept =
+            self.causes.len().saturating_sub(reach(&self.sides[0]).max(reach(&self.sides[1])));
+        let excess = |[a, b]: &[Side; 2]| a.stack().len() as isize - b.stack().len() as isize;
+        let old_excess = excess(&self.sides);
         let name = || {
             self.sides[0]
                 .stepper
@@ -251,28 +257,47 @@ impl Lockstep<'_> {
         let failed = self.sides.each_mut().map(Side::perform);
         let [a, b] = &self.sides;
         let printed = [a, b].map(|side| &side.stepper.machine.values()[self.agreed..]);
-        if printed[0] != printed[1] || a.stack().len() != b.stack().len() {
-            // A command that fails on one side only is its own cause.
-            return (true, true, cause.filter(|_| failed[0] == failed[1]));
+        let sees_depth = failed[0] != failed[1] || matches!(op, Some(Op::Depth | Op::PrintStack));
+        // Otherwise a command that fails on one side only is its own cause.
+        let cause = self
+            .imbalance
+            .clone()
+            .filter(|_| sees_depth)
+            .or(cause.filter(|_| failed[0] == failed[1]));
+        if printed[0] != printed[1] {
+            return (true, true, cause);
         }
         self.agreed += printed[0].len();
-        self.causes.truncate(a.stack().len());
-        for index in self.causes.len()..a.stack().len() {
-            let differs = a.stack()[index] != b.stack()[index];
-            let why = differs.then(|| cause.clone().unwrap_or_else(|| self.here()));
-            self.causes.push(why);
+        let why = || cause.clone().unwrap_or_else(|| self.here());
+        // The stacks are compared from the top, so a change of depth on one side moves the values below too.
+        let has_moved = excess(&self.sides) != old_excess;
+        let start =
+            if has_moved { kept.saturating_sub(MOVED_VALUES) } else { kept }.min(a.stack().len());
+        let differs = |index: usize| {
+            index.checked_add_signed(-excess(&self.sides)).and_then(|index| b.stack().get(index))
+                != Some(&a.stack()[index])
+        };
+        let known = |index: usize| self.causes.get(index).cloned().flatten();
+        let new: Vec<Cause> = (start..a.stack().len())
+            .map(|index| differs(index).then(|| known(index).unwrap_or_else(why)))
+            .collect();
+        if has_moved {
+            self.imbalance =
+                (excess(&self.sides) != 0).then(|| self.imbalance.clone().unwrap_or_else(why));
         }
+        self.causes.truncate(start);
+        self.causes.extend(new);
         (false, failed[0] || failed[1], cause)
     }
 }
 
 /// Gives the first dialect more and more of the second's keys, to find the one that moves the divergence.
-pub fn responsible_rule(
+pub fn responsible_key(
     rules: [&Rules; 2],
     call: &Call,
     conditions: Conditions,
     divergence: &Divergence,
-) -> Option<Rule> {
+) -> Option<Key> {
     let [first, second] = rules.map(KeyTable::of);
     let mut differing = keys::all(&[&first, &second]);
     differing.retain(|key| {
@@ -286,7 +311,7 @@ pub fn responsible_rule(
     });
     // What an error leaves behind matters only because something else made it an error.
     differing.sort_by_key(|key| key.section != "errors");
-    let still_parts = |count: usize| {
+    let still_diverges = |count: usize| {
         let mut patched = first.clone();
         differing[..count].iter().for_each(|key| patched.copy(key, &second));
         let found =
@@ -294,30 +319,5 @@ pub fn responsible_rule(
         found.is_some_and(|found| found.place == divergence.place)
     };
     let counts: Vec<usize> = (1..=differing.len()).collect();
-    let key = differing.get(counts.partition_point(|&count| still_parts(count)))?.clone();
-    if key.to_string() == "defects.known" {
-        return Some(responsible_defect(key, rules, call, conditions));
-    }
-    Some(Rule {
-        settings: [first.show(&key), second.show(&key)],
-        explanation: keys::contrast(&key, [&first, &second]),
-        key,
-    })
-}
-
-/// Of each list of defects, only the one that its run met first is shown.
-fn responsible_defect(key: Key, rules: [&Rules; 2], call: &Call, conditions: Conditions) -> Rule {
-    let met = rules.map(|rules| {
-        let hits = call.run(rules, conditions.without_shell()).defects;
-        hits.into_iter().find(|hit| matches!(hit, DefectHit::Defect(_)))
-    });
-    let setting = |hit| match hit {
-        Some(DefectHit::Defect(defect)) => toml::Value::try_from(defect).ok(),
-        _ => None,
-    };
-    Rule {
-        key,
-        settings: met.map(|hit| setting(hit).map_or("-".to_owned(), |name| name.to_string())),
-        explanation: met[1].or(met[0]).map(|hit| hit.to_string()),
-    }
+    differing.get(counts.partition_point(|&count| still_diverges(count))).cloned()
 }

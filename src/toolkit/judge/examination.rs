@@ -1,6 +1,7 @@
 //! What one call does under its own dialect. It is found once, and then serves for every target.
 
 use std::rc::Rc;
+use std::sync::LazyLock;
 
 use foldhash::HashSet;
 
@@ -9,9 +10,9 @@ use crate::dialect::{Op, Profile};
 use crate::machine::{Instruction, Machine, Value};
 use crate::syntax::{Kind, Name};
 use crate::toolkit::analysis::{Analysis, Content, Hole, Item, Premises, Tokens, analyse};
-use crate::toolkit::call::Call;
-use crate::toolkit::call::run::{Conditions, Stop};
+use crate::toolkit::call::run::{Conditions, Outcome, Stop};
 use crate::toolkit::call::template::Template;
+use crate::toolkit::call::{Call, Destination};
 use crate::toolkit::edit::cell::Unknown;
 use crate::toolkit::judge::{Reference, first_message};
 use crate::toolkit::profiles::targets;
@@ -33,6 +34,11 @@ pub struct Input {
     pub name: String,
     pub bytes: Vec<u8>,
 }
+
+static SAMPLE_INPUT: LazyLock<Input> = LazyLock::new(|| Input {
+    name: "three lines of numbers".to_owned(),
+    bytes: b"7\n3\n12\n".to_vec(),
+});
 
 /// The dialect that scripts are written in, and how they are run.
 #[derive(Clone)]
@@ -58,7 +64,9 @@ pub struct Examination<'a> {
     pub template: Template,
     pub analysis: Analysis,
     pub extended_names: bool,
-    /// Values on which the call fails or does not end say nothing, and are not here. A fragment has no runs.
+    /// Reading has found all of its text, whatever the runs then made of it.
+    pub is_read_whole: bool,
+    /// Values on which the call fails or does not end mostly say nothing, and are not here. A fragment has no runs.
     pub runs: Vec<SampleRun<'a>>,
     /// For a fragment, a note on the first value or macro that it wants, and that only a caller can have left.
     pub expectation: Option<Finding>,
@@ -112,6 +120,7 @@ impl Examiner {
         let reached = HashSet::default();
         let mut call = Examination {
             file,
+            is_read_whole: template.gap.is_none(),
             template,
             analysis,
             extended_names,
@@ -138,7 +147,7 @@ impl Examiner {
             _ => vec![None],
         };
         let home = call.home;
-        let mut first_failure = None;
+        let mut failed = Vec::new();
         let mut steps = 0;
         for (likelihood, values) in samples {
             if likelihood != Likelihood::Certain
@@ -160,24 +169,27 @@ impl Examiner {
                     }
                 });
                 steps += outcome.steps;
-                let is_endless = outcome.stopped.is_some_and(|stop| stop != Stop::NoInput);
-                if likelihood == Likelihood::Certain || outcome.fault.is_none() && !is_endless {
-                    let reference = Reference { call: filled, from: home, conditions, outcome };
-                    call.runs.push(SampleRun {
-                        values: values.clone(),
-                        likelihood,
-                        input,
-                        reference,
-                    });
-                } else if first_failure.is_none() {
-                    first_failure = Some(first_message(&outcome, home));
-                }
+                let is_sound = likelihood == Likelihood::Certain
+                    || outcome.fault.is_none() && !is_endless(&outcome);
+                let reference = Reference { call: filled, from: home, conditions, outcome };
+                let run = SampleRun { values: values.clone(), likelihood, input, reference };
+                if is_sound { &mut call.runs } else { &mut failed }.push(run);
             }
         }
-        let has_no_plain_run = call.runs.iter().all(|run| run.likelihood > Likelihood::Ordinary);
+        let first_failure =
+            failed.first().and_then(|run| first_message(&run.reference.outcome, home));
+        let has_no_plain_run =
+            |call: &Examination| call.runs.iter().all(|run| run.likelihood > Likelihood::Ordinary);
+        if has_no_plain_run(call) {
+            failed.retain(|run| {
+                run.likelihood == Likelihood::Ordinary && call.is_own_fault(&run.reference.outcome)
+            });
+            call.runs.splice(..0, failed);
+        }
+        call.runs.extend(call.run_to_end_of_input());
+        let has_no_plain_run = has_no_plain_run(call);
         if has_no_plain_run && !call.analysis.runs_unknown_code {
             let failure = first_failure
-                .flatten()
                 .map_or("does not end soon".to_owned(), |message| format!("says `{message}`"));
             call.template.gap =
                 Some(format!("with numbers for its expansions, {} {failure}", targets::name(home)));
@@ -193,6 +205,10 @@ impl Examiner {
             call.runs.clear();
         }
     }
+}
+
+fn is_endless(outcome: &Outcome) -> bool {
+    outcome.stopped.is_some_and(|stop| stop != Stop::NoInput)
 }
 
 /// At first each hole is taken for a number.
@@ -222,8 +238,9 @@ impl SampleRun<'_> {
     /// Words such as "with `$1` = 7, " to go before what was seen in this run.
     pub fn label(&self, template: &Template) -> String {
         const MOST: usize = 4;
-        let value = |(unknown, value): (&Rc<Unknown>, &Vec<u8>)| {
-            format!("`{}` = {}", unknown.name, show::excerpt(value, 32))
+        let value = |(unknown, value): (&Rc<Unknown>, &Vec<u8>)| match value.is_empty() {
+            true => format!("`{}` still empty", unknown.name),
+            false => format!("`{}` = {}", unknown.name, show::excerpt(value, 32)),
         };
         let values: Vec<String> =
             template.unknowns.iter().zip(&self.values).take(MOST).map(value).collect();
@@ -236,7 +253,51 @@ impl SampleRun<'_> {
     }
 }
 
-impl Examination<'_> {
+impl<'a> Examination<'a> {
+    /// Whether a sample's error is the text's own, and not due to an expansion that holds more than a number.
+    fn is_own_fault(&self, outcome: &Outcome) -> bool {
+        let holes = &self.analysis.holes;
+        // As in `$a + $b`.
+        let is_between_holes = outcome
+            .first_error
+            .as_ref()
+            .zip(holes.last())
+            .is_some_and(|(error, last)| error.start < last.offset);
+        let is_expected = self.template.base.observer.messages == Destination::Discarded;
+        !is_endless(outcome)
+            && !self.analysis.runs_unknown_code
+            && (is_between_holes
+                || is_expected
+                || self.has_stray_bytes()
+                || holes.iter().all(|hole| hole.content == Content::Number))
+    }
+
+    /// A run on some made-up input, if the call is made to read until there is no more.
+    fn run_to_end_of_input(&self) -> Option<SampleRun<'a>> {
+        let first =
+            self.runs.first().filter(|run| run.reference.outcome.stopped == Some(Stop::NoInput))?;
+        let input = Some(&*SAMPLE_INPUT);
+        let call = with_input(first.reference.call.clone(), input);
+        let conditions = Conditions { max_steps: SAMPLE_STEPS, ..BRIEF };
+        let (mut places, mut count) = (HashSet::default(), 0);
+        let outcome = call.watch(&self.home.rules, conditions, |stepper, instruction| {
+            if instruction.op() == Some(Op::ReadLine) {
+                places.insert(stepper.machine.position(instruction));
+                count += 1;
+            }
+        });
+        // A loop that counts its lines would go on past the fourth.
+        let has_found_end =
+            count == 4 && places.len() < 3 && outcome.fault.is_none() && outcome.stopped.is_none();
+        let reference = Reference { call, from: self.home, conditions, outcome };
+        has_found_end.then(|| SampleRun {
+            values: first.values.clone(),
+            likelihood: Likelihood::Certain,
+            input,
+            reference,
+        })
+    }
+
     /// Notes a command that a dc script is about to perform, and whether it lacks what a caller could give.
     fn note_step(&mut self, machine: &Machine, instruction: &Instruction) {
         let Some(span) = machine.position(instruction) else { return };

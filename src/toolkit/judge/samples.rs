@@ -97,7 +97,9 @@ pub fn samples(slots: &[Slot], analysis: &Analysis) -> Vec<(Likelihood, Vec<Vec<
         };
         let values: Vec<Vec<u8>> = slots.iter().enumerate().map(value).collect();
         if seen.insert(values.clone()) {
-            let is_certain = is_assumed && are_given(slots, &values);
+            // The first round of a loop is sure to meet a total that starts empty.
+            let is_certain =
+                is_assumed && (are_given(slots, &values) || values.iter().any(Vec::is_empty));
             samples.push((if is_certain { Likelihood::Certain } else { likelihood }, values));
         }
     };

@@ -116,8 +116,10 @@ impl Examination<'_> {
             finding.edits = edits.collect::<Option<Vec<_>>>().unwrap_or_default().concat();
             self.moved_to_file(finding)
         };
-        let found = mistakes(&self.analysis, &self.home.rules).into_iter();
-        found.filter(|_| self.template.gap.is_none()).map(placed).collect()
+        let wanted_decimals =
+            self.template.command.as_ref().and_then(|command| command.wanted_decimals);
+        let found = mistakes(&self.analysis, &self.home.rules, wanted_decimals).into_iter();
+        found.filter(|_| self.is_read_whole).map(placed).collect()
     }
 }
 

@@ -46,7 +46,7 @@ pub fn severity(evidence: Evidence) -> Option<Code> {
         Symptom::Grave => Code::DifferentOutput,
         Symptom::Minor(Difference::ZeroDecimals) => Code::Printing,
         Symptom::Minor(Difference::Layout) => match first.run.likelihood {
-            Likelihood::Certain if is_captured => Code::Call,
+            _ if is_captured && is_typical => Code::Call,
             // Nobody is misled by where a very long number wraps on the screen.
             Likelihood::Extreme | Likelihood::Fraction if !is_captured => return None,
             _ => Code::Layout,
@@ -169,6 +169,8 @@ impl Examination<'_> {
                     if finding.code == Code::Arithmetic { reason.code } else { finding.code };
                 finding.help = (!is_defect(&reason)).then_some(reason.message);
                 finding.rule = reason.rule;
+            } else if observation.first.run.values.iter().any(Vec::is_empty) {
+                finding.help = Some("start the total at 0".to_owned());
             } else if finding.code == Code::DifferentOutput && self.is_script() {
                 finding.help = Some("`dckit compare` shows both runs".to_owned());
             }

@@ -4,6 +4,7 @@
 //! `plan` gives a call's findings their edits, and `patch` does so for whole files, and reads them back.
 
 mod command_line;
+pub mod explanation;
 pub mod file;
 mod findings;
 pub mod patch;

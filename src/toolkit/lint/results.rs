@@ -23,9 +23,15 @@ fn is_wrapped(output: &[u8]) -> bool {
 }
 
 impl Examination<'_> {
-    /// The first run within `reach` whose output passes the test, as words to go before a sentence.
-    fn run_that_prints(&self, reach: Likelihood, test: fn(&[u8]) -> bool) -> Option<String> {
-        let run = self.runs.iter().find(|run| run.likelihood <= reach && test(output(run)))?;
+    /// The first run whose output passes the test, as words to go before a sentence. Its values are the
+    /// script's own or everyday ones, unless `takes_extremes`.
+    fn run_that_prints(&self, takes_extremes: bool, test: fn(&[u8]) -> bool) -> Option<String> {
+        let is_likely = |run: &&SampleRun| match run.likelihood {
+            Likelihood::Certain => true,
+            Likelihood::Ordinary if run.values.iter().all(|value| value.len() <= 5) => true,
+            likelihood => takes_extremes && likelihood <= Likelihood::Extreme,
+        };
+        let run = self.runs.iter().filter(is_likely).find(|run| test(output(run)))?;
         Some(run.label(&self.template))
     }
 
@@ -41,14 +47,47 @@ impl Examination<'_> {
     }
 
     /// A finding with the remedy for a number that this call wraps.
-    fn unwrapping(&self, mut finding: Finding) -> Finding {
-        if let Some(command) = &self.template.command {
-            let setting = command.quoting.shell_code(b"DC_LINE_LENGTH=0 ");
-            finding.edits.extend(
-                setting.map(|setting| (self.file, Edit::insertion(command.span.start, setting))),
-            );
-        }
-        finding.help("make it with `DC_LINE_LENGTH=0 dc`; for OpenBSD too, pass it through `tr -d '\\\\\\n'`")
+    fn unwrapping(&self, finding: Finding) -> Finding {
+        let Some(command) = &self.template.command else { return finding };
+        // `tr` serves every dc, but would join several values, or those of a function's other callers.
+        let is_one_value =
+            |run: &SampleRun| !run.reference.outcome.values.trim_ascii().contains(&b'\n');
+        let can_join = self.runs.iter().all(is_one_value)
+            && command.capture.is_some_and(|start| start < command.span.start);
+        let (at, code, help) = match can_join {
+            true => (command.end, r" | tr -d '\\\n'", r"pass it through `tr -d '\\\n'`"),
+            false => (
+                command.span.start,
+                "DC_LINE_LENGTH=0 ",
+                "make it with `DC_LINE_LENGTH=0 dc`, which OpenBSD's dc does not heed",
+            ),
+        };
+        let edit = command
+            .quoting
+            .shell_code(code.as_bytes())
+            .map(|code| (self.file, Edit::insertion(at, code)));
+        Finding { edits: Vec::from_iter(edit), ..finding.help(help) }
+    }
+
+    /// Whether it prints in base 2, where even a number of 21 decimal digits is too long for a line.
+    fn prints_binary(&self) -> bool {
+        self.analysis
+            .items()
+            .any(|item| item.op() == Some(Op::SetOutputBase) && self.analysis.site(item).top.is(2))
+    }
+
+    /// Whether the value of this cell is read in base 16, by a dc that has no lower-case digits.
+    fn reads_capitals(&self, cell: &Cell) -> bool {
+        let is_at_cell = |offset: usize| {
+            self.template
+                .locate(&(offset..offset + 1))
+                .is_some_and(|(span, _)| span.start == cell.span.start)
+        };
+        !self.home.rules.syntax.lowercase_digits
+            && self.template.holes.iter().any(|hole| {
+                is_at_cell(hole.offset)
+                    && self.analysis.site_at(hole.offset).parameters.input_base.is(16)
+            })
     }
 }
 
@@ -96,7 +135,7 @@ impl<'r> Results<'r> {
     pub fn mistakes(&self, call: &Examination) -> Vec<Finding> {
         let is_captured =
             call.template.command.as_ref().is_some_and(|command| command.capture.is_some());
-        let wraps = call.run_that_prints(Likelihood::Ordinary, is_wrapped).filter(|_| is_captured);
+        let wraps = call.run_that_prints(call.prints_binary(), is_wrapped).filter(|_| is_captured);
         let message = |label| {
             format!(
                 "{label}the script captures a number that wraps, with a backslash and a newline in it"
@@ -111,9 +150,7 @@ impl<'r> Results<'r> {
             let name = &unknown.name;
             let makers = unknown.makers.iter().filter_map(|start| self.0.get(start)).flatten();
             let maker_of = |test| {
-                makers.clone().find_map(|maker| {
-                    Some((maker, maker.run_that_prints(Likelihood::Fraction, test)?))
-                })
+                makers.clone().find_map(|maker| Some((maker, maker.run_that_prints(false, test)?)))
             };
             let finding = |code, message| Finding::new(code, cell.span.clone(), message);
             if let Some((_, label)) =
@@ -122,17 +159,27 @@ impl<'r> Results<'r> {
                 let message = format!(
                     "`{name}` is a result of dc's; {label}that is negative, and dc cannot read the `-` that it prints"
                 );
-                findings.push(respelling_sign(
+                findings.push(translating(
                     finding(Code::ResultFedBack, message),
                     call,
                     cell,
-                    name,
+                    "- _",
                 ));
             } else if unknown.is_difference {
                 let message = format!(
                     "`{name}` is a difference, and if it is negative, dc will take its `-` for a subtraction"
                 );
-                findings.push(respelling_sign(finding(Code::MinusSign, message), call, cell, name));
+                findings.push(translating(finding(Code::MinusSign, message), call, cell, "- _"));
+            } else if unknown.is_lower_case && call.reads_capitals(cell) {
+                let message = format!(
+                    "`{name}` has hexadecimal digits in lower case, which dc takes for commands"
+                );
+                findings.push(translating(
+                    finding(Code::ForeignNumber, message),
+                    call,
+                    cell,
+                    "a-f A-F",
+                ));
             }
             if let Some((maker, label)) = maker_of(is_wrapped) {
                 let message = format!(
@@ -145,11 +192,16 @@ impl<'r> Results<'r> {
     }
 }
 
-fn respelling_sign(mut finding: Finding, call: &Examination, cell: &Cell, name: &str) -> Finding {
-    let pieces = cell.quoting.shell_code(b"$(echo ").zip(cell.quoting.shell_code(b" | tr - _)"));
+/// A finding with the remedy that passes a cell's value through `tr`, with these sets.
+fn translating(mut finding: Finding, call: &Examination, cell: &Cell, sets: &str) -> Finding {
+    let name = cell.unknown.as_ref().map_or("", |unknown| &unknown.name);
+    let code = |text: &str| cell.quoting.shell_code(text.as_bytes());
+    // A conversion of printf's is no word that `echo` could be given.
+    let pieces =
+        code("$(echo ").zip(code(&format!(" | tr {sets})"))).filter(|_| !name.starts_with('%'));
     let edits = pieces.into_iter().flat_map(|(before, after)| {
         [Edit::insertion(cell.span.start, before), Edit::insertion(cell.span.end, after)]
     });
     finding.edits = edits.map(|edit| (call.file, edit)).collect();
-    finding.help(format!("write `$(echo {name} | tr - _)`"))
+    finding.help(format!("pass it through `tr {sets}`"))
 }

@@ -47,7 +47,7 @@ pub enum Symptom {
 pub struct Observation<'e> {
     pub symptom: Symptom,
     pub first: &'e Comparison<'e>,
-    /// A run with the script's own values shows it, or half of the ordinary ones do.
+    /// A run with the script's own values shows it, or half of the ordinary ones do, or one of those never ends.
     pub is_typical: bool,
     pub code: Code,
 }
@@ -127,7 +127,12 @@ impl Examination<'_> {
                 let alike = comparisons
                     .iter()
                     .filter(|other| is_alike(other) && other.symptoms().any(|own| own == symptom));
-                let is_typical = alike.map(weight).sum::<usize>() >= ordinary.max(1);
+                let never_ends = |other: &Comparison| {
+                    other.run.likelihood <= Likelihood::Ordinary
+                        && matches!(other.judgement.difference, Some(Difference::Unfinished(_)))
+                };
+                let is_typical = alike.clone().any(never_ends)
+                    || alike.map(weight).sum::<usize>() >= ordinary.max(1);
                 let code = severity(Evidence::Run { symptom, first, is_typical });
                 observations.extend(code.map(|code| Observation {
                     symptom,

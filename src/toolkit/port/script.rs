@@ -119,7 +119,7 @@ fn real_difference(
                 show::excerpt(&wanted[agreed..], 50),
                 program.command()
             );
-            return Ok(Some(Finding::new(Code::PortDiffers, 0..1, problem)));
+            return Ok(Some(Finding::new(Code::PortDiffers, call.name(), problem)));
         }
     }
     Ok(None)

@@ -129,20 +129,6 @@ pub fn explanation(key: &Key) -> Option<String> {
     )
 }
 
-/// The documentation of the choices that these profiles make, a line each.
-pub fn contrast(key: &Key, profiles: [&KeyTable; 2]) -> Option<String> {
-    let (kind, doc) = declared(key)?;
-    let is_made = |choice: &str| {
-        profiles.iter().any(|keys| keys.get(key).and_then(Value::as_str) == Some(choice))
-    };
-    let made = choices(kind).filter(|(choice, _)| is_made(choice));
-    Some(
-        doc.to_owned()
-            + &made.map(|(choice, doc)| format!("\n`\"{choice}\"`: {doc}")).collect::<String>(),
-    )
-}
-
-/// What one value of a choice means.
 fn kebab_case(name: &str) -> String {
     let dashed = name.chars().flat_map(|letter| {
         letter.is_uppercase().then_some('-').into_iter().chain([letter.to_ascii_lowercase()])

@@ -55,6 +55,12 @@ impl Code {
         self as u8 > 110
     }
 
+    /// It is about the script, and not about some targets.
+    pub fn holds_anywhere(self) -> bool {
+        self.is_mistake()
+            || matches!(self, Self::Unexamined | Self::NotACommand | Self::PastedCharacter)
+    }
+
     pub fn id(self) -> String {
         format!("DC{:03}", self as u8)
     }
@@ -77,6 +83,8 @@ pub struct Finding {
     pub span: Span,
     pub message: String,
     pub help: Option<String>,
+    /// More lines, such as the systems that it holds for.
+    pub notes: Vec<String>,
     /// The rule that made it, by its place in the table, and the offset of its token in the call's text.
     pub rule: Option<usize>,
     pub token: Option<usize>,
@@ -100,6 +108,7 @@ pub struct FindingJson<'a> {
     end: Place,
     message: &'a str,
     help: Option<&'a str>,
+    notes: &'a [String],
     port_can_mend: bool,
 }
 
@@ -110,6 +119,7 @@ impl Finding {
             span,
             message: message.into(),
             help: None,
+            notes: Vec::new(),
             rule: None,
             token: None,
             call: 0,
@@ -135,13 +145,9 @@ impl Finding {
     /// One line, as compilers write them for editors.
     pub fn short(&self, listing: &Listing) -> String {
         let place = listing.place(self.span.start);
-        format!(
-            "{}:{place}: {}[{}]: {}\n",
-            listing.file_name(place),
-            self.severity(),
-            self.code.id(),
-            self.message
-        )
+        let notes: String = self.notes.iter().map(|note| format!("; {note}")).collect();
+        let (file, code) = (listing.file_name(place), self.code.id());
+        format!("{file}:{place}: {}[{code}]: {}{notes}\n", self.severity(), self.message)
     }
 
     pub fn json<'a>(&'a self, listing: &'a Listing) -> FindingJson<'a> {
@@ -153,19 +159,13 @@ impl Finding {
             end: listing.place(self.span.end),
             message: &self.message,
             help: self.help.as_deref(),
+            notes: &self.notes,
             port_can_mend: self.remedy.is_some_and(|remedy| remedy != Remedy::ByHand),
         }
     }
 
     fn render(&self, listing: &Listing, repeats: &[&Self]) -> String {
-        let places: Vec<String> =
-            repeats.iter().take(8).map(|repeat| listing.locate(repeat.span.start)).collect();
-        let more = if repeats.len() > places.len() { ", ..." } else { "" };
-        let again = format!(
-            "and {}, at {}{more}",
-            show::count(repeats.len(), "more time"),
-            places.join(", ")
-        );
+        let again = repeats_in_words(repeats, listing);
         let level = if self.code.is_note() { Level::NOTE } else { Level::ERROR };
         let remedy = self.remedy.map(|remedy| match remedy {
             Remedy::Fix => "`dckit fix` makes this change",
@@ -178,11 +178,20 @@ impl Finding {
             .help
             .iter()
             .map(|help| Level::HELP.message(help))
-            .chain((!repeats.is_empty()).then(|| Level::NOTE.message(&again)))
+            .chain(self.notes.iter().chain(&again).map(|note| Level::NOTE.message(note)))
             .chain(remedy.map(|text| Level::NOTE.message(text)));
         let title = level.primary_title(&self.message).id(self.code.id());
         pointing_at(Group::with_title(title), listing, self.span.clone(), footers.collect())
     }
+}
+
+/// Where a finding comes again, if it does.
+pub fn repeats_in_words(repeats: &[&Finding], listing: &Listing) -> Option<String> {
+    let places: Vec<String> =
+        repeats.iter().take(8).map(|repeat| listing.locate(repeat.span.start)).collect();
+    let more = if repeats.len() > places.len() { ", ..." } else { "" };
+    let count = show::count(repeats.len(), "more time");
+    (!repeats.is_empty()).then(|| format!("and {count}, at {}{more}", places.join(", ")))
 }
 
 /// Renders `group` with the first line of `span` underlined.
@@ -210,18 +219,17 @@ pub fn pointing_at(
     Renderer::styled().render(&[group.element(snippet).elements(footers)]) + "\n"
 }
 
-/// Repeats of one finding are shown once. Errors come before notes when there are too many to show.
-pub fn render_all(findings: &[Finding], listing: &Listing) -> String {
+/// Repeats of one finding are shown once. Errors come before notes.
+pub fn render_all<'f>(findings: &'f [Finding], listing: &Listing) -> String {
     const MOST: usize = 100;
     let mut sorted: Vec<&Finding> = findings.iter().collect();
-    sorted.sort_by_key(|finding| (finding.code, &finding.message, &finding.help, finding.remedy));
-    let mut groups: Vec<&[&Finding]> = sorted
-        .chunk_by(|a, b| {
-            (a.code, &a.message, &a.help, a.remedy) == (b.code, &b.message, &b.help, b.remedy)
-        })
-        .collect();
+    let gist = |finding: &'f Finding| {
+        (finding.code, &finding.message, &finding.help, &finding.notes, finding.remedy)
+    };
+    sorted.sort_by_key(|finding| gist(finding));
+    let mut groups: Vec<&[&Finding]> = sorted.chunk_by(|a, b| gist(a) == gist(b)).collect();
     let hidden = groups.split_off(MOST.min(groups.len())).len();
-    groups.sort_by_key(|group| group[0].span.start);
+    groups.sort_by_key(|group| (!group[0].is_error(), group[0].span.start));
     let text: String =
         groups.iter().map(|group| group[0].render(listing, &group[1..]) + "\n").collect();
     if hidden > 0 {

@@ -120,37 +120,41 @@ pub fn mentions_of_dc(text: &[u8]) -> impl Iterator<Item = usize> {
     };
     (0..text.len().saturating_sub(1)).filter(move |&at| {
         text[at..at + 2].eq_ignore_ascii_case(b"dc")
-            && (!is_part(at.wrapping_sub(1))
-                || text[..at].ends_with(b"-") && text[..at].contains(&b'{'))
+            && (!is_part(at.wrapping_sub(1)) || text[..at].ends_with(b"-"))
             && !is_part(at + 2)
+    })
+}
+
+/// The offsets of the word `dc` where it could be the program's name, perhaps after its folder.
+pub fn names_of_dc(text: &[u8]) -> impl Iterator<Item = usize> {
+    mentions_of_dc(text).filter(|&at| {
+        text[at..].starts_with(b"dc")
+            && text[..at].last().is_none_or(|last| b" \t\n\"'`;|&(){[=/,@+".contains(last))
+            && text.get(at + 2).is_none_or(|next| b" \t\r\n\"'`);|&<>\\},".contains(next))
     })
 }
 
 /// The offset of the first thing in any text that looks like a call, such as `| dc` or `dc -e`.
 pub fn likely_call(text: &[u8]) -> Option<usize> {
-    mentions_of_dc(text).filter(|&at| text[at..].starts_with(b"dc")).find(|&at| {
+    names_of_dc(text).find(|&at| {
         let is_path = |byte: &&u8| byte.is_ascii_alphanumeric() || **byte == b'/';
         let folder = text[..at].iter().rev().take(64).take_while(is_path).count();
-        let before = &text[at.saturating_sub(folder + 16)..at - folder];
-        let after = &text[at + 2..text.len().min(at + 18)];
-        let ends_word = after.first().is_none_or(|next| b" \t\r\n\"'`);|<>\\".contains(next));
-        let is_piped = before.trim_ascii_end().ends_with(b"|") && !after.starts_with(b"|");
-        let rest = after
-            .iter()
-            .position(|byte| !b" \t\"',".contains(byte))
-            .map_or(&[][..], |skip| &after[skip..]);
-        ends_word
-            && (is_piped
-                || ["-e", "-f", "--expr", "<<"]
-                    .iter()
-                    .any(|start| rest.starts_with(start.as_bytes())))
+        let before = text[at.saturating_sub(folder + 16)..at - folder].trim_ascii_end();
+        let after = &text[at + 2..text.len().min(at + 66)];
+        let mut words = after.split(|byte| b" \t\r\n\"',;)`".contains(byte));
+        let next = words.find(|word| !word.is_empty()).unwrap_or_default();
+        before.ends_with(b"|") && !after.starts_with(b"|")
+            || ["$(", "RUN"].iter().any(|start| before.ends_with(start.as_bytes()))
+            || ["-e", "-f", "--expr", "<<"].iter().any(|start| next.starts_with(start.as_bytes()))
+            || next.ends_with(b".dc")
     })
 }
 
 /// Whether a line that is no comment looks like a call.
 pub fn seems_to_call_dc(text: &[u8]) -> bool {
     let mut lines = text.split(|&byte| byte == b'\n');
-    lines.any(|line| likely_call(line).is_some_and(|at| !line[..at].contains(&b'#')))
+    let is_code = |start: &[u8]| !start.contains(&b'#') && !start.trim_ascii().starts_with(b"//");
+    lines.any(|line| likely_call(line).is_some_and(|at| is_code(&line[..at])))
 }
 
 /// The language in which to read a file that the user has named. The error says why it is in none.

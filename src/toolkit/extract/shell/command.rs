@@ -6,25 +6,20 @@ use super::assemble::{Found, assemble};
 use super::context::{Context, Input};
 use super::expand::Expander;
 use super::feed::{Feeder, Flavour};
-use super::outline::Outline;
-use super::syntax::{self, Expansion, Form, Kind, Operator, Part, Word};
+use super::outline::{Outline, WRAPPERS};
+use super::syntax::{self, Expansion, Form, Kind, Word};
 use super::walk::Walker;
 use crate::syntax::Span;
 use crate::toolkit::call::Destination;
 use crate::toolkit::call::template::{Command, Template};
 use crate::toolkit::edit::cell::{self, Cell};
-use crate::toolkit::source::language::likely_call;
 
-/// Commands that run the rest of their words as a command.
-const WRAPPERS: [&str; 13] = [
-    "busybox", "toybox", "command", "exec", "env", "nice", "nohup", "time", "timeout", "sudo",
-    "doas", "stdbuf", "xargs",
-];
+/// The options of wrappers that take the next word as their value.
+const WRAPPER_OPTIONS: [&str; 10] =
+    ["-s", "-k", "-u", "-g", "-C", "-o", "-e", "-f", "--signal", "--user"];
 /// Commands that run a word as shell code.
 const INTERPRETERS: [&str; 9] =
     ["eval", "sh", "bash", "dash", "ksh", "zsh", "trap", "alias", "watch"];
-/// Commands whose words are only text.
-const PRINTERS: [&str; 4] = ["echo", "printf", "print", ":"];
 /// A call is read in no more ways than this.
 const MOST_READINGS: usize = 32;
 /// Shell code in strings in shell code is followed this far.
@@ -46,6 +41,15 @@ impl Field {
 
     fn program(&self) -> String {
         self.text().rsplit('/').next().unwrap_or_default().to_owned()
+    }
+
+    /// Tells dc from the D compiler and Docker Compose, which `$DC` can also name.
+    fn could_be_for_dc(&self) -> bool {
+        let text = self.text();
+        ["-e", "-f", "--expr", "--file"].iter().any(|option| text.starts_with(option))
+            || text == "-"
+            || text.ends_with(".dc")
+            || self.cells.iter().all(|cell| cell.unknown.is_some())
     }
 
     /// A variable such as `$DC` that the script does not set is taken for dc too.
@@ -70,17 +74,17 @@ impl Field {
 impl<'a> Walker<'_, '_, 'a> {
     pub fn simple(&mut self, command: &'a syntax::Command, context: &Context<'a>) {
         let Some((first, arguments)) = command.arguments().split_first() else {
-            return self.unread_text(command, context);
+            return self.account_for(command, context);
         };
-        if first
-            .literal()
-            .is_some_and(|name| self.enter(&name, Some(arguments), command.span.start, context))
-        {
-            return;
-        }
         let name = command.name();
         let count = self.calls.len();
-        if name.as_ref().is_some_and(|name| INTERPRETERS.contains(&&**name)) {
+        let is_function = first
+            .literal()
+            .is_some_and(|name| self.enter(&name, Some(arguments), first.span.start, context));
+        if is_function && first.is("dc") {
+            return;
+        } else if is_function {
+        } else if name.as_ref().is_some_and(|name| INTERPRETERS.contains(&&**name)) {
             self.code_in_words(arguments, name.is_some_and(|name| name == "eval"), context);
         } else if name
             .as_ref()
@@ -93,14 +97,13 @@ impl<'a> Walker<'_, '_, 'a> {
                 next = expander.next_reading();
             }
             if next.is_some() && self.calls.len() > count {
-                self.unexamined(
-                    first.span.clone(),
-                    "its variables can be put together in too many ways",
-                );
+                let reason = "its variables can be put together in too many ways";
+                self.calls.push(Template::unexamined(first.span.clone(), reason));
             }
         }
+        self.note_wanted_decimals(command, context);
         if self.calls.len() == count {
-            self.unread_text(command, context);
+            self.account_for(command, context);
         }
     }
 
@@ -114,6 +117,7 @@ impl<'a> Walker<'_, '_, 'a> {
         let mut variables = BTreeMap::new();
         let mut wrappers: Vec<String> = Vec::new();
         let mut name = None;
+        let mut awaits_value = false;
         let mut arguments = Vec::new();
         for word in words {
             if let (None, Some((variable, value))) = (&name, word.assignment()) {
@@ -130,6 +134,8 @@ impl<'a> Walker<'_, '_, 'a> {
             {
                 let is_option =
                     field.text().starts_with(|first: char| first == '-' || first.is_ascii_digit());
+                let is_value =
+                    std::mem::replace(&mut awaits_value, WRAPPER_OPTIONS.contains(&&*field.text()));
                 if name.is_some() {
                     arguments.push(field);
                 } else if field.is_dc(self.outline) {
@@ -138,7 +144,7 @@ impl<'a> Walker<'_, '_, 'a> {
                     name = Some(field);
                 } else if WRAPPERS.contains(&&*field.program()) {
                     wrappers.push(field.program());
-                } else if !is_option
+                } else if !is_option && !is_value
                     || wrappers.last().is_none_or(|last| last == "command" && field.text() != "-p")
                 {
                     return;
@@ -146,13 +152,19 @@ impl<'a> Walker<'_, '_, 'a> {
             }
         }
         let Some(name) = name else { return };
-        if wrappers.iter().any(|wrapper| wrapper == "xargs") {
-            return self.unexamined(name.span, "xargs gives it its arguments");
+        if name.program() != "dc" && !arguments.first().is_none_or(Field::could_be_for_dc) {
+            return;
+        } else if wrappers.iter().any(|wrapper| wrapper == "xargs") {
+            return self
+                .calls
+                .push(Template::unexamined(name.span, "xargs gives it its arguments"));
         }
+        let gap = expander.gap.take();
         let mut feeder =
             Feeder { expander, flavour: self.flavour, missing: None, commands_read: 0 };
         let input = feeder.input(&context.input);
-        let missing_input = feeder.missing;
+        // Input that is only there for `?` leaves the text whole.
+        let missing_input = feeder.missing.or(std::mem::replace(&mut expander.gap, gap));
         for (variable, facts) in self
             .outline
             .variables
@@ -189,19 +201,25 @@ impl<'a> Walker<'_, '_, 'a> {
                 && !wrappers.iter().any(|wrapper| wrapper == "exec")
                 && self.could_be_pipeline(words),
             capture: context.capture,
-            old_operands: None,
+            end: command.span.end,
+            ..Command::default()
         };
         let variables = variables
             .into_iter()
             .filter_map(|(name, value)| Some((name, cell::known(&value?)?)))
             .collect();
+        let mut observer = context.observer;
+        // zsh writes to a pipe as well as to a redirection.
+        if self.flavour == Flavour::Zsh && observer.output == Destination::Discarded {
+            observer.output = Destination::Captured;
+        }
         let found = Found {
             command: written,
             arguments,
             variables,
             input,
             missing_input,
-            observer: context.observer,
+            observer,
             has_moved: self
                 .outline
                 .changes_folder
@@ -217,6 +235,28 @@ impl<'a> Walker<'_, '_, 'a> {
         self.taken.extend(&expander.taken);
         self.sources.append(&mut expander.sources);
         self.calls.push(template);
+    }
+
+    /// Notes the command substitutions whose output `sleep`, or a conversion such as `%.1f`, is given.
+    fn note_wanted_decimals(&mut self, command: &'a syntax::Command, context: &Context<'a>) {
+        let (wanted, values): (Vec<Option<usize>>, _) = match command.arguments() {
+            [name, values @ ..] if name.is("sleep") => (vec![Some(3)], values),
+            [name, format, values @ ..] if name.is("printf") => {
+                let format =
+                    String::from_utf8_lossy(&cell::bytes(&self.outline.spelled(&format.parts)))
+                        .replace("%%", "");
+                (format.split('%').skip(1).map(decimals_of_conversion).collect(), values)
+            }
+            _ => return,
+        };
+        for (word, decimals) in
+            values.iter().zip(wanted).filter_map(|(word, wanted)| Some((word, wanted?)))
+        {
+            let cells = Expander::new(self.outline, self.text).text(&word.parts, &context.scope);
+            if let [Cell { unknown: Some(unknown), .. }] = &cells[..] {
+                self.wanted_decimals.extend(unknown.makers.iter().map(|&maker| (maker, decimals)));
+            }
+        }
     }
 
     /// Whether these words would expand alike in a pipeline's subshell, and nothing looks at a pipeline's parts.
@@ -247,15 +287,6 @@ impl<'a> Walker<'_, '_, 'a> {
             && words.iter().flat_map(Word::expansions).all(is_plain)
     }
 
-    pub fn unexamined(&mut self, name: Span, reason: &str) {
-        let command = Command { span: name.clone(), name, ..Command::default() };
-        self.calls.push(Template {
-            gap: Some(reason.to_owned()),
-            command: Some(command),
-            ..Template::default()
-        });
-    }
-
     /// Code that is handed to a shell as a word can be read, but not rewritten.
     fn code_in_words(&mut self, words: &'a [Word], is_one_text: bool, context: &Context<'a>) {
         let mut expander = Expander::new(self.outline, self.text);
@@ -283,6 +314,7 @@ impl<'a> Walker<'_, '_, 'a> {
                 rules: self.rules,
                 flavour: self.flavour,
                 nesting: self.nesting + 1,
+                exits_on_error: self.outline.exits_on_error,
             };
             let read = reader.read(&cells, context.observer, self.workspace);
             self.calls.extend(
@@ -293,56 +325,19 @@ impl<'a> Walker<'_, '_, 'a> {
             );
         }
     }
-
-    /// Notes what looks like a call in text that is handed to some other program, such as `ssh` or `awk`.
-    fn unread_text(&mut self, command: &'a syntax::Command, context: &Context<'a>) {
-        const REASON: &str = "it is in text that some other command may run";
-        let name = command.name();
-        let only_prints =
-            name.as_ref().is_some_and(|name| PRINTERS.contains(&&**name) || name == "cat");
-        let is_for_a_person = only_prints && context.observer.output != Destination::Captured;
-        let is_assignment = command.arguments().is_empty()
-            || name.is_some_and(|name| ["local", "export", "readonly"].contains(&&*name));
-        if is_for_a_person {
-            return;
-        }
-        let documents = command
-            .redirections
-            .iter()
-            .filter(|redirection| redirection.operator == Operator::HereDocument);
-        let Kind::Simple(words) = &command.kind else { return };
-        let mut cells: Vec<Cell> = Vec::new();
-        // The last word of a command that is fed by a pipe may be the program that it runs.
-        let is_piped = matches!(context.input, Input::Piped(..))
-            && command
-                .name()
-                .is_some_and(|name| ["ssh", "chroot", "docker", "adb"].contains(&&*name));
-        for word in words.iter().chain(documents.filter_map(|document| document.target.get())) {
-            if is_piped && word.is("dc") {
-                cells.push(Cell::added(b'|', word.span.start));
-            }
-            cells.extend(word.parts.iter().map(|part| match part {
-                Part::Text(cell) => cell.clone(),
-                Part::Expansion(expansion) => Cell::added(b'$', expansion.span.start),
-            }));
-            cells.push(Cell::added(b' ', word.span.end));
-        }
-        let bytes = cell::bytes(&cells);
-        // A variable that holds `dc -e` is read where it is used.
-        let is_followed = |at: &usize| is_assignment && !bytes[..*at].contains(&b'|');
-        if let Some(at) = likely_call(&bytes).filter(|at| !is_followed(at)) {
-            self.unexamined(
-                cells[at].span.start..cells[at + 1].span.end.max(cells[at].span.end),
-                REASON,
-            );
-        }
-    }
 }
 
 /// Whether a variable with no braces is followed by what zsh takes for a subscript or a modifier.
 fn has_zsh_suffix(template: &Template) -> bool {
     template.holes.iter().any(|hole| {
-        let is_bare = !template.unknowns[hole.unknown].name.ends_with([')', '}', '`']);
-        is_bare && matches!(template.text.get(hole.offset + 1), Some(b'[' | b':'))
+        template.unknowns[hole.unknown].is_bare()
+            && matches!(template.text.get(hole.offset + 1), Some(b'[' | b':'))
     })
+}
+
+/// For the text after a `%` of printf's. One more decimal than is shown lets it round.
+fn decimals_of_conversion(text: &str) -> Option<usize> {
+    let (options, letters) = text.split_at(text.find(char::is_alphabetic)?);
+    let shown = options.split_once('.').map_or(Some(6), |(_, count)| count.parse::<u8>().ok())?;
+    (letters.starts_with('f') && shown > 0).then_some(usize::from(shown) + 1)
 }

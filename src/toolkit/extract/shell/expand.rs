@@ -7,8 +7,8 @@
 use std::collections::BTreeMap;
 use std::rc::Rc;
 
-use super::outline::{Outline, arguments_of, is_argument};
-use super::syntax::{Command, Expansion, Form, List, Part, Word};
+use super::outline::{Outline, arguments_of, finds_dc, is_argument};
+use super::syntax::{Command, Expansion, Form, List, Part, Word, commands};
 use crate::syntax::Span;
 use crate::toolkit::edit::cell::{Cell, Unknown};
 use crate::toolkit::edit::quoting::{Quotes, Quoting};
@@ -26,6 +26,19 @@ const WHOLE_VARIABLES: [&str; 13] = [
 ];
 const WHOLE_COMMANDS: [&str; 10] =
     ["wc", "expr", "date", "stat", "nproc", "id", "getconf", "blockdev", "tput", "shuf"];
+
+const HEXADECIMAL_COMMANDS: [&str; 10] = [
+    "md5sum",
+    "md5",
+    "sha1sum",
+    "sha224sum",
+    "sha256sum",
+    "sha384sum",
+    "sha512sum",
+    "shasum",
+    "b2sum",
+    "xxd",
+];
 
 /// A running function.
 pub struct Frame<'a> {
@@ -134,6 +147,10 @@ impl<'s, 'a> Expander<'s, 'a> {
 
     /// As the words of a command. What is not quoted is split at blanks.
     pub fn fields(&mut self, word: &'a Word, scope: &Scope<'a>) -> Vec<Vec<Cell>> {
+        if has_brace_expansion(word) {
+            self.doubt("the shell makes several words of the braces in it");
+            return vec![vec![Cell::unknown(Unknown::default(), word.span.clone(), word.quoting)]];
+        }
         let mut fields = vec![Vec::new()];
         for part in &word.parts {
             let Part::Expansion(expansion) = part else {
@@ -142,7 +159,9 @@ impl<'s, 'a> Expander<'s, 'a> {
                 continue;
             };
             let mut pieces = self.expansion(expansion, scope);
-            if expansion.quoting.quotes == Quotes::Bare {
+            let is_split =
+                self.outline.splits_variables || matches!(expansion.form, Form::Output(_));
+            if expansion.quoting.quotes == Quotes::Bare && is_split {
                 let split = |cell: &Cell| Cell {
                     quoting: Quoting { is_split: true, ..cell.quoting },
                     ..cell.clone()
@@ -206,7 +225,7 @@ impl<'s, 'a> Expander<'s, 'a> {
             }
         }
         self.looks += values.len();
-        // An empty value is only a start, and nothing is worked out with it.
+        // An empty value is only a start, and nothing is worked out with it but a running total.
         if values.iter().any(|value| !value.parts.is_empty()) || is_open {
             values.retain(|value| !value.parts.is_empty());
         }
@@ -300,6 +319,10 @@ impl<'s, 'a> Expander<'s, 'a> {
         for value in &values {
             all.include(self.value_as_number(value)?);
         }
+        let is_tested = self.outline.variables.get(name).is_some_and(|variable| variable.is_tested);
+        if !is_open && !is_tested && values.iter().all(|value| value.span.contains(&at)) {
+            all.examples.push(Vec::new());
+        }
         Some(all)
     }
 
@@ -325,10 +348,10 @@ impl<'s, 'a> Expander<'s, 'a> {
             Form::Arithmetic => Some(Unknown { is_difference: subtracts(&inner[0]), ..whole }),
             Form::Modified | Form::Indirect => {
                 // An array's values are not followed, so an element is taken for a number.
-                if inner.len() == 1 {
-                    self.variable_as_number(name, span.start, scope)?;
-                }
+                let is_lower_case = inner.len() == 1
+                    && self.variable_as_number(name, span.start, scope)?.is_lower_case;
                 Some(Unknown {
+                    is_lower_case: is_lower_case && !written.contains(&b'^'),
                     is_whole: written.ends_with(b"%.*}"),
                     may_be_negative: written.ends_with(b"/-/_}"),
                     ..Unknown::default()
@@ -436,6 +459,7 @@ impl Unknown {
         self.is_only_made &= other.is_only_made;
         self.may_be_negative |= other.may_be_negative;
         self.is_difference |= other.is_difference;
+        self.is_lower_case |= other.is_lower_case;
         self.examples.extend(other.examples);
         self.makers.extend(other.makers);
         self.examples.sort();
@@ -447,21 +471,6 @@ impl Unknown {
 
 fn subtracts(expression: &Word) -> bool {
     expression.parts.iter().any(|part| matches!(part, Part::Text(cell) if cell.is(b'-')))
-}
-
-fn commands(list: &List) -> impl DoubleEndedIterator<Item = &Command> {
-    list.iter().flat_map(|pipeline| &pipeline.commands)
-}
-
-/// Whether these commands print where dc is, as `which dc` does.
-fn finds_dc(list: &List) -> bool {
-    commands(list).any(|command| {
-        let looks =
-            command.name().is_some_and(|name| ["which", "whence", "type"].contains(&&*name))
-                || command.name().is_some_and(|name| name == "command")
-                    && command.arguments().iter().any(|word| word.is("-v"));
-        looks && command.arguments().iter().any(|word| word.is("dc"))
-    })
 }
 
 /// What is known of a command substitution as a number. `written` is its text, which starts at `start`.
@@ -480,8 +489,36 @@ fn output_as_number(list: &List, written: &[u8], start: usize) -> Option<Unknown
             || name == "grep" && words.iter().any(|word| word == "-c"),
         is_difference: name == "expr" && words.iter().any(|word| word == "-"),
         may_be_negative: super::feed::respells_signs(&words),
+        is_lower_case: prints_lower_case_digits(list, written),
         makers: vec![start],
         is_only_made: true,
         ..Unknown::default()
     })
+}
+
+/// Whether a command prints hexadecimal digits in lower case, and nothing seems to change them.
+fn prints_lower_case_digits(list: &List, written: &[u8]) -> bool {
+    let text = String::from_utf8_lossy(written);
+    let has = |pieces: &[&str]| pieces.iter().any(|piece| text.contains(piece));
+    let prints = |name: String| match &*name {
+        "od" => has(&["-x", "-tx", "-t x"]),
+        "printf" | "hexdump" => has(&["x\"", "x'", "%x"]),
+        "openssl" => has(&["dgst", "-hex"]),
+        name => HEXADECIMAL_COMMANDS.contains(&name),
+    };
+    commands(list).filter_map(Command::name).any(prints)
+        && !has(&["A-F", "A-Z", "ABCDEF", "upper", "\\U", " -u", "^^"])
+}
+
+/// As in `{2..10}` and `{a,b}`, with no quotes.
+fn has_brace_expansion(word: &Word) -> bool {
+    let bare = |part: &Part| match part {
+        Part::Text(cell) if cell.quoting.quotes == Quotes::Bare && cell.span.len() == 1 => {
+            char::from(cell.byte)
+        }
+        _ => ' ',
+    };
+    let text: String = word.parts.iter().map(bare).collect();
+    let inside = text.split_once('{').and_then(|(_, rest)| rest.rsplit_once('}'));
+    inside.is_some_and(|(inside, _)| inside.contains(',') || inside.contains(".."))
 }

@@ -100,8 +100,15 @@ impl<'a> Feeder<'_, '_, 'a> {
     }
 
     fn output(&mut self, command: &'a Command, context: &Context<'a>) -> Vec<Piece> {
-        if command.redirections.iter().any(|redirection| redirection.descriptor == 1) {
-            return Vec::new();
+        if let Some(redirection) = command.redirections.iter().find(|own| own.descriptor == 1) {
+            let is = |text| redirection.target.get().is_some_and(|word| word.is(text));
+            let still_feeds =
+                self.flavour == Flavour::Zsh && !is("2") || is("1") || is("/dev/stdout");
+            return if still_feeds {
+                self.made_by("a command that is redirected")
+            } else {
+                Vec::new()
+            };
         }
         let context = &context.redirected(command);
         match &command.kind {
@@ -247,7 +254,12 @@ impl<'a> Feeder<'_, '_, 'a> {
         let number = |is_whole| {
             let name = format!("%{} of {shown}", show::escape(&letters));
             vec![Cell::unknown(
-                Unknown { name, is_whole, ..Unknown::default() },
+                Unknown {
+                    name,
+                    is_whole,
+                    is_lower_case: letters.ends_with(b"x"),
+                    ..Unknown::default()
+                },
                 whole.span.clone(),
                 whole.quoting,
             )]
@@ -258,7 +270,7 @@ impl<'a> Feeder<'_, '_, 'a> {
                 is_echoed: true,
                 ..quoting
             }),
-            [.., b'd' | b'i' | b'u' | b'o' | b'X'] => number(true),
+            [.., b'd' | b'i' | b'u' | b'o' | b'x' | b'X'] => number(true),
             [.., b'f'] => number(false),
             _ => return None,
         })
@@ -311,6 +323,10 @@ impl<'a> Feeder<'_, '_, 'a> {
                     ..Unknown::clone(unknown)
                 };
                 Cell { unknown: Some(Rc::new(signed)), ..cell }
+            }
+            Some(unknown) => {
+                let upper = Unknown { is_lower_case: false, ..Unknown::clone(unknown) };
+                Cell { unknown: Some(Rc::new(upper)), ..cell }
             }
             None if is_sign && cell.is(b'-') => Cell { byte: b'_', ..cell },
             None if (b'a'..=last_capital).contains(&cell.byte) => {

@@ -1,5 +1,6 @@
 //! Finds the calls of dc in shell code. Nothing is run.
 
+mod accounting;
 mod assemble;
 mod command;
 mod context;
@@ -36,6 +37,8 @@ pub struct Reader<'r> {
     pub flavour: Flavour,
     /// How many strings of shell code this is inside.
     pub nesting: usize,
+    /// The shell may be started with `-e`.
+    pub exits_on_error: bool,
 }
 
 #[derive(Default)]
@@ -52,8 +55,9 @@ impl Reader<'_> {
         let (list, mut failure) = parse::parse(cells);
         let mut outline = Outline::new(&list, &text);
         let options = interpreter(&text).map_or(Vec::new(), |(_, options)| options);
-        outline.exits_on_error |=
-            options.iter().any(|option| option.starts_with('-') && option.contains('e'));
+        outline.splits_variables = self.flavour != Flavour::Zsh;
+        outline.exits_on_error |= self.exits_on_error
+            || options.iter().any(|option| option.starts_with('-') && option.contains('e'));
         outline.stops_at_unset |=
             options.iter().any(|option| option.starts_with('-') && option.contains('u'));
         let mut walker = Walker {
@@ -67,6 +71,7 @@ impl Reader<'_> {
             calls: Vec::new(),
             taken: BTreeSet::new(),
             sources: Vec::new(),
+            wanted_decimals: BTreeMap::new(),
             entered: BTreeSet::new(),
             fuel: 20_000 + 4 * cells.len(),
         };
@@ -80,6 +85,10 @@ impl Reader<'_> {
         let shared = shared_words(&outline, &walker.taken, &walker.sources);
         let mut calls = walker.calls;
         seal(&mut calls, &shared);
+        for command in calls.iter_mut().filter_map(|call| call.command.as_mut()) {
+            command.wanted_decimals =
+                command.capture.and_then(|start| walker.wanted_decimals.get(&start).copied());
+        }
         Reading { calls, failure }
     }
 }
@@ -98,7 +107,10 @@ impl Walker<'_, '_, '_> {
             };
             let name = line[at].span.start..line[at + 1].span.end.max(line[at].span.end);
             if found.range(name.start..=name.end + 1).next().is_none() {
-                self.unexamined(name, "the shell code around it could not be parsed");
+                self.calls.push(Template::unexamined(
+                    name,
+                    "the shell code around it could not be parsed",
+                ));
             }
         }
     }

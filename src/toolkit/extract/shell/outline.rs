@@ -2,9 +2,16 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::syntax::{Command, Expansion, Form, Kind, List, Part, Word, is_name_byte};
+use super::syntax::{Command, Expansion, Form, Kind, List, Part, Word, commands, is_name_byte};
 use crate::syntax::Span;
-use crate::toolkit::source::language::mentions_of_dc;
+use crate::toolkit::edit::cell::{self, Cell};
+use crate::toolkit::source::language::{mentions_of_dc, names_of_dc};
+
+/// Commands that run the rest of their words as a command.
+pub const WRAPPERS: [&str; 19] = [
+    "busybox", "toybox", "command", "exec", "env", "nice", "ionice", "chrt", "taskset", "nohup",
+    "setsid", "time", "timeout", "sudo", "doas", "stdbuf", "unbuffer", "rlwrap", "xargs",
+];
 
 /// More assignments than this are not followed.
 const MOST_ASSIGNMENTS: usize = 16;
@@ -42,6 +49,8 @@ pub struct Outline<'a> {
     /// A function's arguments are here under [`arguments_of`].
     pub variables: BTreeMap<String, Variable<'a>>,
     pub functions: BTreeMap<&'a str, Vec<&'a Command>>,
+    /// The variables that may hold the word `dc`, each with the text around that.
+    holding_dc: BTreeMap<String, Vec<u8>>,
     /// The functions that may lead to a call of dc.
     pub calling: BTreeSet<&'a str>,
     /// For each command's name, the functions that use it.
@@ -49,7 +58,10 @@ pub struct Outline<'a> {
     /// The offsets of `.` and `eval`, which can change any variable; and whether one is in a function.
     unseen_code: Vec<usize>,
     has_unseen_code_in_function: bool,
+    /// `set -e`, or unseen code that may have set it.
     pub exits_on_error: bool,
+    /// A variable with no quotes is split at blanks, as in every shell but zsh.
+    pub splits_variables: bool,
     /// `pipefail` or `PIPESTATUS`.
     pub sees_whole_pipelines: bool,
     pub exports_all: bool,
@@ -105,7 +117,12 @@ impl<'a> Outline<'a> {
         }
         let mentions_dc = |body: &&Command| {
             let text = file.get(body.span.clone()).unwrap_or_default();
-            mentions_of_dc(text).next().is_some()
+            let mut uses = outline
+                .holding_dc
+                .keys()
+                .filter_map(|name| outline.variables.get(name))
+                .flat_map(|variable| &variable.uses);
+            mentions_of_dc(text).next().is_some() || uses.any(|at| body.span.contains(at))
         };
         let direct = outline
             .functions
@@ -182,6 +199,41 @@ impl<'a> Outline<'a> {
         (found, is_open)
     }
 
+    /// Some parts of a word, with each expansion as what it may bring of the word `dc`, or else as `$`.
+    pub fn spelled(&self, parts: &[Part]) -> Vec<Cell> {
+        let mut cells = Vec::new();
+        for part in parts {
+            let expansion = match part {
+                Part::Text(cell) => {
+                    cells.push(cell.clone());
+                    continue;
+                }
+                Part::Expansion(expansion) => expansion,
+            };
+            let added = |&byte: &u8| Cell::added(byte, expansion.span.start);
+            let inner: Vec<_> =
+                expansion.inner.iter().map(|word| self.spelled(&word.parts)).collect();
+            match (self.holding_dc.get(&expansion.name), &expansion.form) {
+                (_, Form::Length) => cells.push(added(&b'$')),
+                (Some(text), _) => cells.extend(text.iter().map(added)),
+                (_, Form::Output(list)) if finds_dc(list) => cells.extend(b"dc".iter().map(added)),
+                (_, Form::Default | Form::Several) if inner.iter().any(|word| !word.is_empty()) => {
+                    cells.extend(inner.join(&added(&b' ')))
+                }
+                _ => cells.push(added(&b'$')),
+            }
+        }
+        cells
+    }
+
+    fn note_value(&mut self, name: &str, parts: &[Part]) {
+        let text = cell::bytes(&self.spelled(parts));
+        if let Some(at) = names_of_dc(&text).next() {
+            let around = &text[at.saturating_sub(64)..text.len().min(at + 64)];
+            self.holding_dc.insert(name.to_owned(), around.to_vec());
+        }
+    }
+
     pub fn assigns(&self, name: &str) -> bool {
         self.variables.get(name).is_some_and(|variable| !variable.assignments.is_empty())
     }
@@ -250,6 +302,7 @@ impl<'a> Outline<'a> {
                 if let Some(name) = &control.variable {
                     // Each word is a value. Only the first hides what the variable held before.
                     for (index, word) in control.words.iter().enumerate() {
+                        self.note_value(name, &word.parts);
                         let is_plain = word
                             .literal()
                             .is_some_and(|text| word.has_quotes || !text.contains(['{', '*', '?']));
@@ -275,6 +328,12 @@ impl<'a> Outline<'a> {
     }
 
     fn simple(&mut self, command: &'a Command, words: &'a [Word], place: &Place<'a>) {
+        for word in words {
+            if let Some((name, _)) = word.assignment() {
+                let equals = word.start().position(|byte| byte == b'=').unwrap_or(0);
+                self.note_value(&name, &word.parts[equals + 1..]);
+            }
+        }
         let Some((first, arguments)) = command.arguments().split_first() else {
             for word in words {
                 word.assignment()
@@ -282,7 +341,15 @@ impl<'a> Outline<'a> {
             }
             return;
         };
-        let name = first.literal().unwrap_or("$".to_owned());
+        let name =
+            first.literal().filter(|name| !WRAPPERS.contains(&&**name)).unwrap_or("$".to_owned());
+        // A function sees the assignments that come before its name.
+        for word in words.iter().filter(|_| self.functions.contains_key(&*name)).collect::<Vec<_>>()
+        {
+            let Some((variable, value)) = word.assignment() else { break };
+            let place = Place { scope_end: command.span.end, ..place.clone() };
+            self.assign(&variable, value, &word.span, &place);
+        }
         let options: Vec<String> = arguments
             .iter()
             .filter_map(Word::literal)
@@ -343,6 +410,7 @@ impl<'a> Outline<'a> {
             "trap" => self.exits_on_error |= arguments.iter().any(|word| word.is("ERR")),
             "." | "source" | "eval" => {
                 self.reads_any_variable |= name == "eval";
+                self.exits_on_error |= name != "eval";
                 self.unseen_code.push(command.span.start);
                 self.has_unseen_code_in_function |= place.function.is_some();
             }
@@ -402,7 +470,10 @@ impl<'a> Outline<'a> {
             match form {
                 Form::Output(list) | Form::Process(list) => self.inner_list(list, place),
                 // This may be `${x:=1}`, which assigns.
-                Form::Default => self.variable(&name).is_tested = true,
+                Form::Default => {
+                    self.variable(&name).is_tested = true;
+                    self.note_value(&name, &inner[inner.len() - 1].parts);
+                }
                 Form::Indirect => self.reads_any_variable = true,
                 Form::Arithmetic if changes_variables(&inner[0]) => {
                     self.change_all_named(&inner[0], place)
@@ -431,12 +502,21 @@ pub fn changes_variables(expression: &Word) -> bool {
 /// Whether a word is the script's own folder, as `$(dirname "$0")` is.
 fn is_own_folder(word: &Word) -> bool {
     let is_dirname = |list: &List| {
-        list.iter()
-            .flat_map(|pipeline| &pipeline.commands)
-            .all(|command| command.name().is_some_and(|name| name == "dirname"))
+        commands(list).all(|command| command.name().is_some_and(|name| name == "dirname"))
     };
     let is_own = |expansion: &Expansion| {
         expansion.name == "0" || matches!(&expansion.form, Form::Output(list) if is_dirname(list))
     };
     word.parts.len() == 1 && word.expansions().any(is_own)
+}
+
+/// Whether these commands print where dc is, as `which dc` does.
+pub fn finds_dc(list: &List) -> bool {
+    commands(list).any(|command| {
+        let looks =
+            command.name().is_some_and(|name| ["which", "whence", "type"].contains(&&*name))
+                || command.name().is_some_and(|name| name == "command")
+                    && command.arguments().iter().any(|word| word.is("-v"));
+        looks && command.arguments().iter().any(|word| word.is("dc"))
+    })
 }

@@ -108,6 +108,10 @@ pub enum Form {
     Process(List),
 }
 
+pub fn commands(list: &List) -> impl DoubleEndedIterator<Item = &Command> {
+    list.iter().flat_map(|pipeline| &pipeline.commands)
+}
+
 pub fn is_name_byte(byte: u8) -> bool {
     byte.is_ascii_alphanumeric() || byte == b'_'
 }

@@ -1,6 +1,6 @@
 //! Goes through a shell script's commands, and into the functions that they call, to find each call of dc.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
 
 use super::context::{Context, Input};
@@ -34,6 +34,8 @@ pub struct Walker<'w, 'f, 'a> {
     pub taken: BTreeSet<usize>,
     /// The words whose text went to dc by way of a variable, each with the variable.
     pub sources: Vec<(String, Span)>,
+    /// By where a command substitution starts, the decimals that its output is expected to have.
+    pub wanted_decimals: BTreeMap<usize, usize>,
     pub entered: BTreeSet<&'a str>,
     /// How many more commands may be visited. Functions can call each other in very many ways.
     pub fuel: usize,
@@ -42,11 +44,11 @@ pub struct Walker<'w, 'f, 'a> {
 impl<'a> Walker<'_, '_, 'a> {
     pub fn script(&mut self, list: &'a List, observer: Observer) {
         self.list(list, &Context { observer, ..Context::default() });
-        // Any other function is for another script to call, most likely for its output.
+        // Any other function is for another script to call, most likely for its output and its status.
         let observer = Observer {
             output: Destination::Captured,
             drops_final_newlines: true,
-            sees_status: false,
+            sees_status: true,
             ..observer
         };
         for &function in &self.outline.calling {
@@ -88,12 +90,13 @@ impl<'a> Walker<'_, '_, 'a> {
         }
     }
 
-    /// Whether a command's first line has `$?`, or it passes the status on as a bare `exit` does.
+    /// Whether a command's first line has `$?`, or it can get at the status as a function or a bare `exit` can.
     fn asks_for_status(&self, command: &Command) -> bool {
         let text = self.text.get(command.span.clone()).unwrap_or_default();
         let line =
             text[..text.len().min(256)].split(|&byte| byte == b'\n').next().unwrap_or_default();
         [&b"exit"[..], b"return"].contains(&line)
+            || command.name().is_some_and(|name| self.outline.functions.contains_key(&*name))
             || line.windows(2).any(|pair| pair == b"$?" || pair == b"{?")
     }
 

@@ -3,6 +3,7 @@
 use super::{Cause, RESPELL, Rule, always, on, on_any_token, when};
 use crate::dialect::{Limit, Op, Rules, Unfinished};
 use crate::toolkit::analysis::{Content, Guess, Item};
+use crate::toolkit::call::Destination;
 use crate::toolkit::report::finding::Code::{self, Control, NearLimit, OtherMeaning, Unexamined};
 use crate::toolkit::rewrite::Action::{Generate, PlanQuits, Replace, Respell, Surround};
 use crate::toolkit::rewrite::{Form, Usage};
@@ -108,6 +109,17 @@ pub static RULES: &[Rule] = &[
             "a number that ends the macro would run on into the one after this call in {to}",
         )
         .writes(BLANK_AFTER),
+    on_any_token()
+        .between(keys![errors.end_run, errors.failed_arithmetic, errors.abandon_macros])
+        .when(|at| {
+            at.surroundings.observer.messages == Destination::Discarded
+                && !at.analysis.holes.is_empty()
+                && at.is_arithmetic()
+        })
+        .says(
+            Control,
+            "this call hides its errors, and after one, such as a division by zero, {to} does not go on as {from} does",
+        ),
     on(&[Op::ReadLine])
         .between(keys![input.read_line_runs])
         .says(OtherMeaning, "`?` runs the line that it reads in only one of {from} and {to}")

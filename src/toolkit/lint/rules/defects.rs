@@ -33,6 +33,16 @@ fn may_lose_output(at: &Usage) -> bool {
     uses([Op::PrintBytes, Op::PrintStack]) && uses([Op::Quit, Op::QuitLevels])
 }
 
+/// Two digits make a byte in any base up to 16, so the base that a library is called in does not matter.
+fn is_given_byte(at: &Usage) -> bool {
+    let is_short = |number: Item| {
+        matches!(number.text(), [b'1'..=b'9', b'0'..=b'9'])
+            && at.analysis.holes_in(number).is_empty()
+    };
+    at.site.top.is_in(1..256)
+        || at.from.arguments.max_input_base.0 <= 16 && at.item.typed_before().is_some_and(is_short)
+}
+
 pub static RULES: &[Rule] = &[
     defect(Defect::NumberAtEnd, |at| {
         at.item.is_number() && at.item.in_macro() && at.item.rest().next().is_none()
@@ -137,7 +147,7 @@ pub static RULES: &[Rule] = &[
             Generate(|out, _| out.print_flushed()),
         ),
         when(
-            |at| at.is(&[Op::PrintBytes]) && at.site.top.is_in(1..256),
+            |at| at.is(&[Op::PrintBytes]) && is_given_byte(at),
             Generate(|out, _| out.character_flushed()),
         ),
     ]),

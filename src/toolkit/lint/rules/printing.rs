@@ -1,8 +1,9 @@
 //! Values that are printed otherwise.
 
 use super::{Rule, always, on, on_any_token, when};
-use crate::dialect::{LeadingZero, Op};
+use crate::dialect::{LeadingZero, Op, Rules};
 use crate::toolkit::analysis::{Content, Guess};
+use crate::toolkit::call::Destination;
 use crate::toolkit::report::finding::Code::{Layout, Printing, StringSyntax};
 use crate::toolkit::rewrite::Action::{Generate, Replace, Respell, Surround};
 use crate::toolkit::rewrite::{Form, Usage};
@@ -20,6 +21,10 @@ pub const FRACTION_DIGITS: &[Form] = &[
 
 const IN_PLACE: Form =
     when(|at| !at.is(&[Op::PrintStack]), Generate(|out, item| out.print_in_place(item)));
+
+fn has_leading_zero(rules: &Rules) -> bool {
+    !matches!(rules.output.leading_zero, LeadingZero::Never | LeadingZero::ScaledZero)
+}
 
 fn pads_zero(at: &Usage) -> bool {
     at.to.output.leading_zero == LeadingZero::ScaledZero && at.is_given_number()
@@ -169,6 +174,17 @@ pub static RULES: &[Rule] = &[
             when(|at| at.is(&[Op::Print]) && pads_zero(at), Replace("l{print zero}x")),
             when(|at| at.is(&[Op::PrintInline]) && pads_zero(at), Surround("d0={zero}", "")),
         ]),
+    on(SHOWING)
+        .between(super::Cause::Keys(|from, to| has_leading_zero(from) != has_leading_zero(to)))
+        .when(|at| {
+            at.surroundings.observer.output == Destination::Captured
+                && at.shown().is_some_and(Guess::may_be_fraction)
+        })
+        .assumed_away(|at| at.is_integer_code())
+        .says(
+            Printing,
+            "the script captures a half as 0.5 in one of {from} and {to}, and as .5 in the other",
+        ),
     on(&[Op::PrintStack])
         .between(keys![errors.empty_listing_fails])
         .when(|at| at.site.may_be_short && at.to.errors.empty_listing_fails)

@@ -69,6 +69,10 @@ pub static RULES: &[Rule] = &[
              {from} and {to}",
         )
         .writes(&[always(Surround("", " "))]),
+    on_any_token()
+        .between(keys![syntax.lone_sign])
+        .when(|at| at.item.is_number() && at.item.text().trim_ascii_end() == b"_")
+        .says(Code::Arithmetic, "a `_` with no digits, as in `1 _+p`, is read otherwise in {to}"),
     on_any_token().finds(other_string).writes(RESPELL),
     on_any_token()
         .when(|at| at.kind == Kind::StrayPoint && at.to.syntax.fractions)
