@@ -131,11 +131,11 @@ impl<'a> Machine<'a> {
         covered.len() - usize::from(covered.first().is_some_and(|level| level.value.is_none()))
     }
 
-    /// The elements of a register's array, as far as the index `end`, and how many it has in all.
-    pub fn elements_of(&self, name: u8, end: u32) -> (Vec<(u32, Value)>, usize) {
+    /// The first `most` elements that are set in a register's array, and how many it has in all.
+    pub fn elements_of(&self, name: u8, most: usize) -> (Vec<(u32, Value)>, usize) {
         let Some(array) = self.registers.array(name.into()) else { return (Vec::new(), 0) };
         let element = |index| (index, array.element(index));
-        ((0..end).filter(|&index| array.has(index)).map(element).collect(), array.len())
+        (array.indexes().take(most).map(element).collect(), array.len())
     }
 
     /// The precision, the input base and the output base.
@@ -152,7 +152,11 @@ impl<'a> Machine<'a> {
     pub fn holds_same_as(&self, other: &Self) -> bool {
         self.stack() == other.stack()
             && self.parameters() == other.parameters()
-            && self.registers.hold_same_as(&other.registers)
+            && self.has_registers_of(other)
+    }
+
+    pub fn has_registers_of(&self, other: &Self) -> bool {
+        self.registers.hold_same_as(&other.registers)
     }
 
     /// How many macros are running. A chain of tail calls is one.

@@ -7,14 +7,28 @@ use super::{CONDITIONS, Program, stop_reason};
 use crate::dialect::Profile;
 use crate::toolkit::compare::{self, Contender, Group};
 
+use crate::toolkit::call::run::Transcript;
+use crate::toolkit::judge::same_values;
 use crate::toolkit::source::show;
+
+/// Of a run that was stopped, only so many bytes of each stream are given.
+const SHOWN_OF_STOPPED: usize = 2000;
 
 pub(super) fn compare(program: &Program) -> Value {
     let call = program.call();
     let run = |profile: Profile| {
         Contender::of_profile(&profile.reproducing(program.bug_for_bug), &call, CONDITIONS)
     };
-    let runs = Profile::built_in().into_iter().map(run).collect();
+    let runs: Vec<Contender> = Profile::built_in().into_iter().map(run).collect();
+    let stopped: Vec<Value> = (runs.iter())
+        .filter_map(|Contender { name, outcome, .. }| {
+            let Transcript { stdout, stderr, .. } = &outcome.transcript;
+            let reason = stop_reason(outcome.stopped?);
+            let [stdout, stderr] = [stdout, stderr]
+                .map(|all| show::escape_lines(&all[..all.len().min(SHOWN_OF_STOPPED)]));
+            Some(json!({ "dialect": name, "reason": reason, "stdout": stdout, "stderr": stderr }))
+        })
+        .collect();
     let comparison = compare::compare(&call, runs, CONDITIONS, false);
     let describe = |group: &Group| {
         let sides = [&comparison.groups[0].first, &group.first];
@@ -34,17 +48,14 @@ pub(super) fn compare(program: &Program) -> Value {
             "stdout": show::escape_lines(&transcript.stdout),
             "stderr": show::escape_lines(&transcript.stderr),
             "status": transcript.status,
-            "difference": group.kind,
+            "result": comparison.groups.iter().position(|first| same_values(&first.first.outcome, &group.first.outcome)),
             "parting": parting,
             "reasons": group.reasons,
         })
     };
-    let stopped = comparison.stopped.iter();
-    let stopped =
-        stopped.map(|(name, stop)| json!({ "dialect": name, "reason": stop_reason(*stop) }));
     json!({
         "groups": comparison.groups.iter().map(describe).collect::<Vec<_>>(),
-        "stopped": stopped.collect::<Vec<_>>(),
+        "stopped": stopped,
         "skippedShell": comparison.skipped_shell,
     })
 }

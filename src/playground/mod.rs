@@ -17,8 +17,9 @@ use crate::toolkit::call::Call;
 use crate::toolkit::call::run::{Conditions, Stop};
 use crate::toolkit::source::script::Script;
 
-/// Smaller than the command line's limits, since every key that is typed runs every dialect.
-const CONDITIONS: Conditions = Conditions { shell: None, max_steps: 500_000, max_output: 64 << 10 };
+/// As much as lets every dialect finish within the page's limit of time.
+const CONDITIONS: Conditions =
+    Conditions { shell: None, max_steps: 4_000_000, max_output: 256 << 10 };
 
 /// A dc script, with what `?` reads.
 #[derive(Deserialize)]
@@ -34,8 +35,8 @@ struct Program {
 enum Question {
     Dialects,
     Compare { program: Program },
-    Step { program: Program, dialects: [String; 2] },
-    Fix { script: String, from: String, to: Vec<String> },
+    Step(step::Question),
+    Fix(fix::Question),
 }
 
 /// The answer is `{"answer": ...}`, or `{"problem": "..."}`.
@@ -44,8 +45,8 @@ pub fn answer(question: &str) -> String {
     let answer = question.and_then(|question| match question {
         Question::Dialects => Ok(dialects()),
         Question::Compare { program } => Ok(compare::compare(&program)),
-        Question::Step { program, dialects } => step::step(&program, &dialects),
-        Question::Fix { script, from, to } => fix::fix(&script, &from, &to),
+        Question::Step(question) => step::step(&question),
+        Question::Fix(question) => fix::fix(&question),
     });
     match answer {
         Ok(answer) => json!({ "answer": answer }),
@@ -57,7 +58,9 @@ pub fn answer(question: &str) -> String {
 impl Program {
     fn call(&self) -> Call {
         let script = Script::new("script", self.script.clone().into_bytes());
-        Call { input: self.input.clone().into_bytes(), ..Call::of_script(script) }
+        // At a terminal, Enter would have ended the last line.
+        let input: String = self.input.lines().map(|line| format!("{line}\n")).collect();
+        Call { input: input.into_bytes(), ..Call::of_script(script) }
     }
 }
 
@@ -81,8 +84,10 @@ fn profile(name: &str) -> Result<Profile, String> {
 /// The command line's words for a stop name flags that the page does not have.
 fn stop_reason(stop: Stop) -> String {
     match stop {
-        Stop::Steps(limit) => format!("Stopped after {limit} steps."),
-        Stop::Output(limit) => format!("Stopped after {limit} bytes of output."),
-        Stop::Size | Stop::Seconds(_) | Stop::NoInput => "Stopped: it grew too large.".to_owned(),
+        Stop::Steps(limit) => format!("The page's limit of {limit} steps stopped it."),
+        Stop::Output(limit) => format!("The page's limit of {limit} bytes of output stopped it."),
+        Stop::Size | Stop::Seconds(_) | Stop::NoInput => {
+            "The page's limit on the size of values stopped it.".to_owned()
+        }
     }
 }

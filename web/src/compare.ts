@@ -3,25 +3,36 @@
 import { button, count, element, prose } from "./dom";
 import type { Mark } from "./editor";
 import { output } from "./output";
-import type { Comparison, Dialect, Group, Span } from "./protocol";
+import type { Comparison, Dialect, Group, Span, Stopped } from "./protocol";
 
-export type Actions = { select: (span: Span) => void; step: (left: string, right: string) => void };
+export type Actions = {
+  select: (span: Span) => void;
+  step: (left: string, right: string, place: number) => void;
+};
 
 const COLOURS = 8;
 const colour = (index: number) => `colour-${index === 0 ? 0 : 1 + ((index - 1) % (COLOURS - 1))}`;
 const letter = (index: number) => String.fromCharCode("A".charCodeAt(0) + index);
 
+/** For each group, the number of its result. Groups that differ only in layout have the same one. */
+function results(groups: Group[]): number[] {
+  const distinct = [...new Set(groups.map(({ result }) => result))];
+  return groups.map(({ result }) => distinct.indexOf(result));
+}
+
 export function summarise({ groups, stopped }: Comparison): string {
   const ended = groups.flatMap((group) => group.dialects).length;
-  if (groups.length === 0) return "It does not end in any dialect";
-  if (groups.length > 1) return `${ended} dialects, ${groups.length} different results`;
-  return stopped.length === 0 ? `All ${ended} dialects agree` : `It ends in only ${count(ended, "dialect")}`;
+  const distinct = new Set(results(groups)).size;
+  if (distinct === 0) return "The page stopped it before it ended";
+  if (distinct > 1) return `${ended} dialects, ${distinct} different results`;
+  if (stopped.length > 0) return `It ends within the page's limits in ${count(ended, "dialect")}`;
+  return `All ${ended} dialects ${groups.length === 1 ? "agree" : "print the same values"}`;
 }
 
 /** Where several groups diverge at one command, the first of them marks it. */
 export function marks({ groups }: Comparison): Mark[] {
   const all = groups.flatMap(({ parting }, index) =>
-    parting ? [{ span: parting.span, className: colour(index) }] : [],
+    parting ? [{ span: parting.span, className: colour(results(groups)[index] ?? 0) }] : [],
   );
   return all.filter((mark) => all.find(({ span }) => span.from === mark.span.from) === mark);
 }
@@ -30,19 +41,24 @@ export function draw(comparison: Comparison, dialects: Dialect[], actions: Actio
   const { groups, stopped, skippedShell } = comparison;
   const named = (names: string[]) => dialects.filter(({ name }) => names.includes(name));
   const reference = groups[0]?.dialects[0] ?? "";
-  const cards = groups.map((group, index) =>
-    card(
-      colour(index),
-      letter(index),
-      named(group.dialects),
-      output(group.stdout, group.stderr),
-      group.status !== 0 && element("p", "aside", `Exit status ${group.status}.`),
-      index > 0 && explanation(group, reference, actions),
-    ),
-  );
-  const stops = [...new Set(stopped.map(({ reason }) => reason))].map((reason) => {
-    const names = stopped.filter((stop) => stop.reason === reason).map(({ dialect }) => dialect);
-    return card("stopped", "–", named(names), element("p", "", reason));
+  const numbered = groups.map((group, index) => ({ group, result: results(groups)[index] ?? 0 }));
+  const cards = numbered
+    .toSorted((a, b) => a.result - b.result)
+    .map(({ group, result }) =>
+      card(
+        colour(result),
+        letter(result),
+        named(group.dialects),
+        output(group.stdout, group.stderr),
+        group.status !== 0 && element("p", "aside", `Exit status ${group.status}.`),
+        group !== groups[0] && explanation(group, reference, actions),
+      ),
+    );
+  const gist = ({ reason, stdout, stderr }: Stopped) => JSON.stringify([reason, stdout, stderr]);
+  const stops = [...new Map(stopped.map((stop) => [gist(stop), stop])).values()].map((stop) => {
+    const names = stopped.filter((other) => gist(other) === gist(stop)).map(({ dialect }) => dialect);
+    const words = element("p", "", `${stop.reason} Its output so far starts:`);
+    return card("stopped", "–", named(names), words, output(stop.stdout, stop.stderr));
   });
   const notes = skippedShell ? [element("p", "notice", ...prose("`!` commands were passed over."))] : [];
   return [timeline(groups, dialects), ...notes, ...cards, ...stops];
@@ -51,7 +67,7 @@ export function draw(comparison: Comparison, dialects: Dialect[], actions: Actio
 function timeline(groups: Group[], dialects: Dialect[]): HTMLElement {
   const inOrder = dialects.toSorted((a, b) => (a.year ?? Infinity) - (b.year ?? Infinity));
   const stops = inOrder.map(({ name, year }) => {
-    const index = groups.findIndex((group) => group.dialects.includes(name));
+    const index = results(groups)[groups.findIndex((group) => group.dialects.includes(name))] ?? -1;
     return element(
       "li",
       index < 0 ? "stopped" : colour(index),
@@ -78,25 +94,25 @@ function card(className: string, badge: string, members: Dialect[], ...body: (HT
   );
 }
 
-function explanation({ dialects, parting, difference }: Group, reference: string, actions: Actions) {
+function explanation({ dialects, parting, result, reasons }: Group, reference: string, actions: Actions) {
   const heading = parting
     ? [
-        `It parts from ${reference} at `,
+        `It diverges from ${reference} at `,
         button(parting.command, () => actions.select(parting.span), "mark command"),
       ]
     : [
-        difference === "layout"
-          ? `The values are those of ${reference}. The layout, messages or exit status differ.`
+        result === 0
+          ? `It prints the same values as ${reference}.`
           : `The values differ from those of ${reference}.`,
       ];
   return element(
     "div",
     "explanation",
     element("p", "", ...heading),
-    ...(parting?.reasons ?? []).map((reason) => element("p", "reason", ...prose(reason))),
+    ...reasons.map((reason) => element("p", "reason", ...prose(`Why: ${reason}.`))),
     button(
       `Step through ${reference} and ${dialects[0]}`,
-      () => actions.step(reference, dialects[0]),
+      () => actions.step(reference, dialects[0], parting?.span.from ?? 0),
       "link",
     ),
   );

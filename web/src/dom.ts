@@ -31,6 +31,10 @@ export function prose(text: string): Child[] {
   return text.split(/`([^`]+)`/).map((part, index) => (index % 2 ? element("code", "", part) : part));
 }
 
+export function sentence(words: string): string {
+  return `${words.charAt(0).toUpperCase()}${words.slice(1)}.`;
+}
+
 /** Text with its layout kept. If it may scroll, the keyboard can reach it. */
 export function block(className: string, ...children: Child[]): HTMLPreElement {
   const made = element("pre", className, ...children);
@@ -43,12 +47,14 @@ export function count(number: number, noun: string): string {
   return `${number} ${noun}${number === 1 ? "" : "s"}`;
 }
 
-/** Makes a button copy a text, and say for a moment whether it did. */
-export function copies(copier: HTMLButtonElement, text: () => string): HTMLButtonElement {
+/** Makes a button copy a text, if there is one, and say for a moment whether it did. */
+export function copies(copier: HTMLButtonElement, text: () => string | undefined): HTMLButtonElement {
   const label = copier.textContent;
   copier.setAttribute("aria-live", "polite");
   copier.onclick = async () => {
-    copier.textContent = (await copy(text())) ? "Copied" : "Not copied";
+    const copied = text();
+    if (copied === undefined) return;
+    copier.textContent = (await copy(copied)) ? "Copied" : "Not copied";
     setTimeout(() => copier.replaceChildren(label ?? ""), 1500);
   };
   return copier;

@@ -1,7 +1,7 @@
-// A text editor in which spans can be marked, with a remark under the line.
+// A text editor in which spans can be marked. It gives a text back with the line ends that it had.
 
 import { defaultKeymap, history, historyKeymap } from "@codemirror/commands";
-import { Annotation, StateEffect, StateField } from "@codemirror/state";
+import { Annotation, EditorState, StateEffect, StateField } from "@codemirror/state";
 import {
   Decoration,
   type DecorationSet,
@@ -9,21 +9,11 @@ import {
   highlightSpecialChars,
   keymap,
   lineNumbers,
-  WidgetType,
+  type ViewUpdate,
 } from "@codemirror/view";
-import type { Span } from "./protocol";
+import type { Place, Span } from "./protocol";
 
-export type Mark = { span: Span; className: string; remark?: () => HTMLElement };
-
-class Remark extends WidgetType {
-  constructor(private readonly make: () => HTMLElement) {
-    super();
-  }
-
-  toDOM(): HTMLElement {
-    return this.make();
-  }
-}
+export type Mark = { span: Span; className: string };
 
 const setMarks = StateEffect.define<DecorationSet>();
 /** On a change that the page made, and not the user. */
@@ -38,8 +28,10 @@ const marks = StateField.define<DecorationSet>({
 
 export class Editor {
   private readonly view: EditorView;
+  /** Every line of the text ends in CR LF, and is shown without its CR. Any other CR is on show. */
+  private isCrLf = false;
 
-  constructor(parent: HTMLElement, label: string, onEdit: (text: string) => void) {
+  constructor(parent: HTMLElement, label: string, keepsLineEnds: boolean, onEdit: (text: string) => void) {
     this.view = new EditorView({
       parent,
       // Tab is left to the browser, so that the keyboard is never trapped here.
@@ -49,36 +41,53 @@ export class Editor {
         history(),
         keymap.of([...defaultKeymap, ...historyKeymap]),
         marks,
+        keepsLineEnds ? EditorState.lineSeparator.of("\n") : [],
         EditorView.lineWrapping,
         EditorView.contentAttributes.of({ "aria-label": label, tabindex: "0" }),
-        EditorView.updateListener.of(({ docChanged, transactions, state }) => {
-          if (docChanged && !transactions.some((change) => change.annotation(fromPage))) {
-            onEdit(state.doc.toString());
+        EditorView.updateListener.of((update) => {
+          if (update.docChanged && !update.transactions.some((change) => change.annotation(fromPage))) {
+            onEdit(this.textAfter(update));
           }
         }),
       ],
     });
   }
 
+  private textAfter({ changes, startState, state }: ViewUpdate): string {
+    // A text that replaces the whole of the last brings its own line ends.
+    changes.iterChangedRanges((from, to) => {
+      if (from === 0 && to === startState.doc.length) this.isCrLf = false;
+    });
+    const text = state.doc.toString();
+    return this.isCrLf ? text.replace(/\r?\n/g, "\r\n") : text;
+  }
+
   show(text: string) {
+    this.isCrLf = text.includes("\n") && !/(?<!\r)\n/.test(text);
+    const shown = this.isCrLf ? text.replaceAll("\r\n", "\n") : text;
     const { doc } = this.view.state;
-    if (doc.toString() === text) return;
+    if (doc.toString() === shown) return;
     this.view.dispatch({
-      changes: { from: 0, to: doc.length, insert: text },
+      changes: { from: 0, to: doc.length, insert: shown },
       effects: setMarks.of(Decoration.none),
       annotations: fromPage.of(true),
     });
   }
 
-  mark(list: Mark[]) {
+  span(start: Place, end: Place): Span {
     const { doc } = this.view.state;
-    const ranges = list.flatMap(({ span, className, remark }) => {
-      const [from, to] = [Math.min(span.from, doc.length), Math.min(span.to, doc.length)];
-      const widget = remark && Decoration.widget({ widget: new Remark(remark), block: true, side: 1 });
-      return [
-        ...(from < to ? [Decoration.mark({ class: `mark ${className}` }).range(from, to)] : []),
-        ...(widget ? [widget.range(doc.lineAt(from).to)] : []),
-      ];
+    const position = ({ line, column }: Place) => {
+      const { from, text } = doc.line(Math.min(line, doc.lines));
+      return from + [...text].slice(0, column - 1).join("").length;
+    };
+    return { from: position(start), to: position(end) };
+  }
+
+  mark(list: Mark[]) {
+    const { length } = this.view.state.doc;
+    const ranges = list.flatMap(({ span, className }) => {
+      const [from, to] = [Math.min(span.from, length), Math.min(span.to, length)];
+      return from < to ? [Decoration.mark({ class: `mark ${className}` }).range(from, to)] : [];
     });
     this.view.dispatch({ effects: setMarks.of(Decoration.set(ranges, true)) });
   }
@@ -93,7 +102,9 @@ export class Editor {
   }
 
   select({ from, to }: Span) {
-    this.view.dispatch({ selection: { anchor: from, head: to }, scrollIntoView: true });
+    const { length } = this.view.state.doc;
+    const selection = { anchor: Math.min(from, length), head: Math.min(to, length) };
+    this.view.dispatch({ selection, scrollIntoView: true });
     this.view.focus();
   }
 }

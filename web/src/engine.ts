@@ -4,9 +4,15 @@ import type { Question, Reply } from "./protocol";
 
 /** How long a new question waits for the old one, before the worker is replaced. */
 const PATIENCE_MS = 60;
-const TIME_LIMIT_SECONDS = 20;
+const TIME_LIMIT_SECONDS = 60;
 
 type Request = { question: Question; settle: (reply: Reply | null) => void };
+
+async function download(name: string): Promise<ArrayBuffer> {
+  const response = await fetch(name);
+  if (!response.ok) throw new Error(`${name}: status ${response.status}`);
+  return response.arrayBuffer();
+}
 
 export class Engine {
   private worker: Worker;
@@ -14,15 +20,19 @@ export class Engine {
   private waiting?: Request;
   private timer?: ReturnType<typeof setTimeout>;
 
-  private constructor(private readonly module: WebAssembly.Module) {
+  private constructor(
+    private readonly module: WebAssembly.Module,
+    private readonly workerAddress: string,
+  ) {
     this.worker = this.newWorker();
   }
 
   static async load(): Promise<Engine> {
+    // The worker's code is kept, so that a stopped one can be replaced with no network.
+    const [library, code] = await Promise.all([download("dckit.wasm"), download("worker.js")]);
+    const address = URL.createObjectURL(new Blob([code], { type: "text/javascript" }));
     // Not `compileStreaming`, which needs the server to know the file's type.
-    const response = await fetch("dckit.wasm");
-    if (!response.ok) throw new Error(`dckit.wasm: status ${response.status}`);
-    return new Engine(await WebAssembly.compile(await response.arrayBuffer()));
+    return new Engine(await WebAssembly.compile(library), address);
   }
 
   /** Gives `null` if a later question has overtaken this one. */
@@ -37,7 +47,7 @@ export class Engine {
   }
 
   private newWorker(): Worker {
-    const worker = new Worker("worker.js", { type: "module" });
+    const worker = new Worker(this.workerAddress, { type: "module" });
     worker.onmessage = ({ data }: MessageEvent<Reply>) => this.finish(data);
     worker.onerror = (event) => {
       if (this.running) this.cutOff(`the library could not finish this (${event.message ?? "no worker"})`);
@@ -51,7 +61,10 @@ export class Engine {
     this.waiting = undefined;
     if (!this.running) return;
     this.worker.postMessage(this.running.question);
-    this.cutOffAfter(TIME_LIMIT_SECONDS * 1000, `this was stopped after ${TIME_LIMIT_SECONDS} seconds`);
+    this.cutOffAfter(
+      TIME_LIMIT_SECONDS * 1000,
+      `the page's limit of ${TIME_LIMIT_SECONDS} seconds stopped it`,
+    );
   }
 
   private cutOffAfter(milliseconds: number, problem: string) {

@@ -2,15 +2,13 @@
 
 import * as compare from "./compare";
 import { Controls } from "./controls";
-import { byId, copies, element } from "./dom";
+import { byId, copies, element, prose, sentence } from "./dom";
 import { Engine } from "./engine";
 import * as fix from "./fix";
-import type { Dialect, Question } from "./protocol";
-import { fromAddress, type State, toAddress } from "./state";
+import { History } from "./history";
+import type { Dialect, Question, Step } from "./protocol";
+import { type State, toAddress } from "./state";
 import * as step from "./step";
-
-/** Some browsers limit how often the address may change. */
-const ADDRESS_DELAY_MS = 350;
 
 const results = byId("results", HTMLElement);
 const position = byId("position", HTMLInputElement);
@@ -26,42 +24,59 @@ function present(summary: string, content: HTMLElement[]) {
 }
 
 function presentProblem(problem: string) {
-  const sentence = `${problem.charAt(0).toUpperCase()}${problem.slice(1)}.`;
-  present("No result", [element("p", "notice problem", sentence)]);
+  present("No result", [element("p", "notice problem", ...prose(sentence(problem)))]);
 }
+
+/** How Step is to move. With neither, it stays where it is, and so does the editor. */
+type Move = { seek?: number; reveals?: boolean };
 
 class Page {
   private state: State;
   private readonly controls: Controls;
-  /** Those of the present state, once they have come. */
-  private runs?: step.Runs;
-  private addressTimer?: ReturnType<typeof setTimeout>;
+  private readonly history: History;
+  private readonly actions = new fix.Actions();
+  /** The latest answer. */
+  private step?: Step;
 
   constructor(
     private readonly engine: Engine,
     private readonly dialects: Dialect[],
   ) {
-    this.state = fromAddress(location.hash, dialects);
-    this.controls = new Controls(dialects, (changes) => this.change(changes));
+    this.history = new History(dialects);
+    this.state = this.history.current();
+    this.controls = new Controls(dialects, {
+      change: (changes) => void this.change(changes),
+      replaceText: (changes) => void this.navigate(changes, true),
+      openView: (view) => void (view !== this.state.view && this.navigate({ view }, false)),
+      refuse: presentProblem,
+    });
     position.oninput = () => this.goTo(position.valueAsNumber);
     back.onclick = () => this.goTo(this.state.at - 1);
     forward.onclick = () => this.goTo(this.state.at + 1);
-    nextDifference.onclick = () => this.goToNextDifference();
+    nextDifference.onclick = () => this.goTo(this.step?.next ?? this.state.at);
     copies(byId("copy-link", HTMLButtonElement), () => new URL(toAddress(this.state), location.href).href);
-    window.onhashchange = () => this.change(fromAddress(location.hash, dialects));
-    void this.refresh();
+    window.onpopstate = () => {
+      this.state = this.history.current();
+      void this.refresh({ reveals: true });
+    };
+    void this.refresh({ reveals: true });
   }
 
-  private change(changes: Partial<State>): Promise<void> {
-    Object.assign(this.state, changes);
-    this.updateAddress();
-    return this.refresh();
+  private change(changes: Partial<State>, move: Move = {}): Promise<void> {
+    this.state = { ...this.state, ...changes };
+    this.history.replace(this.state);
+    return this.refresh(move);
   }
 
-  private updateAddress() {
-    clearTimeout(this.addressTimer);
-    const update = () => history.replaceState(null, "", toAddress(this.state));
-    this.addressTimer = setTimeout(update, ADDRESS_DELAY_MS);
+  private navigate(changes: Partial<State>, startsDraft: boolean, move: Move = {}): Promise<void> {
+    const old = this.state;
+    this.state = { ...old, ...changes };
+    this.history.push(old, this.state, startsDraft);
+    return this.refresh(move);
+  }
+
+  private goTo(at: number) {
+    void this.change({ at: Math.max(0, Math.min(at, this.step?.last ?? at)) }, { reveals: true });
   }
 
   /** Gives nothing if the question was overtaken, or if a problem has been shown instead. */
@@ -73,64 +88,73 @@ class Page {
     return undefined;
   }
 
-  private async refresh() {
-    const { view, script, input, bugForBug, left, right, shell, from, to } = this.state;
-    const program = { script, input, bugForBug };
+  private refresh(move: Move): Promise<void> {
     this.controls.show(this.state);
-    this.runs = undefined;
+    this.actions.offer(undefined);
     results.ariaBusy = "true";
-    if (view === "compare") {
-      const comparison = await this.ask({ kind: view, program });
-      if (!comparison) return;
-      const actions: compare.Actions = {
-        select: (span) => this.controls.script.select(span),
-        step: (left, right) => void this.stepThrough(left, right),
-      };
-      present(compare.summarise(comparison), compare.draw(comparison, this.dialects, actions));
-      this.controls.script.mark(compare.marks(comparison));
-    } else if (view === "step") {
-      this.runs = await this.ask({ kind: view, program, dialects: [left, right] });
-      this.drawStep();
-    } else {
-      const answer = await this.ask({ kind: view, script: shell, from, to });
-      if (!answer) return;
-      present(fix.summarise(answer), fix.draw(answer));
-      this.controls.shell.mark(fix.marks(answer));
-    }
+    const { view } = this.state;
+    return view === "compare" ? this.showCompare() : view === "step" ? this.showStep(move) : this.showFix();
   }
 
-  private async stepThrough(left: string, right: string) {
-    await this.change({ view: "step", left, right, at: 0 });
-    this.goToNextDifference();
-    forward.focus();
+  private async showCompare() {
+    const { script, input, bugForBug } = this.state;
+    const comparison = await this.ask({ kind: "compare", program: { script, input, bugForBug } });
+    if (!comparison) return;
+    const actions: compare.Actions = {
+      select: (span) => this.controls.script.select(span),
+      step: async (left, right, seek) => {
+        await this.navigate({ view: "step", left, right, at: 0 }, false, { seek, reveals: true });
+        forward.focus();
+      },
+    };
+    present(compare.summarise(comparison), compare.draw(comparison, this.dialects, actions));
+    this.controls.script.mark(compare.marks(comparison));
   }
 
-  private goToNextDifference() {
-    if (this.runs) this.goTo(step.nextDifference(this.runs, this.state.at) ?? this.state.at);
-  }
-
-  private goTo(at: number) {
-    this.state.at = at;
-    this.drawStep();
-    this.updateAddress();
-  }
-
-  private drawStep() {
-    const { runs } = this;
-    if (!runs) return;
-    const last = step.lastStep(runs);
-    const at = Math.max(0, Math.min(this.state.at, last));
-    this.state.at = at;
-    position.max = `${last}`;
-    position.value = `${at}`;
+  private async showStep({ seek, reveals }: Move) {
+    const { script, input, bugForBug, left, right, at } = this.state;
+    const program = { script, input, bugForBug };
+    const answer = await this.ask({ kind: "step", program, dialects: [left, right], at, seek });
+    if (!answer) return;
+    this.step = answer;
+    this.state = { ...this.state, at: answer.at };
+    this.history.replace(this.state);
+    position.max = `${answer.last}`;
+    position.value = `${answer.at}`;
     // Not `disabled`, which would take the focus away at either end.
-    back.ariaDisabled = `${at === 0}`;
-    forward.ariaDisabled = `${at === last}`;
-    nextDifference.ariaDisabled = `${step.nextDifference(runs, at) === undefined}`;
-    present(step.summarise(runs, at), step.draw(runs, at));
-    const marks = step.marks(runs, at);
+    back.ariaDisabled = `${answer.at === 0}`;
+    forward.ariaDisabled = `${answer.at === answer.last}`;
+    nextDifference.ariaDisabled = `${answer.next === null}`;
+    present(step.summarise(answer), step.draw(answer, [left, right]));
+    const marks = step.marks(answer);
     this.controls.script.mark(marks);
-    if (marks[0]) this.controls.script.reveal(marks[0].span.from);
+    if (reveals && marks[0]) this.controls.script.reveal(marks[0].span.from);
+  }
+
+  private async showFix() {
+    const { shell, name, language, from, to, long, exact, apply } = this.state;
+    const answer = await this.ask({
+      kind: "fix",
+      script: shell,
+      name,
+      language,
+      from,
+      to,
+      long,
+      exact,
+      apply,
+    });
+    if (!answer) return;
+    const editor = this.controls.shell;
+    present(
+      fix.summarise(answer),
+      fix.draw(answer, ({ start, end }) => editor.select(editor.span(start, end))),
+    );
+    this.actions.offer(answer);
+    this.controls.showRemedies(answer.findings, apply);
+    editor.mark(
+      answer.findings.map(({ start, end, state }) => ({ span: editor.span(start, end), className: state })),
+    );
   }
 }
 

@@ -7,23 +7,25 @@ export type Dialect = { name: string; systems: string; year: number | null; isCu
 
 export type Program = { script: string; input: string; bugForBug: boolean };
 
-/** Where a group's run parts from the first group's. In `reasons`, code is between backquotes. */
-export type Parting = { span: Span; command: string; key: string | null; reasons: string[] };
+/** Both count from 1. A column is a character. */
+export type Place = { line: number; column: number };
 
 export type Group = {
   dialects: [string, ...string[]];
   stdout: string;
   stderr: string;
   status: number;
-  difference: "value" | "layout" | null;
-  parting: Parting | null;
+  /** The first group that prints the same values, in whatever layout. */
+  result: number;
+  /** Where its run diverges from the first group's. */
+  parting: { span: Span; command: string } | null;
+  /** Why it differs from the first group. Code is between backquotes. */
+  reasons: string[];
 };
 
-export type Comparison = {
-  groups: Group[];
-  stopped: { dialect: string; reason: string }[];
-  skippedShell: boolean;
-};
+export type Stopped = { dialect: string; reason: string; stdout: string; stderr: string };
+
+export type Comparison = { groups: Group[]; stopped: Stopped[]; skippedShell: boolean };
 
 export type Register = {
   name: string;
@@ -34,10 +36,12 @@ export type Register = {
   moreElements: number;
 };
 
-/** The machine after one command, and what that command printed. */
+/** A machine after some commands, with all that it has printed. */
 export type Frame = {
   span: Span | null;
-  command: string;
+  command: string | null;
+  /** How the run ends, if it has no further command. */
+  ending: string | null;
   depth: number;
   /** From the bottom. */
   stack: string[];
@@ -49,19 +53,46 @@ export type Frame = {
   stderr: string;
 };
 
-/** The first frame is the state before any command. */
-export type Run = { dialect: string; frames: [Frame, ...Frame[]]; ending: string };
+export type Step = {
+  at: number;
+  last: number;
+  /** The next step at which the runs start to differ. */
+  next: number | null;
+  /** The parts that differ, such as "stack". */
+  differences: string[];
+  frames: [Frame, Frame];
+};
 
-export type Finding = { span: Span; state: "fixed" | "left" | "note"; message: string };
+export const LANGUAGES = ["shell", "make", "dc"] as const;
+export type Language = (typeof LANGUAGES)[number];
 
-export type Fix = { calls: number; findings: Finding[]; patch: string; fixed: string };
+export type Finding = {
+  start: Place;
+  end: Place;
+  state: "fixed" | "left" | "note";
+  message: string;
+  advice: string | null;
+  code: string;
+  explanation: string;
+};
+
+export type Fix = {
+  name: string;
+  language: Language;
+  calls: number;
+  findings: Finding[];
+  patch: string;
+  fixed: string;
+};
+
+type FixOptions = { from: string; to: string[]; long: boolean; exact: boolean; apply: string[] };
 
 export type Question =
   | { kind: "dialects" }
   | { kind: "compare"; program: Program }
-  | { kind: "step"; program: Program; dialects: [string, string] }
-  | { kind: "fix"; script: string; from: string; to: string[] };
+  | { kind: "step"; program: Program; dialects: [string, string]; at: number; seek?: number }
+  | ({ kind: "fix"; script: string; name: string; language: Language | null } & FixOptions);
 
-type Answers = { dialects: Dialect[]; compare: Comparison; step: [Run, Run]; fix: Fix };
+type Answers = { dialects: Dialect[]; compare: Comparison; step: Step; fix: Fix };
 
 export type Reply<Q extends Question = Question> = { answer: Answers[Q["kind"]] } | { problem: string };

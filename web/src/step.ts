@@ -3,40 +3,16 @@
 import { count, element } from "./dom";
 import type { Mark } from "./editor";
 import { output } from "./output";
-import type { Frame, Register, Run } from "./protocol";
+import type { Frame, Register, Step } from "./protocol";
 
-export type Runs = [Run, Run];
-
-export function lastStep(runs: Runs): number {
-  return Math.max(...runs.map((run) => run.frames.length)) - 1;
+export function summarise({ at, last, differences }: Step): string {
+  if (at === 0 && last > 0) return `Before the first of ${count(last, "step")}`;
+  const parts = new Intl.ListFormat("en-GB").format(differences);
+  return `Step ${at} of ${last}: the two ${parts ? `differ in ${parts}` : "agree"}`;
 }
 
-/** A run that has ended stays as it was. */
-function frameAt({ frames }: Run, at: number): Frame {
-  return frames[Math.min(at, frames.length - 1)] ?? frames[0];
-}
-
-function differsAt(runs: Runs, at: number): boolean {
-  const [left, right] = runs.map(({ frames }) => JSON.stringify(frames[at]));
-  return left !== right;
-}
-
-/** The next step at which the runs differ, after one at which they agreed. */
-export function nextDifference(runs: Runs, from: number): number | undefined {
-  for (let at = from + 1; at <= lastStep(runs); at++) {
-    if (differsAt(runs, at) && !differsAt(runs, at - 1)) return at;
-  }
-  return undefined;
-}
-
-export function summarise(runs: Runs, at: number): string {
-  const steps = lastStep(runs);
-  if (at === 0) return `Before the first of ${count(steps, "step")}`;
-  return `Step ${at} of ${steps}: the two ${differsAt(runs, at) ? "differ" : "agree"}`;
-}
-
-export function marks(runs: Runs, at: number): Mark[] {
-  const [left, right] = runs.map(({ frames }) => frames[at]?.span);
+export function marks({ frames }: Step): Mark[] {
+  const [left, right] = frames.map(({ span }) => span);
   const isShared = left?.from === right?.from && left?.to === right?.to;
   return [
     ...(left ? [{ span: left, className: "colour-0" }] : []),
@@ -44,26 +20,23 @@ export function marks(runs: Runs, at: number): Mark[] {
   ];
 }
 
-export function draw([left, right]: Runs, at: number): HTMLElement[] {
-  const machines = [machine(left, right, at, "colour-0"), machine(right, left, at, "colour-1")];
+export function draw({ frames: [left, right], at }: Step, names: [string, string]): HTMLElement[] {
+  const machines = [
+    machine(names[0], left, right, at, "colour-0"),
+    machine(names[1], right, left, at, "colour-1"),
+  ];
   return [element("div", "pair", ...machines)];
 }
 
-function machine(run: Run, other: Run, at: number, colour: string): HTMLElement {
-  const [frame, theirs] = [frameAt(run, at), frameAt(other, at)];
-  const printed = (stream: "stdout" | "stderr") =>
-    run.frames
-      .slice(0, at + 1)
-      .map((earlier) => earlier[stream])
-      .join("");
+function machine(name: string, frame: Frame, theirs: Frame, at: number, colour: string): HTMLElement {
   const command =
-    at > 0 && at < run.frames.length
-      ? [
+    frame.command === null
+      ? [at === 0 ? "At the start" : "No further command"]
+      : [
           "After ",
           element("code", "mark", frame.command),
           frame.depth > 0 && `, ${count(frame.depth, "macro")} deep`,
-        ]
-      : [at === 0 ? "At the start" : "No further command"];
+        ];
   const settings = (["precision", "inputBase", "outputBase"] as const).map((name, index) =>
     row("kio".charAt(index), cell(`${frame[name]}`, frame[name] !== theirs[name])),
   );
@@ -79,7 +52,7 @@ function machine(run: Run, other: Run, at: number, colour: string): HTMLElement 
   return element(
     "article",
     `card machine ${colour}`,
-    element("h3", "", run.dialect),
+    element("h3", "", name),
     element("p", "", ...command),
     element("dl", "settings", ...settings),
     element("h4", "", "Stack, top first"),
@@ -87,8 +60,8 @@ function machine(run: Run, other: Run, at: number, colour: string): HTMLElement 
     element("h4", "", "Registers"),
     registers.length ? element("dl", "registers", ...registers) : element("p", "aside", "None is set."),
     element("h4", "", "Output"),
-    output(printed("stdout"), printed("stderr")),
-    at >= run.frames.length - 1 && element("p", "ending", run.ending),
+    output(frame.stdout, frame.stderr),
+    frame.ending !== null && element("p", "ending", frame.ending),
   );
 }
 

@@ -6,7 +6,71 @@ test("it opens on a difference, which is marked and explained", async ({ page })
   await open(page);
   await expect(page.locator("#summary")).toHaveText(/3 different results/);
   await expect(page.locator("#script .mark")).toHaveText(["1.07", "^"]);
-  await expect(page.locator(".group").last()).toContainText("Each product is cut");
+  await expect(page.locator(".group").last()).toContainText(
+    "a power of a fraction is cut otherwise in sbase",
+  );
+});
+
+test("compare says only what is so", async ({ page }) => {
+  const cases: Record<string, string>[] = [
+    { script: "2 3+p" },
+    { script: "? 2*p", input: "21" },
+    { script: "0[1+d200000>a]dsax p" },
+  ];
+  for (const fields of cases) {
+    await open(page, fields);
+    await expect(page.locator("#summary"), fields.script).toHaveText(
+      /^(All \d+ dialects print the same values|\d+ dialects, 2 different results)$/,
+    );
+    await expect(page.locator(".stopped.group, .stderr:has-text('read')")).toHaveCount(0);
+  }
+  await expect(page.locator(".stdout").first()).toHaveText("200000");
+});
+
+test("the link to Step lands on the difference that Compare shows", async ({ page }) => {
+  await open(page, { script: "1 0/ c 4k 1.07 30^p" });
+  await page.getByRole("button", { name: "Step through gnu and sbase", exact: true }).click();
+  await expect(page.locator("#script .mark")).toHaveText("^");
+  await open(page, { view: "step", script: "1 2 3 3R f c 42 10:a", right: "macos" });
+  await page.getByRole("button", { name: "Next difference" }).click();
+  await expect(page.locator("#script .mark")).toHaveText("R");
+  await page.getByLabel("Step", { exact: true }).press("End");
+  await expect(page.locator("#summary")).toHaveText("Step 10 of 10: the two differ in output");
+  await expect(page.locator(".registers").first()).toContainText("10: 42");
+});
+
+test("Fix has controls for what its advice names", async ({ page }) => {
+  await open(page, { view: "fix", shell: 'text="1 2 3 3R p"\ndc -e "$text"\ndc -e "$1 8 / 100 * p"\n' });
+  await page.getByRole("button", { name: "Only macos", exact: true }).click();
+  await expect(page.locator("#targets :checked")).toHaveCount(1);
+  await expect(page.locator(".finding")).toContainText(["--long", "--apply DC115"]);
+  await page.getByRole("button", { name: "Line 3" }).click();
+  expect(await page.evaluate(() => `${getSelection()}`)).toBe("/");
+  await page.getByRole("button", { name: "DC115" }).click();
+  await expect(page.getByRole("dialog", { name: "Explanation" })).toContainText("The precision starts at 0.");
+  await page.keyboard.press("Escape");
+  await page.getByLabel("--long").check();
+  await page.getByLabel("--apply DC115").check();
+  await expect(page.locator(".patch .added")).toContainText(["SarLar", "2k $1"]);
+});
+
+test("on a phone the answer starts on the first screen, and Step's buttons stay put", async ({ page }) => {
+  await page.setViewportSize({ width: 360, height: 640 });
+  for (const [view, part] of [
+    ["compare", ".stdout"],
+    ["fix", ".finding"],
+    ["step", ".machine"],
+  ] as const) {
+    await open(page, { view });
+    await expect(page.locator(part).first(), view).toBeInViewport();
+  }
+  const forward = page.getByRole("button", { name: "Forward" });
+  const place = await forward.boundingBox();
+  for (let presses = 0; presses < 8; presses++) {
+    await forward.click();
+    await settled(page);
+    expect(await forward.boundingBox()).toEqual(place);
+  }
 });
 
 test("a link holds the state, and only that of the view on show", async ({ page }) => {
@@ -33,13 +97,19 @@ test("a damaged link opens with the defaults", async ({ page }) => {
 
 test("a runaway script is stopped, and the next one is answered", async ({ page }) => {
   await open(page, { script: "[lxx]dsxx" });
-  await expect(page.locator(".stopped.group")).toContainText(["Stopped after 500000 steps"]);
-  for (const script of ["[1p lxx]dsxx", "2 [d* lxx]dsxx", "9 99999999^", "[lxx 1]dsxx"]) {
+  await expect(page.locator(".stopped.group")).toContainText([
+    "The page's limit of 4000000 steps stopped it",
+  ]);
+  for (const script of ["2 [d* lxx]dsxx", "9 99999999^", "[lxx 1]dsxx", "[1p lxx]dsxx"]) {
     await retype(page, "dc script", script);
     await settled(page);
     await expect(page.locator(".stopped.group").first(), script).toBeVisible();
   }
+  await expect(page.locator(".stopped .stdout").first()).toContainText("1\n1\n");
+  // The worker is replaced here, which must not need the network.
+  await page.context().setOffline(true);
   await retype(page, "dc script", "[lxx]dsxx");
+  await page.waitForTimeout(200);
   await retype(page, "dc script", "6 7*p");
   await expect(page.locator(".stdout").first()).toHaveText("42");
 });
@@ -47,7 +117,7 @@ test("a runaway script is stopped, and the next one is answered", async ({ page 
 test("deep nesting does not break the library", async ({ page }) => {
   await open(page, { view: "fix", shell: `echo ${"$(".repeat(5000)}dc -${")".repeat(5000)}` });
   await expect(page.locator("#results")).not.toContainText("could not finish");
-  await retype(page, "Shell script", `dc -e '${"[".repeat(300)}1 2 3 3R p${"]x".repeat(300)}'`);
+  await retype(page, "Script to fix", `dc -e '${"[".repeat(300)}1 2 3 3R p${"]x".repeat(300)}'`);
   await settled(page);
   await expect(page.locator("#summary")).toContainText("1 call of dc");
 });
@@ -78,7 +148,7 @@ test("the keyboard alone goes from a difference to its step, and back", async ({
   };
   await tabTo("Step through gnu and sbase");
   await page.keyboard.press("Enter");
-  await expect(page.locator("#summary")).toHaveText("Step 6 of 8: the two differ");
+  await expect(page.locator("#summary")).toHaveText("Step 6 of 8: the two differ in stack");
   await expect(page.locator(".stack mark")).toHaveText(["7.6122", "7.6073"]);
   await page.keyboard.press("Shift+Tab");
   await page.keyboard.press("Enter");
@@ -86,6 +156,7 @@ test("the keyboard alone goes from a difference to its step, and back", async ({
   await expect(page.locator("#script .mark")).toHaveText("30");
   await tabTo("Fix");
   await page.keyboard.press("Enter");
+  await settled(page);
   await tabTo("Copy fixed script");
   await page.keyboard.press("Enter");
   expect(await clipboard(page)).toContain("| dc)");

@@ -6,7 +6,7 @@ import { tmpdir } from "node:os";
 import { join, resolve } from "node:path";
 import { expect } from "@playwright/test";
 import { SCRIPTS, SHELL_SCRIPTS } from "../src/examples";
-import { clipboard, open, test } from "./support";
+import { copyWith, open, settled, test } from "./support";
 
 type Group = {
   dialects: string[];
@@ -38,9 +38,9 @@ test("compare", async ({ page }) => {
     [false, true].map((bugForBug) => ({ script, bugForBug, input: "" })),
   );
   for (const { script = "", input = "", bugForBug } of [...SCRIPTS.map(({ state }) => state), ...more]) {
-    const flags = ["--json", "-d", "all", "--input", "input", "--max-steps=500000", "--max-output=65536"];
+    const flags = ["--json", "-d", "all", "--input", "input", "--max-steps=4000000"];
     const ran = dckit(
-      { script, input },
+      { script, input: input && `${input}\n` },
       "compare",
       ...flags,
       ...(bugForBug ? ["--bug-for-bug"] : []),
@@ -63,26 +63,30 @@ test("compare", async ({ page }) => {
         command: card.querySelector(".command")?.textContent ?? "",
       })),
     );
-    expect(shown, script).toEqual(expected);
+    const byName = (a: { dialects: unknown }, b: { dialects: unknown }) =>
+      `${a.dialects}`.localeCompare(`${b.dialects}`);
+    expect(shown.sort(byName), script).toEqual(expected.sort(byName));
     expect(shown.length, script).toBeGreaterThan(1);
   }
 });
 
 test("fix", async ({ page }) => {
-  for (const shell of SHELL_SCRIPTS.map(({ state }) => state.shell ?? "")) {
+  for (const { state } of SHELL_SCRIPTS) {
+    const [shell, name] = [state.shell ?? "", state.name || "script.sh"];
     for (const to of ["gnu,macos,macos-13,freebsd,busybox,openbsd,gnu-1.5", "solaris"]) {
-      const ran = dckit({ "script.sh": shell }, "fix", "--diff", "--to", to, "script.sh");
-      const labels: Record<string, string> = { "to fix": "In the patch", left: "Left to you", note: "Note" };
-      const expected = [...ran.stderr.matchAll(/^script\.sh:\d+:\d+: (to fix|left|note): (.*)$/gm)].map(
-        ([, state = "", message = ""]) => `${labels[state]} ${message.replaceAll("`", "")}`,
+      const ran = dckit({ [name]: shell }, "fix", "--diff", "--to", to, name);
+      const labels: Record<string, string> = { "to fix": "Fixed", left: "Left to you", note: "Note" };
+      const expected = [
+        ...ran.stderr.matchAll(/^\S+:(\d+):\d+: (to fix|left|note): (.+) \[(DC\d+)\](.*)$/gm),
+      ].map(
+        ([, line, state = "", message, code, advice]) =>
+          `Line ${line} ${labels[state]} ${`${message}${advice}`.replaceAll("`", "")} ${code}`,
       );
       await open(page, { view: "fix", shell, to });
-      await expect(page.locator(".remark"), `${to}: ${shell}`).toHaveText(expected);
+      await expect(page.locator(".finding"), `${to}: ${shell}`).toHaveText(expected);
+      await expect(page.locator("#shell .cm-line:has-text('#!') .mark")).toHaveCount(0);
       await expect(page.locator(".patch")).toHaveCount(ran.stdout ? 1 : 0);
-      if (ran.stdout) {
-        await page.getByRole("button", { name: "Copy patch" }).click();
-        expect(await clipboard(page)).toBe(ran.stdout);
-      }
+      if (ran.stdout) expect(await copyWith(page, "Copy patch")).toBe(ran.stdout);
     }
   }
 });
@@ -94,6 +98,7 @@ test("step", async ({ page }) => {
   expect(rows.length).toBeGreaterThan(10);
   for (const row of rows) {
     await page.getByRole("button", { name: "Forward" }).click();
+    await settled(page);
     const machine = page.locator(".machine").first();
     const stack = (await machine.locator(".stack li").allTextContents()).reverse().join(" ");
     const command = await machine.locator("code.mark").textContent();

@@ -60,10 +60,16 @@ impl Array {
         sparse.or_else(words).or_else(values).map_or(0, |highest| highest + 1)
     }
 
+    /// Those that are set, in order.
+    pub fn indexes(&self) -> impl Iterator<Item = u32> {
+        let mut sparse: Vec<u32> = self.sparse.keys().copied().collect();
+        sparse.sort_unstable();
+        (0..self.dense_length() as u32).filter(|&index| self.has(index)).chain(sparse)
+    }
+
     pub fn copy(&self, memory_cap: usize) -> Result<Self, OutOfMemory> {
-        let dense = (0..self.dense_length() as u32).filter(|&index| self.has(index));
         let mut copy = Self::default();
-        for index in dense.chain(self.sparse.keys().copied()) {
+        for index in self.indexes() {
             let mut element = self.element(index);
             copy.set(index, &mut element, memory_cap)?;
         }

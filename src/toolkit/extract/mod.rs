@@ -112,6 +112,10 @@ pub fn extract(
         extraction.calls = reading.calls;
         failure = reading.failure;
     }
+    let flaw = |at: usize, cause: &str| {
+        let message = format!("{cause}, so the file is checked only in part");
+        Some(Finding::new(Code::Unexamined, at..at + 1, message))
+    };
     match failure {
         Some(Failure::TooDeep(at)) => {
             let cause = format!(
@@ -122,10 +126,9 @@ pub fn extract(
             return Err(ToolError::File(own.name(), cause));
         }
         Some(Failure::Syntax(at)) => {
-            let message =
-                "the shell code here could not be parsed, so the file is checked only in part";
-            extraction.flaw = Some(Finding::new(Code::Unexamined, at..at + 1, message));
+            extraction.flaw = flaw(at, "the shell code here could not be parsed")
         }
+        Some(Failure::OpenQuote(at)) => extraction.flaw = flaw(at, "this quote is never closed"),
         None => {}
     }
     Ok(extraction)

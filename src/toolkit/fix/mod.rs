@@ -15,8 +15,8 @@ use crate::toolkit::report::silence::Silencer;
 use crate::toolkit::source::language::Language;
 use crate::toolkit::source::script::Listing;
 use crate::toolkit::source::workspace::{FileId, Workspace};
-pub use report::State;
-use report::{Line, Report, describe};
+use report::Report;
+pub use report::{Line, State};
 
 pub struct Fixer<'a> {
     pub examiner: &'a Examiner,
@@ -108,7 +108,8 @@ impl Fixer<'_> {
             }
         }
         fix.lines.retain(|line| line.state != State::Fixed || fix.files.contains_key(&line.file));
-        fix.lines.sort_by_key(|line| (line.file, line.offset, line.state));
+        fix.lines.sort_by_key(|line| (line.file, line.start, line.state));
+        fix.lines.dedup_by_key(|line| (line.file, line.start, line.state));
         fix
     }
 
@@ -168,13 +169,7 @@ impl Fixer<'_> {
                         own.push(edit.clone());
                     }
                 }
-                fix.lines.push(Line::new(
-                    file.file,
-                    &listing,
-                    mistake.span.start,
-                    State::Fixed,
-                    describe(mistake),
-                ));
+                fix.lines.push(Line::of_change(file.file, &listing, mistake));
             }
         }
         for (id, edits) in edits {

@@ -6,7 +6,7 @@ use crate::toolkit::lint::plan::{Plan, has_precaution};
 use crate::toolkit::report::finding::{Code, Finding};
 use crate::toolkit::report::silence::Silencer;
 use crate::toolkit::report::verdict::Verdict;
-use crate::toolkit::source::script::Listing;
+use crate::toolkit::source::script::{Listing, Place};
 use crate::toolkit::source::show::{self, ASIDE, BAD, GOOD, styled};
 use crate::toolkit::source::workspace::{FileId, Workspace};
 
@@ -19,18 +19,16 @@ pub enum State {
     Note,
 }
 
-/// One line of the report.
+/// One line of the report. Its places are in the file as it was.
 pub struct Line {
     pub file: FileId,
-    /// In the file as it was.
-    place: String,
-    pub offset: usize,
+    file_name: String,
+    pub start: Place,
+    pub end: Place,
     pub state: State,
-    pub text: String,
-}
-
-pub fn describe(finding: &Finding) -> String {
-    format!("{} [{}]", finding.message, finding.code.id())
+    pub code: Code,
+    pub message: String,
+    pub advice: Option<String>,
 }
 
 /// Makes the lines for one file.
@@ -43,8 +41,13 @@ pub struct Report<'r> {
 }
 
 impl Report<'_> {
-    fn add(&mut self, offset: usize, state: State, text: String) {
-        self.lines.push(Line::new(self.file.file, self.listing, offset, state, text));
+    fn add(&mut self, finding: &Finding, advice: Option<String>) {
+        let state = if finding.is_error() { State::Left } else { State::Note };
+        self.lines.push(Line {
+            state,
+            advice,
+            ..Line::of_change(self.file.file, self.listing, finding)
+        });
     }
 
     fn unsilenced(&self, mut findings: Vec<Finding>) -> Vec<Finding> {
@@ -55,17 +58,17 @@ impl Report<'_> {
     pub fn call(&mut self, findings: &[Finding], plan: &Plan) {
         let is_changed = plan.edits().next().is_some();
         for change in plan.changes.iter().filter(|_| is_changed) {
-            match change.edits.first().filter(|(id, _)| *id != self.file.file) {
+            let line = match change.edits.first().filter(|(id, _)| *id != self.file.file) {
                 Some((id, edit)) => {
-                    let listing = self.workspace.files[*id].listing();
                     // The line itself is in the named file, so the message need not say so.
-                    let text = describe(change)
-                        .split_once(": ")
-                        .map_or_else(String::new, |(_, rest)| rest.to_owned());
-                    self.lines.push(Line::new(*id, &listing, edit.span.start, State::Fixed, text));
+                    let message =
+                        change.message.split_once(": ").map_or(&*change.message, |(_, rest)| rest);
+                    let moved = Finding::new(change.code, edit.span.clone(), message);
+                    Line::of_change(*id, &self.workspace.files[*id].listing(), &moved)
                 }
-                None => self.add(change.span.start, State::Fixed, describe(change)),
-            }
+                None => Line::of_change(self.file.file, self.listing, change),
+            };
+            self.lines.push(line);
         }
         let remaining =
             self.unsilenced(if is_changed { &plan.remaining } else { findings }.to_vec());
@@ -75,24 +78,23 @@ impl Report<'_> {
             return;
         };
         let advice = match plan.obstacles.first() {
-            _ if first.code == Code::Unexamined => "; `dckit audit` can watch it run".to_owned(),
+            _ if first.code == Code::Unexamined => {
+                Some("`dckit audit` can watch it run".to_owned())
+            }
             _ if !first.is_error() => {
-                if has_precaution(first) { "; --exact guards against it" } else { "" }.to_owned()
+                has_precaution(first).then(|| "--exact guards against it".to_owned())
             }
             Some(Finding { message, help: Some(help), .. }) if *message != first.message => {
-                format!("; {message}, and {help}")
+                Some(format!("{message}, and {help}"))
             }
             Some(reason) if reason.message != first.message => {
-                format!("; change it by hand, since {}", reason.message)
+                Some(format!("change it by hand, since {}", reason.message))
             }
-            _ => format!("; {}", first.help.as_deref().unwrap_or("change it by hand")),
+            _ => Some(first.help.as_deref().unwrap_or("change it by hand").to_owned()),
         };
-        let text = describe(first) + &advice;
-        let is_said = |line: &Line| line.file == self.file.file && line.text == text;
-        if first.is_error() {
-            self.add(first.span.start, State::Left, text);
-        } else if !self.lines.iter().any(is_said) {
-            self.add(first.span.start, State::Note, text);
+        let is_said = |line: &Line| line.file == self.file.file && line.message == first.message;
+        if first.is_error() || !self.lines.iter().any(is_said) {
+            self.add(first, advice);
         }
     }
 
@@ -100,26 +102,20 @@ impl Report<'_> {
         for finding in
             self.unsilenced(self.file.flaw.iter().chain(&self.file.mistakes).cloned().collect())
         {
-            let advice = match &finding.help {
-                _ if !finding.edits.is_empty() => {
-                    format!("; --apply {} changes it", finding.code.id())
-                }
-                Some(help) => format!("; {help}"),
-                None => String::new(),
-            };
-            self.add(
-                finding.span.start,
-                if finding.is_error() { State::Left } else { State::Note },
-                describe(&finding) + &advice,
-            );
+            let remedy = (!finding.edits.is_empty())
+                .then(|| format!("--apply {} changes it", finding.code.id()));
+            self.add(&finding, remedy.or(finding.help.clone()));
         }
     }
 }
 
 impl Line {
-    pub fn new(file: FileId, listing: &Listing, offset: usize, state: State, text: String) -> Self {
-        let place = listing.place(offset.min(listing.text.len()));
-        Self { file, place: format!("{}:{place}", listing.file_name(place)), offset, state, text }
+    pub fn of_change(file: FileId, listing: &Listing, finding: &Finding) -> Self {
+        let [start, end] = [finding.span.start, finding.span.end]
+            .map(|offset| listing.place(offset.min(listing.text.len())));
+        let (code, message) = (finding.code, finding.message.clone());
+        let file_name = listing.file_name(start).to_owned();
+        Self { file, file_name, start, end, state: State::Fixed, code, message, advice: None }
     }
 }
 
@@ -138,13 +134,14 @@ impl Fix {
     pub fn report(&self, is_written: bool) -> String {
         let fixed = if is_written { "fixed" } else { "to fix" };
         let mut text = String::new();
-        for line in &self.lines {
-            let state = match line.state {
+        for Line { file_name, start, state, code, message, advice, .. } in &self.lines {
+            let state = match state {
                 State::Fixed => styled(GOOD, fixed),
                 State::Left => styled(BAD, "left"),
                 State::Note => styled(ASIDE, "note"),
             };
-            text += &format!("{}: {state}: {}\n", line.place, line.text);
+            let advice = advice.as_ref().map_or(String::new(), |advice| format!("; {advice}"));
+            text += &format!("{file_name}:{start}: {state}: {message} [{}]{advice}\n", code.id());
         }
         let count = |state| self.lines.iter().filter(|line| line.state == state).count();
         text + &format!(

@@ -19,6 +19,8 @@ const MOST_READINGS: usize = 20;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Failure {
     Syntax(usize),
+    /// A quote that is never closed.
+    OpenQuote(usize),
     TooDeep(usize),
 }
 
@@ -99,6 +101,16 @@ impl<'a> Parser<'a> {
 
     pub fn fail<T>(&self) -> Parsed<T> {
         Err(Failure::Syntax(self.offset(self.at.min(self.cells.len().saturating_sub(1)))))
+    }
+
+    /// For the quote at `index`, which is never closed. The quotes before it may have been paired wrongly, so the
+    /// blame goes to the last line that has an odd number of them.
+    pub fn fail_at_quote<T>(&self, index: usize) -> Parsed<T> {
+        let is_quote = |cell: &&Cell| cell.byte == self.cells[index].byte;
+        let mut lines = self.cells[..self.line_end(index)].rsplit(|cell| cell.byte == b'\n');
+        let odd = lines.find(|line| line.iter().filter(is_quote).count() % 2 == 1);
+        let quote = odd.and_then(|line| line.iter().rfind(is_quote));
+        Err(Failure::OpenQuote(quote.unwrap_or(&self.cells[index]).span.start))
     }
 
     fn offset(&self, index: usize) -> usize {

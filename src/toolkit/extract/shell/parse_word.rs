@@ -80,9 +80,10 @@ impl Parser<'_> {
 
     /// Reads a stretch and the byte that closes it.
     fn enclosed(&mut self, quotes: Quotes, close: u8) -> Parsed<Word> {
+        let opening = self.at - 1;
         let word = self.nested(|parser| parser.stretch(quotes, End::Byte(close)))?;
         if self.peek().is_none() {
-            return self.fail();
+            return if close == b'"' { self.fail_at_quote(opening) } else { self.fail() };
         }
         self.at += 1;
         Ok(word)
@@ -105,12 +106,13 @@ impl Parser<'_> {
     }
 
     fn single_quotes(&mut self, word: &mut Word) -> Parsed<()> {
+        let opening = self.at;
         self.at += 1;
         word.has_quotes = true;
         while self.peek().is_some_and(|byte| byte != b'\'') {
             word.parts.push(Part::Text(self.take(1, Quotes::Single)));
         }
-        self.expect("'")
+        if self.eat("'") { Ok(()) } else { self.fail_at_quote(opening) }
     }
 
     fn double_quotes(&mut self, word: &mut Word) -> Parsed<()> {
@@ -307,7 +309,7 @@ impl Parser<'_> {
     /// The text between backquotes loses one layer of backslashes, and is then read as commands.
     fn backquotes(&mut self, quotes: Quotes) -> Parsed<List> {
         let escaped: &[u8] = if quotes == Quotes::Double { b"\\$`\"" } else { b"\\$`" };
-        let mut cells = Vec::new();
+        let (opening, mut cells) = (self.at - 1, Vec::new());
         while let Some(byte) = self.peek().filter(|&byte| byte != b'`') {
             let is_escape =
                 byte == b'\\' && self.byte(self.at + 1).is_some_and(|next| escaped.contains(&next));
@@ -315,7 +317,7 @@ impl Parser<'_> {
             cell.quoting.backquotes += 1;
             cells.push(cell);
         }
-        self.expect("`")?;
+        self.expect("`").or_else(|_| self.fail_at_quote(opening))?;
         let mut inner = Parser::new(&cells, self.depth);
         let list = inner.list()?;
         if inner.peek().is_some() { inner.fail() } else { Ok(list) }
