@@ -8,6 +8,7 @@ use std::mem::ManuallyDrop;
 use std::os::unix::ffi::{OsStrExt, OsStringExt};
 use std::path::Path;
 
+use super::explain_errors::Explainer;
 use super::keyboard::{self, Keyboard, Prompting};
 use super::options::Options;
 use super::streams::{self, System};
@@ -15,8 +16,8 @@ use super::terminal::{Conversation, Screen};
 use crate::dialect::{self, Op, Profile, ProfileError, Rules};
 use crate::invocation::arguments;
 use crate::invocation::{Invocation, Source};
-use crate::machine::{Buffering, Halt, Host, Machine, Settings};
-use crate::system::stand_in::{BUG_FOR_BUG, Page};
+use crate::machine::{Buffering, Host, Instruction, Machine, Settings};
+use crate::system::stand_in::{BUG_FOR_BUG, HIDDEN_HOME, Page};
 use crate::system::stdio::{self, STDIN};
 use crate::system::{files, signals, threads, variable};
 
@@ -25,7 +26,7 @@ pub fn main(arguments: Vec<OsString>) -> u8 {
     main_noting(arguments, None)
 }
 
-/// With a page, what dc reads and prints is noted there.
+/// With a page, what dc reads is noted there.
 pub(super) fn main_noting(arguments: Vec<OsString>, page: Option<&Page>) -> u8 {
     let mut arguments = arguments.into_iter();
     let program = &arguments.next().unwrap_or_else(|| "dc".into());
@@ -50,14 +51,17 @@ pub(super) fn main_noting(arguments: Vec<OsString>, page: Option<&Page>) -> u8 {
     }
     match Options::read(&profile.rules, &invocation.for_clap) {
         Ok(options) => {
-            let is_on = |value: Vec<u8>| !matches!(&value[..], b"" | b"0");
-            let bug_for_bug = options.bug_for_bug || variable(BUG_FOR_BUG).is_some_and(is_on);
+            let bug_for_bug = options.bug_for_bug || is_on(BUG_FOR_BUG);
             // Its hundreds of strings are not worth freeing.
             let profile = ManuallyDrop::new(profile.reproducing(bug_for_bug));
             run(&profile, &options, invocation, program, page)
         }
         Err(error) => u8::from(error.print().is_err() || error.use_stderr()),
     }
+}
+
+fn is_on(name: &str) -> bool {
+    variable(name).is_some_and(|value| !matches!(&value[..], b"" | b"0"))
 }
 
 fn choose_profile(words: &[Vec<u8>], program: &OsStr) -> Result<Profile, ProfileError> {
@@ -93,7 +97,7 @@ fn run(
         seed: if profile.rules.has(Op::Random) { RandomState::new().hash_one(0) } else { 0 },
         ..Settings::default()
     };
-    let system = System { allow_shell: !options.no_shell, page };
+    let system = System { allow_shell: !options.no_shell };
     let conversation = Conversation::default();
     let mut host: Box<dyn Host> = match at_terminal {
         true => Box::new(Screen {
@@ -117,8 +121,29 @@ fn run(
     settings.survive_limits = at_terminal
         && invocation.sources.contains(&Source::Input)
         && (invocation.ends_on_interrupt || signals::catch_interrupts(&settings.signals).is_ok());
-    let mut machine = Machine::new(&profile.rules, settings, noted(page, None, input), &mut *host);
-    let ending = run_sources(&mut machine, &invocation, &profile.rules, page);
+    let startup = startup_file(&profile.rules);
+    let explainer = (options.explain_errors || is_on("DC_EXPLAIN_ERRORS")).then(|| {
+        let first = startup.clone().map(Source::File);
+        Explainer::new(
+            &profile.rules,
+            first.into_iter().chain(invocation.sources.clone()).collect(),
+        )
+    });
+    let explainer = explainer.as_ref();
+    let explain = |machine: &Machine, command: &Instruction| {
+        explainer.map(|explainer| explainer.explain(machine, command)).unwrap_or_default()
+    };
+    let input = noted(page, explainer, None, input);
+    let mut machine = Machine::new(&profile.rules, settings, input, &mut *host);
+    if explainer.is_some() {
+        machine.explain_errors(&explain);
+    }
+    let open = |name: &[u8]| {
+        Ok(noted(page, explainer, Some(name), Box::new(files::open(files::path(name))?)))
+    };
+    let start_of = |index: usize| explainer?.start_of(index + usize::from(startup.is_some()));
+    let first = startup.as_ref().and_then(|name| open(name).ok());
+    let ending = invocation.run(&mut machine, first, &open, &start_of);
     stdio::give_back_input(machine.unused_input());
     let status =
         machine.finish(ending).unwrap_or_else(|error| machine.report_write_failure(&error));
@@ -127,27 +152,25 @@ fn run(
     status
 }
 
-fn run_sources(
-    machine: &mut Machine,
-    invocation: &Invocation,
-    rules: &Rules,
-    page: Option<&Page>,
-) -> Result<(), Halt> {
+fn startup_file(rules: &Rules) -> Option<Vec<u8>> {
     let name = &rules.invocation.startup_file;
-    let home = variable("HOME").filter(|_| !name.is_empty());
-    let startup = home.map(|home| files::path(&home).join(name).into_os_string().into_vec());
-    let open = |name: &[u8]| Ok(noted(page, Some(name), Box::new(files::open(files::path(name))?)));
-    invocation.run(machine, startup.and_then(|name| open(&name).ok()), &open)
+    let home = variable("HOME")
+        .filter(|home| !name.is_empty() && variable(HIDDEN_HOME).as_ref() != Some(home))?;
+    Some(files::path(&home).join(name).into_os_string().into_vec())
 }
 
-/// `path` is `None` for standard input.
+/// Lets those that want to see what is read from a stream. `path` is `None` for standard input.
 fn noted<'s>(
     page: Option<&Page>,
+    explainer: Option<&'s Explainer>,
     path: Option<&[u8]>,
-    stream: Box<dyn Read + 's>,
+    mut stream: Box<dyn Read + 's>,
 ) -> Box<dyn Read + 's> {
-    match page {
-        Some(page) => page.copying(path, stream),
-        None => stream,
+    if let Some(page) = page {
+        stream = page.copying(path, stream);
     }
+    if let Some(explainer) = explainer {
+        stream = explainer.copying(path, stream);
+    }
+    stream
 }

@@ -3,6 +3,7 @@
 pub mod dc;
 pub mod dckit;
 
+mod explain_errors;
 mod hint;
 mod keyboard;
 mod manual;

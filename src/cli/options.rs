@@ -38,6 +38,10 @@ pub struct Options {
     #[arg(long)]
     pub bug_for_bug: bool,
 
+    /// Follow each error message with its place, the calls that led there and the stack [env: DC_EXPLAIN_ERRORS=1]
+    #[arg(long)]
+    pub explain_errors: bool,
+
     /// Take input byte for byte: do not decode UTF-16, byte-order marks or line ends
     #[arg(long)]
     pub raw_input: bool,

@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use crate::dialect::Stream;
 use crate::machine::Host;
-use crate::system::stand_in::Page;
+
 use crate::system::stdio::{STDERR, STDOUT};
 use crate::system::variable;
 
@@ -19,17 +19,12 @@ pub fn wants_colour() -> bool {
         && variable("TERM").is_none_or(|name| name != b"dumb")
 }
 
-pub struct System<'a> {
+pub struct System {
     pub allow_shell: bool,
-    /// Where a stand-in for dc notes what it prints.
-    pub page: Option<&'a Page>,
 }
 
-impl Host for System<'_> {
+impl Host for System {
     fn write(&mut self, stream: Stream, bytes: &[u8]) -> io::Result<()> {
-        if let Some(page) = self.page {
-            page.note_output(stream, bytes);
-        }
         match stream {
             Stream::Stdout => { STDOUT }.write_all(bytes),
             Stream::Stderr => { STDERR }.write_all(bytes),

@@ -29,7 +29,7 @@ pub fn show_hint(hint: &str) {
 }
 
 pub struct Screen<'a> {
-    pub system: System<'a>,
+    pub system: System,
     pub profile: &'a Profile,
     pub limits_lifted: bool,
     pub conversation: &'a Conversation,

@@ -22,7 +22,7 @@ use crate::toolkit::judge::examination::{Examiner, Input};
 use crate::toolkit::lint::plan::{Goal, Purpose};
 use crate::toolkit::port::port_script;
 use crate::toolkit::rewrite::Route;
-use crate::toolkit::snap::format::{Run, Snapshot};
+use crate::toolkit::snap::format::Snapshot;
 use crate::toolkit::source::script::Script;
 use crate::toolkit::source::workspace::{NoFiles, Workspace};
 
@@ -127,9 +127,9 @@ pub fn profile(data: &[u8]) {
 /// What the snapshot reader accepts survives being written, and so does any output.
 pub fn snapshot(data: &[u8]) {
     let transcript = Transcript { stdout: data.to_vec(), ..Default::default() };
-    let holding =
-        Snapshot { runs: vec![Run { transcript, ..Run::default() }], ..Snapshot::default() };
+    let holding = Snapshot { runs: vec![("gnu".to_owned(), transcript)], ..Snapshot::default() };
     for snapshot in Snapshot::read(data).into_iter().chain([holding]) {
+        let snapshot = Snapshot { holds_calls: false, ..snapshot };
         assert_eq!(snapshot.write().and_then(|text| Snapshot::read(text.as_bytes())), Ok(snapshot));
     }
 }
@@ -161,8 +161,9 @@ pub fn port(data: &[u8]) {
     let file = workspace.add(b"script", text.to_vec());
     let route = Route::new(from, std::slice::from_ref(to), extended_names);
     let fix_route = Route::including_source(from, std::slice::from_ref(to));
-    let check = Checker { route: &route, allowed: &[], fix_route: Some(&fix_route) }
-        .check(&examiner.examine_script(script, file).expect("a short script"), &workspace);
+    let check =
+        Checker { route: &route, allowed: &[], libraries: b"", fix_route: Some(&fix_route) }
+            .check(&examiner.examine_script(script, file).expect("a short script"), &workspace);
     let target = &check.targets[0];
     let report = check.text();
     assert!(

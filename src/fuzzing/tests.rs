@@ -80,6 +80,7 @@ fn snapshots_hold_any_bytes() {
     on_seeded_bytes(3000, super::snapshot);
     on_damaged(include_str!("../../tests/formats/version-1/table.dc.snap"), super::snapshot);
     on_damaged(include_str!("../../tests/formats/version-2/share.snap"), super::snapshot);
+    on_damaged(include_str!("../../tests/formats/version-3/twice.snap"), super::snapshot);
 }
 
 #[test]

@@ -3,10 +3,11 @@
 use crate::dialect::{Fault, Rules, Switch};
 
 /// Our own long options, and whether each takes a value.
-const OWN: [(&str, bool); 10] = [
+const OWN: [(&str, bool); 11] = [
     ("dialect", true),
     ("no-limits", false),
     ("bug-for-bug", false),
+    ("explain-errors", false),
     ("raw-input", false),
     ("no-shell", false),
     ("extended-names", false),
@@ -136,9 +137,12 @@ impl Arguments {
         let found =
             match (started.iter().find(|(long, _)| long.as_bytes() == &name[2..]), &started[..]) {
                 (Some(exact), _) => *exact,
-                // `--ex` has always meant `--expression`.
-                (None, [only] | [only, ("extended-names", None)])
-                    if only.1.is_none() || !rules.invocation.strict_options =>
+                // `--ex` means `--expression`, as in GNU dc, though options of our own start so too.
+                (None, [only, others @ ..])
+                    if others
+                        .iter()
+                        .all(|(own, switch)| switch.is_none() && own.starts_with("ex"))
+                        && (only.1.is_none() || !rules.invocation.strict_options) =>
                 {
                     *only
                 }

@@ -27,19 +27,24 @@ impl Invocation {
     }
 
     /// An interrupt passes over every source up to standard input, and that it only restarts.
+    /// `start_of` gives the position that a source starts at, by its index, where positions matter.
     pub fn run<'m>(
         &self,
         machine: &mut Machine<'m>,
         startup: Option<impl Read + 'm>,
         open: Opener<'_, 'm>,
+        start_of: &dyn Fn(usize) -> Option<usize>,
     ) -> Result<(), Halt> {
         self.prepare(machine)?;
         let mut ending = startup.map_or(Ok(()), |file| {
             machine.begin_file(file);
             machine.run()
         });
-        for source in &self.sources {
-            let mut run = || if source.begin(machine, open)? { machine.run() } else { Ok(()) };
+        for (index, source) in self.sources.iter().enumerate() {
+            let mut run = || {
+                start_of(index).into_iter().for_each(|start| machine.place_next_source(start));
+                if source.begin(machine, open)? { machine.run() } else { Ok(()) }
+            };
             if ending.is_ok() {
                 ending = run();
             }

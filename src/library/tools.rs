@@ -194,8 +194,9 @@ pub fn check(
     let file = workspace.add(b"script", script.to_vec());
     let file = examiner.examine_file(&mut workspace, file, language).map_err(error)?;
     let fix_route = Route::including_source(from, targets);
-    let check = Checker { route: &route, allowed: &[], fix_route: Some(&fix_route) }
-        .check(&file, &workspace);
+    let check =
+        Checker { route: &route, allowed: &[], libraries: b"", fix_route: Some(&fix_route) }
+            .check(&file, &workspace);
     let reports = check.targets.into_iter().map(|target| Report {
         dialect: target.route.targets.name.clone(),
         portability: target.portability,

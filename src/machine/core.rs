@@ -12,13 +12,17 @@ use super::io::reader::Reader;
 use super::io::top_level::TopLevel;
 use super::settings::Settings;
 use super::state::calculator::Calculator;
+use super::state::call_sites::CallSites;
 use super::state::frames::Frames;
 use super::state::registers::Registers;
 use super::state::stack::Stack;
 use super::state::value::{Text, Value};
 use crate::dialect::{Fault, Limits, Op, Rules};
 use crate::number::Number;
-use crate::syntax::Lexer;
+use crate::syntax::{Lexer, Span};
+
+/// Gives the text that follows the message for a command.
+pub type Explain<'a> = &'a dyn Fn(&Machine, &Instruction) -> String;
 
 pub struct Machine<'a> {
     pub(super) rules: &'a Rules,
@@ -59,6 +63,9 @@ pub struct Machine<'a> {
     pub(super) allows_fast_loop: bool,
     /// `None` unless the run is bug for bug.
     pub(super) defects: Option<Box<Reproduction>>,
+    /// `None` unless they are wanted, since the fast loop does not keep them.
+    pub(super) call_sites: Option<CallSites>,
+    pub(super) explain: Option<Explain<'a>>,
     pub(super) had_error: bool,
     pub(super) last_fault: Option<Fault>,
 }
@@ -96,6 +103,8 @@ impl<'a> Machine<'a> {
             empty_line: None,
             allows_fast_loop: false,
             defects: Reproduction::new(rules, &settings),
+            call_sites: None,
+            explain: None,
             had_error: false,
             last_fault: None,
             settings,
@@ -175,6 +184,26 @@ impl<'a> Machine<'a> {
             return None;
         };
         self.registers.get(slot)
+    }
+
+    /// The name of a fetched instruction's register.
+    pub fn register_name(&self, instruction: &Instruction) -> Option<Vec<u8>> {
+        let Action::Register(_, slot) = instruction.action else { return None };
+        Some(self.registers.name(slot))
+    }
+
+    pub fn keep_call_sites(&mut self) {
+        self.call_sites = Some(CallSites::default());
+    }
+
+    /// The positions of the calls that led here, from the innermost, if they are kept.
+    pub fn call_sites(&self) -> impl Iterator<Item = &Span> {
+        self.call_sites.iter().flat_map(|sites| sites.running(self.depth()))
+    }
+
+    pub fn explain_errors(&mut self, explain: Explain<'a>) {
+        self.keep_call_sites();
+        self.explain = Some(explain);
     }
 
     /// The latest error since this was last asked.

@@ -4,7 +4,7 @@ use std::ffi::OsStr;
 use std::fs::{self, File};
 use std::io::{self, Read};
 use std::os::unix::ffi::OsStrExt;
-use std::os::unix::fs::MetadataExt;
+use std::os::unix::fs::{MetadataExt, PermissionsExt};
 use std::path::{Path, PathBuf};
 use std::sync::Mutex;
 
@@ -92,6 +92,15 @@ pub fn create_folder(path: &Path) -> io::Result<()> {
     fs::create_dir_all(path)
 }
 
+/// A temporary folder that no other user can read.
+pub fn private_folder() -> io::Result<tempfile::TempDir> {
+    let mode = fs::Permissions::from_mode(0o700);
+    tempfile::Builder::new().prefix("dckit-").permissions(mode).tempdir().map_err(|error| {
+        let (place, cause) = (name(&std::env::temp_dir()), reason(&error));
+        io::Error::other(format!("no temporary folder can be made in {place} (TMPDIR): {cause}"))
+    })
+}
+
 /// What all the paths of one regular file have in common.
 pub fn identity(path: &Path) -> Option<[u64; 2]> {
     path.metadata().ok().filter(fs::Metadata::is_file).map(|file| [file.dev(), file.ino()])
@@ -119,10 +128,11 @@ pub fn name(path: &Path) -> String {
     if path == Path::new("-") { "<stdin>".to_owned() } else { show::escape(bytes(path)) }
 }
 
-/// Several files are one program.
-pub fn read_script(paths: &[impl AsRef<Path>]) -> Result<Script, ToolError> {
-    let files = paths.iter().map(|path| Ok((name(path.as_ref()), read(path.as_ref())?)));
-    Ok(Script::joined(files.collect::<Result<_, ToolError>>()?))
+/// Several files, and then the text of `-e`, are one program.
+pub fn read_script(paths: &[PathBuf], expression: Option<&OsStr>) -> Result<Script, ToolError> {
+    let files = paths.iter().map(|path| Ok((name(path), read(path)?)));
+    let expression = expression.map(|text| Ok(("-e".to_owned(), text.as_bytes().to_vec())));
+    Ok(Script::joined(files.chain(expression).collect::<Result<_, ToolError>>()?))
 }
 
 /// For a file that a tool found by itself, where a pipe or a device would only make it wait.

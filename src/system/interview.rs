@@ -28,7 +28,7 @@ pub fn interview<'q>(
     // Takes the next question until `end`, and gives each answer with its question's index.
     let work = |&end: &usize| {
         let trouble = |error| ToolError::Launch(program.command().to_owned(), error);
-        let folder = tempfile::tempdir().map_err(trouble)?;
+        let folder = super::files::private_folder().map_err(trouble)?;
         fs::create_dir(folder.path().join("home")).map_err(trouble)?;
         FILES
             .iter()

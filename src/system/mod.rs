@@ -9,6 +9,8 @@ pub mod entry;
 #[cfg(feature = "cli")]
 pub mod files;
 #[cfg(feature = "cli")]
+mod group;
+#[cfg(feature = "cli")]
 pub mod interview;
 #[cfg(feature = "cli")]
 pub mod process;

@@ -38,7 +38,7 @@ impl External {
 
     fn capture(&self, script: &[u8], input: &[u8], max_output: usize) -> io::Result<Outcome> {
         let deferred = DeferredSignals::begin();
-        let folder = tempfile::tempdir()?;
+        let folder = super::files::private_folder()?;
         let path = |name: &str| folder.path().join(name);
         fs::write(path("script.dc"), script)?;
         let mut command = self.isolated(folder.path());

@@ -5,18 +5,17 @@ use std::ffi::{OsStr, OsString};
 use std::fs::{self, File};
 use std::io::{self, Read, Write};
 use std::os::unix::ffi::{OsStrExt, OsStringExt};
-use std::os::unix::fs::{OpenOptionsExt, PermissionsExt};
+use std::os::unix::fs::OpenOptionsExt;
 use std::path::{Path, PathBuf};
 use std::process::{Command, ExitStatus};
-use std::time::Duration;
-
-use rustix::process::{Pid, Signal, kill_process};
+use std::time::{Duration, Instant};
 
 use super::child::{self, Limits};
+use super::group::ProcessGroup;
 use super::signals::DeferredSignals;
-use super::stdio;
-use crate::dialect::{Profile, Stream, built_in_names};
-use crate::toolkit::call::run::{Outcome, Transcript};
+use super::{files, stdio};
+use crate::dialect::{Profile, built_in_names};
+use crate::toolkit::call::run::Outcome;
 use crate::toolkit::call::{Call, Observer, Seen};
 use crate::toolkit::edit::quoting::single_quoted;
 
@@ -26,8 +25,8 @@ pub const STAND_IN: &str = "--stand-in-for-dc";
 /// The variable by which a script's dc is told to be bug for bug.
 pub const BUG_FOR_BUG: &str = "DC_BUG_FOR_BUG";
 
-/// No more of what one call prints on a stream is noted.
-const LONGEST_ANSWER: u64 = 1 << 20;
+/// The variable that names a home folder whose start-up file dc is not to read.
+pub const HIDDEN_HOME: &str = "DCKIT_HIDDEN_HOME";
 
 struct Notebook(tempfile::TempDir);
 
@@ -41,30 +40,36 @@ fn split_at_nuls(bytes: &[u8]) -> impl Iterator<Item = Vec<u8>> {
 }
 
 impl Notebook {
-    fn new(dialect: &OsStr) -> io::Result<Self> {
+    /// Unless it `takes_notes`, a call leaves only an empty file.
+    fn new(dialect: &OsStr, takes_notes: bool) -> io::Result<Self> {
         let dialect = &if built_in_names().any(|name| dialect == name) {
             dialect.to_owned()
         } else {
             Path::new(dialect).canonicalize()?.into()
         };
-        let folder = tempfile::Builder::new()
-            .prefix("dckit-calls-")
-            .permissions(fs::Permissions::from_mode(0o700))
-            .tempdir()?;
-        let notebook = Self(folder);
+        let notebook = Self(files::private_folder()?);
         let calls = notebook.0.path().join("calls");
         [&calls, &notebook.programs()].into_iter().try_for_each(fs::create_dir)?;
-        let words =
-            [std::env::current_exe()?.as_os_str(), STAND_IN.as_ref(), calls.as_os_str(), dialect]
-                .map(|word| single_quoted(word.as_bytes()))
-                .join(&b' ');
+        let quoted = |word: &OsStr| single_quoted(word.as_bytes());
+        let notes = if takes_notes { calls.as_os_str() } else { "".as_ref() };
+        let words = [std::env::current_exe()?.as_os_str(), STAND_IN.as_ref(), notes, dialect]
+            .map(quoted)
+            .join(&b' ');
+        let mark = quoted(notebook.mark().as_os_str());
         let mut script = File::options()
             .write(true)
             .create_new(true)
             .mode(0o700)
             .open(notebook.programs().join("dc"))?;
-        script.write_all(&[b"#!/bin/sh\nexec ", &words[..], b" \"$@\"\n"].concat())?;
+        script.write_all(
+            &[b"#!/bin/sh\ntrue >", &mark[..], b"\nexec ", &words, b" \"$@\"\n"].concat(),
+        )?;
         Ok(notebook)
+    }
+
+    /// It exists once dc has been called.
+    fn mark(&self) -> PathBuf {
+        self.0.path().join("called")
     }
 
     /// The folder to put first on PATH.
@@ -120,10 +125,7 @@ impl Notebook {
             };
             let index = *indexes.entry(call.clone()).or_insert(calls.len());
             if index == calls.len() {
-                // A call that was killed has no status.
-                let status = read("status").first().map_or(-1, |&status| status.into());
-                let answer = Transcript { stdout: read("stdout"), stderr: read("stderr"), status };
-                calls.push(Seen { call, count: 0, answer });
+                calls.push(Seen { call, count: 0 });
             }
             calls[index].count += 1;
         }
@@ -131,40 +133,56 @@ impl Notebook {
     }
 }
 
-/// Runs a command in `folder` with a dc of this dialect, and gives what it printed and its calls.
+/// Runs a command in `folder` with a dc of this dialect, and gives what it printed and whether it called dc.
 pub fn capture(
     command: &[String],
     input: &[u8],
     folder: &Path,
     profile: &Profile,
     limits: Limits,
-) -> io::Result<(Outcome, Vec<Seen>)> {
+) -> io::Result<(Outcome, bool)> {
     let deferred = DeferredSignals::begin();
-    let notebook = Notebook::new(profile.name().as_ref())?;
+    let notebook = Notebook::new(profile.name().as_ref(), false)?;
     let mut command = notebook.command(command)?;
     command.current_dir(folder).env("PWD", folder.canonicalize()?);
     child::hide_dc_variables(&mut command);
+    command.envs(std::env::var_os("HOME").map(|home| (HIDDEN_HOME, home)));
     if profile.rules.defects.reproduced {
         command.env(BUG_FOR_BUG, "1");
     }
-    Ok((child::run(command, input, limits, &deferred)?, notebook.calls()?))
+    Ok((child::run(command, input, limits, &deferred)?, notebook.mark().exists()))
 }
 
-/// Runs a command on this process's own streams with a dc of this dialect, and gives its calls.
-/// The notes are gone when this returns, even if a signal has come.
-pub fn observe(command: &[OsString], dialect: &OsStr) -> io::Result<(ExitStatus, Vec<Seen>)> {
+pub struct Observed {
+    pub status: ExitStatus,
+    pub calls: Vec<Seen>,
+    /// Some of its processes had to be ended.
+    pub left_processes: bool,
+}
+
+/// Runs a command on this process's own streams with a dc of this dialect. What it leaves running is
+/// waited for, for some seconds. The processes and the notes are gone when this returns, even if a signal has come.
+pub fn observe(command: &[OsString], dialect: &OsStr, seconds: u64) -> io::Result<Observed> {
     let deferred = DeferredSignals::begin();
-    let notebook = Notebook::new(dialect)?;
-    let mut child = notebook.command(command)?.spawn()?;
-    loop {
-        if let Some(status) = child.try_wait()? {
-            return Ok((status, notebook.calls()?));
-        } else if deferred.is_pending() {
-            kill_process(Pid::from_child(&child), Signal::TERM)?;
-            return Err(io::ErrorKind::Interrupted.into());
+    let notebook = Notebook::new(dialect, true)?;
+    let (mut group, _) = ProcessGroup::spawn(notebook.command(command)?)?;
+    let mut ended = None;
+    while !deferred.is_pending() {
+        let is_running = group.is_running();
+        if let Some(status) = group.status {
+            let is_late = ended.get_or_insert_with(Instant::now).elapsed().as_secs() >= seconds;
+            if !is_running || is_late || status.code().is_none() {
+                drop(group);
+                return Ok(Observed {
+                    status,
+                    calls: notebook.calls()?,
+                    left_processes: is_running,
+                });
+            }
         }
         std::thread::sleep(Duration::from_millis(5));
     }
+    Err(io::ErrorKind::Interrupted.into())
 }
 
 /// The notes of one call. They are written as it goes, since it may be killed.
@@ -188,23 +206,12 @@ impl Page {
         Ok(Self { folder, files: 0.into() })
     }
 
-    /// Notes the status, and whether there was input that dc did not read, and that another dc might have.
-    pub fn finish(&self, status: u8) {
-        // If these fail, the call has outlived the command.
-        let _ = fs::write(self.folder.join("status"), [status]);
+    /// Notes whether there was input that dc did not read, and that another dc might have.
+    pub fn finish(&self) {
         if !stdio::input_is_spent() {
+            // If this fails, the call has outlived the command.
             let _ = fs::write(self.folder.join("open"), "");
         }
-    }
-
-    pub fn note_output(&self, stream: Stream, bytes: &[u8]) {
-        let name = if stream == Stream::Stdout { "stdout" } else { "stderr" };
-        let Ok(mut file) = File::options().create(true).append(true).open(self.folder.join(name))
-        else {
-            return;
-        };
-        let room = file.metadata().map_or(0, |file| LONGEST_ANSWER.saturating_sub(file.len()));
-        let _ = file.write_all(&bytes[..bytes.len().min(room as usize)]);
     }
 
     /// Copies what is read from a file, or from standard input.
@@ -226,12 +233,13 @@ impl Page {
     }
 }
 
-struct Tee<'s> {
-    stream: Box<dyn Read + 's>,
-    copy: File,
+/// Copies all that is read from a stream.
+pub struct Tee<'s, W> {
+    pub stream: Box<dyn Read + 's>,
+    pub copy: W,
 }
 
-impl Read for Tee<'_> {
+impl<W: Write> Read for Tee<'_, W> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let count = self.stream.read(buffer)?;
         self.copy.write_all(&buffer[..count]).map(|()| count)

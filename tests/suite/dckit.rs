@@ -132,7 +132,7 @@ fn snap() {
         "echo '.5p 2 300^p' > half.dc; dckit snap record half.dc >/dev/null; dckit snap test --values --as solaris half.dc",
         "dckit snap record growth.dc >/dev/null; dckit snap test --values --as sbase growth.dc",
         "head -c 60 ask.dc.snap > suite/bytes.dc.snap; dckit snap test suite missing.dc",
-        "sed -i 's/version = 1/version = 3/' ask.dc.snap; dckit snap record ask.dc; echo exit $?; grep version ask.dc.snap",
+        "sed -i 's/version = 3/version = 4/' ask.dc.snap; dckit snap record ask.dc; echo exit $?; grep version ask.dc.snap",
         "dckit snap record shell.dc; echo exit $?; find . -name ran -o -name shell.dc.snap",
         "echo '[lxx]dsxx' > loop.dc; dckit snap record --max-steps 50 loop.dc; echo exit $?; find . -name loop.dc.snap",
         "mkdir empty; dckit snap test empty -",
@@ -162,7 +162,7 @@ fn files_of_every_format_version_still_open() {
         Sandbox::new().command("dckit").args(["snap", "test", "--allow-shell"]).arg(formats),
         b"",
     );
-    assert!(ran.stdout.ends_with("3 passed, 0 changed, 0 missing, 0 trouble\n"), "{ran:?}");
+    assert!(ran.stdout.ends_with("5 passed, 0 changed, 0 missing, 0 trouble\n"), "{ran:?}");
 }
 
 #[test]

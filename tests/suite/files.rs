@@ -130,7 +130,7 @@ fn snap_passes_over_nothing() {
     let suite = "mkdir -p s/real; echo 1p > s/real/a.dc; ln -s s/real real; ln -s . s/loop;";
     assert_prints(
         &format!(
-            "{suite} dckit snap record -d gnu,sysv,gnu s | tail -1; grep dialects real/a.dc.snap"
+            "{suite} dckit snap record -d gnu,sysv,gnu s | tail -1; grep -m1 dialects real/a.dc.snap"
         ),
         "1 created, 0 updated, 0 unchanged, 0 trouble\ndialects = [\"gnu\", \"sysv\"]\n",
     );

@@ -9,6 +9,7 @@ mod docs;
 mod files;
 mod fix;
 mod layers;
+mod libraries;
 mod pinned_commands;
 mod probe;
 mod project;

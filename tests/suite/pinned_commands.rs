@@ -65,7 +65,7 @@ fn scripts_and_other_programs_snapshots_are_treated_as_before() {
     );
     assert!(
         ran.stdout
-            .ends_with("2 passed, 0 changed, 0 missing, 0 trouble\nversion = 1\nversion = 1\n"),
+            .ends_with("2 passed, 0 changed, 0 missing, 0 trouble\nversion = 3\nversion = 3\n"),
         "{ran:?}"
     );
     let ran = sandbox.shell(
@@ -75,12 +75,61 @@ fn scripts_and_other_programs_snapshots_are_treated_as_before() {
 }
 
 #[test]
-fn a_change_at_the_end_of_a_long_answer_is_traced_to_its_call() {
+fn what_dc_is_given_is_neither_kept_nor_shown() {
     let sandbox = Sandbox::new();
-    sandbox.write("s.sh", "dc -e 1p; dc -e '2 3000^' -f more.dc");
-    sandbox.write("more.dc", "p");
+    sandbox.write("s.sh", "dc -e \"$(cat key) p\" | wc -c");
     let ran = sandbox.shell(
-        "dckit snap record a.snap -- sh s.sh; echo 1+p >more.dc; dckit snap test --allow-shell .",
+        "exec 2>&1; echo 86753091 > key; dckit snap record a.snap -- sh s.sh; cat a.snap; echo 5551212 > key; dckit snap test --allow-shell",
     );
-    assert!(ran.stdout.contains("answered otherwise: dc -e '2 3000^' -f more.dc\n"), "{ran:?}");
+    assert!(ran.status == 1 && ran.stdout.contains("-9\n+8\n"), "{ran:?}");
+    assert!(!ran.stdout.contains("8675") && !ran.stdout.contains("5551"), "{ran:?}");
+}
+
+#[test]
+fn recording_again_removes_the_calls_of_version_2() {
+    let sandbox = Sandbox::new();
+    for name in ["share.sh", "share.snap"] {
+        let sample = crate::support::repository().join("tests/formats/version-2").join(name);
+        sandbox.write(name, std::fs::read(sample).unwrap());
+    }
+    let ran = sandbox.shell(
+        "dckit snap record --allow-shell && dckit snap test --allow-shell && cat share.snap",
+    );
+    assert!(
+        ran.status == 0 && ran.stdout.contains("the calls of dc that it held are removed"),
+        "{ran:?}"
+    );
+    assert!(ran.stdout.contains("33.33 each") && !ran.stdout.contains("2k 100"), "{ran:?}");
+}
+
+#[test]
+fn only_the_commands_own_startup_file_runs() {
+    let sandbox = Sandbox::new();
+    sandbox.write("user/.dcrc", "2k");
+    sandbox.write("own/.dcrc", "3k");
+    let ran = sandbox.shell("HOME=$PWD/user dckit snap record a.snap -- sh -c 'dc -e \"1 3/p\"; HOME=own dc -e \"1 3/p\"'");
+    assert!(ran.stdout.contains("\n  0\n  .333\n"), "{ran:?}");
+}
+
+#[test]
+fn late_calls_are_seen_and_nothing_is_left_behind() {
+    let sandbox = Sandbox::new();
+    sandbox.write("late.sh", "dc -e 1p; (sleep 1.5; dc -e '1 2 3 3R p') &");
+    sandbox.write("stays.sh", "dc -e 1p; trap '' TERM; sleep 600 & echo $! > pid; $1");
+    assert!(sandbox.shell("dckit snap record a.snap -- sh late.sh").stdout.contains("  1\n  1\n"));
+    assert_eq!(sandbox.shell("dckit audit --to macos -- sh late.sh").status, 1);
+    for line in [
+        "dckit audit --timeout 1 --to macos -- sh stays.sh",
+        "dckit snap record --timeout 1 b.snap -- sh stays.sh wait",
+        "dckit audit --to macos -- sh stays.sh wait & until [ -s pid ]; do sleep .1; done; kill $!; wait",
+    ] {
+        let ran = sandbox.shell(&format!(
+            "rm -f pid; mkdir tmp; export TMPDIR=$PWD/tmp; {line}; rmdir tmp && [ -s pid ] && ! kill -0 $(cat pid)"
+        ));
+        assert_eq!(ran.status, 0, "{line}: {ran:?}");
+    }
+    for tool in ["audit --to macos", "snap record c.snap"] {
+        let ran = sandbox.shell(&format!("TMPDIR=gone dckit {tool} -- dc -e 1p"));
+        assert!(ran.status == 2 && ran.stderr.contains("in gone (TMPDIR)"), "{ran:?}");
+    }
 }

@@ -260,3 +260,33 @@ fn progress_is_shown_only_at_a_terminal() {
     terminal.see("\r\x1b[Kdckit: 2 of 2: ./b.dc\r\x1b[K");
     assert_eq!(sandbox.shell("dckit snap test --allow-shell .").stderr, "");
 }
+
+#[test]
+fn a_review_writes_only_what_is_accepted() {
+    let sandbox = Sandbox::new();
+    sandbox.shell("for name in a b c d; do echo 1p > $name.dc; done; dckit snap record; sed -i s/1/2/ ?.dc; echo 3p > b2.dc");
+    let mut terminal = Terminal::start(&sandbox, "dckit snap review");
+    for (shown, answer) in
+        [("+2", "a"), ("b.dc", "what?"), ("", "reject"), ("  3", "s"), ("c.dc", "q")]
+    {
+        terminal.see(shown);
+        terminal.see("accept, reject, skip or quit?");
+        terminal.press(&format!("{answer}\r"));
+    }
+    terminal.see("1 accepted, 1 rejected, 2 skipped");
+    assert_eq!(terminal.child.wait().unwrap().exit_code(), 1);
+    assert_eq!(sandbox.shell("grep -l '^2$' *.snap; ls b2*").stdout, "a.dc.snap\nb2.dc\n");
+}
+
+#[test]
+fn an_audited_command_can_read_the_terminal_and_gives_it_back() {
+    let sandbox = Sandbox::new();
+    sandbox.write("ask.sh", "read -r n; dc -e \"$n 2*p\"");
+    let line = "sh -c 'dckit audit --to macos -- sh ask.sh; read -r next; echo got $next'";
+    let mut terminal = Terminal::start(&sandbox, line);
+    terminal.press("21\r");
+    terminal.see("42");
+    terminal.see("none differs");
+    terminal.press("more\r");
+    terminal.see("got more");
+}

@@ -14,6 +14,8 @@ for (const view of ["compare", "step", "fix"]) {
   test(`typing the examples in ${view}`, async ({ page }) => {
     const times: number[] = [];
     for (const { state } of view === "fix" ? SHELL_SCRIPTS : SCRIPTS) {
+      // The Tab key leaves the editor.
+      if (state.shell?.includes("\t")) continue;
       await open(page, { view, script: "", shell: "", input: state.input ?? "" });
       await page.locator(".cm-content:visible").focus();
       for (const key of state.script ?? state.shell ?? "") {

@@ -11,28 +11,26 @@ use super::project::{FILE_NAME, Project};
 use crate::cli::{dc, streams};
 use crate::dialect::Profile;
 use crate::system::files;
-use crate::system::stand_in::{Page, observe};
+use crate::system::stand_in::{Observed, Page, observe};
 use crate::toolkit::audit::Audit;
 use crate::toolkit::report::error::ToolError;
 use crate::toolkit::source::show;
 
-/// Is dc, and takes notes. `words` are the folder for those, the dialect, and dc's own arguments.
+/// Is dc. `words` are the folder for its notes, which is empty if it takes none, the dialect, and dc's own arguments.
 pub fn stand_in(words: &[OsString]) -> u8 {
     let [calls, dialect, arguments @ ..] = words else { return 2 };
-    let page = Page::start(Path::new(calls), arguments)
-        .inspect_err(|error| {
-            streams::complain(format_args!(
-                "dckit: this call of dc is not noted: {}",
-                crate::text::reason(error)
-            ))
-        })
-        .ok();
+    let complain = |error: &std::io::Error| {
+        let cause = crate::text::reason(error);
+        streams::complain(format_args!("dckit: this call of dc is not noted: {cause}"))
+    };
+    let page = (!calls.is_empty()).then(|| Page::start(Path::new(calls), arguments));
+    let page = page.and_then(|page| page.inspect_err(complain).ok());
     let line = ["dc".into(), "--dialect".into(), dialect.clone()]
         .into_iter()
         .chain(arguments.iter().cloned())
         .collect();
     let status = dc::main_noting(line, page.as_ref());
-    page.iter().for_each(|page| page.finish(status));
+    page.iter().for_each(Page::finish);
     status
 }
 
@@ -67,8 +65,9 @@ pub fn audit(options: &options::Audit) -> Done {
     let targets: Vec<Profile> =
         profiles(project.required_targets(&options.to)?)?.iter().map(Profile::real).collect();
     let name = show::escape(options.command[0].as_encoded_bytes());
-    let (status, calls) = observe(&options.command, &dialect)
-        .map_err(|error| ToolError::Launch(name.clone(), error))?;
+    let Observed { status, calls, left_processes } =
+        observe(&options.command, &dialect, options.timeout)
+            .map_err(|error| ToolError::Launch(name.clone(), error))?;
     let mut audit = Audit::new(&from, &targets, options.timeout);
     let progress = Progress::new();
     for (index, seen) in calls.iter().enumerate() {
@@ -83,6 +82,11 @@ pub fn audit(options: &options::Audit) -> Done {
         )),
         None => Some(format!("`{name}` was ended by signal {}", status.signal().unwrap_or(0))),
     });
+    if left_processes {
+        audit.problems.push(format!(
+            "`{name}` left processes running, which were ended (--timeout), so their later calls are not seen"
+        ));
+    }
     if calls.is_empty() {
         audit.problems.push({
             format!(

@@ -1,14 +1,16 @@
 //! `dckit check`: finds the scripts, and prints each one's verdicts.
 
 use std::io::Write;
+use std::path::{Path, PathBuf};
 
 use serde_json::{Value, json};
 
 use super::common::{Done, profile, profiles_or, trouble, write_json};
 use super::finding_files::{Finder, Found};
 use super::options::{self, Format};
+use super::pinned;
 use super::progress::Progress;
-use super::project::Project;
+use super::project::{Project, Projects};
 use crate::cli::streams;
 use crate::dialect::Profile;
 use crate::system::files::{self, Disk};
@@ -31,6 +33,8 @@ struct Setup<'a> {
     route: Route,
     /// For the edits, in the formats that show them.
     fix_route: Option<Route>,
+    /// The text of the dc files that may run before a script, and store its macros.
+    libraries: Vec<u8>,
 }
 
 struct Run<'a> {
@@ -45,7 +49,11 @@ struct Run<'a> {
 }
 
 impl<'a> Setup<'a> {
-    fn new(options: &'a options::Check, project: &'a Project) -> Result<Self, ToolError> {
+    fn new(
+        options: &'a options::Check,
+        project: &'a Project,
+        libraries: Vec<u8>,
+    ) -> Result<Self, ToolError> {
         let format = match options.format {
             Some(format) => format,
             None if options.json => Format::Json,
@@ -56,6 +64,7 @@ impl<'a> Setup<'a> {
         let targets = profiles_or(project.targets(&options.to), Profile::current)?;
         Ok(Self {
             format,
+            libraries,
 
             allowed: project.allowed(&options.allow),
             examiner: Examiner { extended_names: options.extended_names, ..Examiner::new(&from) },
@@ -65,17 +74,36 @@ impl<'a> Setup<'a> {
     }
 
     fn checker(&self) -> Checker<'_> {
-        Checker { route: &self.route, allowed: self.allowed, fix_route: self.fix_route.as_ref() }
+        Checker {
+            route: &self.route,
+            allowed: self.allowed,
+            fix_route: self.fix_route.as_ref(),
+            libraries: &self.libraries,
+        }
     }
 }
 
+/// The dc scripts that are checked, and the files that their snapshots or their projects load.
+fn libraries(paths: &[PathBuf], projects: &Projects) -> Vec<u8> {
+    let scripts = paths.iter().flat_map(|path| pinned::at(path, projects)).flatten();
+    let all: std::collections::BTreeSet<PathBuf> = scripts
+        .flat_map(|script| {
+            [script.libraries(projects).unwrap_or_default(), vec![script.path]].concat()
+        })
+        .collect();
+    all.iter()
+        .flat_map(|path| crate::text::decode(&files::read_regular(path).unwrap_or_default()))
+        .collect()
+}
+
 pub fn check(options: &options::Check, out: &mut impl Write) -> Done {
-    let project = Project::find()?;
+    let projects = Projects::default();
+    let project = projects.above(Path::new("."))?;
     let mut paths = options.scripts.clone();
     if paths.is_empty() && options.expression.is_none() {
         paths.push(project.top());
     }
-    let setup = Setup::new(options, &project)?;
+    let setup = Setup::new(options, &project, libraries(&paths, &projects))?;
     let progress = Progress::new();
     let finder = Finder {
         language: options.language,
@@ -117,10 +145,10 @@ pub fn check(options: &options::Check, out: &mut impl Write) -> Done {
 }
 
 impl Run<'_> {
-    fn together(&mut self, paths: &[std::path::PathBuf]) -> Result<(), ToolError> {
+    fn together(&mut self, paths: &[PathBuf]) -> Result<(), ToolError> {
         let mut workspace = Workspace::new(&Disk);
         let first = workspace.add(b"-", Vec::new());
-        match files::read_script(paths)
+        match files::read_script(paths, None)
             .and_then(|script| self.setup.examiner.examine_script(script, first))
         {
             Ok(file) => {

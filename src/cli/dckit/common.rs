@@ -98,15 +98,9 @@ pub fn language_of(
     }
 }
 
-pub fn expression_script(expression: &OsStr) -> Script {
-    Script::new("-e", expression.as_encoded_bytes().to_vec())
-}
-
 impl OneScript {
     pub fn read(&self) -> Result<Script, ToolError> {
-        self.expression
-            .as_deref()
-            .map_or_else(|| files::read_script(&self.scripts), |text| Ok(expression_script(text)))
+        files::read_script(&self.scripts, self.expression.as_deref())
     }
 
     pub fn read_input(&self, path: &Path) -> Result<Vec<u8>, ToolError> {

@@ -6,10 +6,12 @@ use std::io::{self, BufWriter, Write};
 use anstream::AutoStream;
 use clap::Parser;
 
-use super::common::{Done, colour, profile, profiles_or, trouble, write_exactly, write_json};
+use super::common::{
+    Done, colour, profile, profiles, profiles_or, trouble, write_exactly, write_json,
+};
 use super::options::{self, Tool, Tools};
 use super::progress::Progress;
-use super::snapshots::{self, Testing, snap};
+use super::snapshots::{self, Mode, snap};
 use super::{auditing, checking, fixing, porting};
 use crate::cli::manual;
 use crate::dialect::Profile;
@@ -47,14 +49,16 @@ fn run(tool: Tool, out: &mut impl Write) -> Done {
         Tool::Probe(options) => probe(&options, out),
         Tool::Explain { code } => write_exactly(explain::explain(code.as_deref()).as_bytes()),
         Tool::Snap(options::Snap::Record(options)) => snapshots::record(options, out),
-        Tool::Snap(options::Snap::Test { paths, snapshots, json, values, stand_in }) => {
-            let stand_in = stand_in.as_deref().map(profile).transpose()?;
-            snap(&paths, None, &snapshots, Some(Testing { json, values, stand_in }), out)
+        Tool::Snap(options::Snap::Review(options)) => snap(&options, &Mode::Review, out),
+        Tool::Snap(options::Snap::Test { snapshots, json, values, stand_ins }) => {
+            snap(&snapshots, &Mode::Test { stand_ins: profiles(&stand_ins)?, values, json }, out)
         }
         Tool::Trace(options) => {
             let call = options.script.call(options.input.as_deref(), &options.running)?;
             let profile = profile(&options.dialect)?.reproducing(options.bug_for_bug);
-            Ok(trace::trace(&profile, &call, options.running.conditions(), out)?)
+            let watched = options.watch.into_iter().map(OsString::into_encoded_bytes).collect();
+            let filter = trace::Filter { watched, depth: options.depth, last: options.last };
+            Ok(trace::trace(&profile, &call, options.running.conditions(), &filter, out)?)
         }
         Tool::Dialects { keys: true, .. } => write_exactly(tables::key_reference().as_bytes()),
         Tool::Dialects { list: true, .. } => write_exactly(tables::list().as_bytes()),

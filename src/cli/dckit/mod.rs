@@ -7,6 +7,7 @@ mod dispatch;
 mod finding_files;
 mod fixing;
 pub(super) mod options;
+mod pinned;
 mod porting;
 mod progress;
 mod project;

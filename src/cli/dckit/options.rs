@@ -127,7 +127,7 @@ pub struct Audit {
     /// Also write the report here, as JSON
     #[arg(long, value_name = "FILE")]
     pub json: Option<PathBuf>,
-    /// Stop a replay after about this many seconds' worth of steps
+    /// Stop a replay after about this many seconds' worth of steps, and wait this long for processes that the command leaves running
     #[arg(long, value_name = "SECONDS", default_value_t = 20)]
     pub timeout: u64,
     /// The command and its arguments
@@ -142,12 +142,12 @@ pub enum Program {
 }
 
 #[derive(Debug, Args)]
-#[group(required = true, multiple = false)]
+#[group(required = true)]
 pub struct OneScript {
     /// The script's file, or several that make one program; - is standard input
     #[arg(value_name = "SCRIPT")]
     pub scripts: Vec<PathBuf>,
-    /// The script itself
+    /// The script itself, which runs after any files
     #[arg(short, long, value_name = "SCRIPT", allow_hyphen_values = true)]
     pub expression: Option<OsString>,
 }
@@ -159,19 +159,27 @@ pub struct Running {
     pub extended_names: bool,
     /// Run a script's ! commands, and the command in a snapshot
     #[arg(long)]
-    allow_shell: bool,
-    /// Stop a run after this many commands; one on long numbers counts as many
-    #[arg(long, value_name = "N", default_value_t = Conditions::DEFAULT.max_steps)]
-    max_steps: u64,
-    /// Stop a run after this many bytes of output; K, M or G may follow
-    #[arg(long, value_name = "SIZE", default_value_t = Conditions::DEFAULT.max_output, value_parser = parse_size)]
-    max_output: usize,
+    pub allow_shell: bool,
+    /// Stop a run after this many commands; one on long numbers counts as many [default: 20000000]
+    #[arg(long, value_name = "N")]
+    pub max_steps: Option<u64>,
+    /// Stop a run after this many bytes of output; K, M or G may follow [default: 8M]
+    #[arg(long, value_name = "SIZE", value_parser = parse_size)]
+    pub max_output: Option<usize>,
 }
 
 impl Running {
     pub fn conditions(&self) -> Conditions {
-        let shell = self.allow_shell.then_some(crate::system::shell::output as _);
-        Conditions { shell, max_steps: self.max_steps, max_output: self.max_output }
+        self.conditions_or(None, None)
+    }
+
+    /// With these limits, where no flag gives one.
+    pub fn conditions_or(&self, max_steps: Option<u64>, max_output: Option<usize>) -> Conditions {
+        Conditions {
+            shell: self.allow_shell.then_some(crate::system::shell::output as _),
+            max_steps: self.max_steps.or(max_steps).unwrap_or(Conditions::DEFAULT.max_steps),
+            max_output: self.max_output.or(max_output).unwrap_or(Conditions::DEFAULT.max_output),
+        }
     }
 }
 
@@ -295,6 +303,7 @@ pub struct Fix {
 }
 
 #[derive(Debug, Args)]
+#[command(mut_arg("expression", |script| script.conflicts_with("scripts").help("The script itself")))]
 pub struct Port {
     #[command(flatten)]
     pub script: OneScript,
@@ -336,19 +345,18 @@ pub struct Port {
 pub enum Snap {
     /// Write NAME.dc.snap beside each script, or NAME.snap for a command, showing what changes
     Record(Record),
+    /// Show each changed or new snapshot, and ask whether to accept it
+    Review(Snapshots),
     /// Run each script or command against its snapshot
     Test {
-        /// Scripts, snapshots of commands, or folders to search for both
-        #[arg(value_name = "PATH", required = true)]
-        paths: Vec<PathBuf>,
         #[command(flatten)]
         snapshots: Snapshots,
         /// Count only differences of value, not of layout, wording or status
         #[arg(long)]
         values: bool,
-        /// Run under this dialect, in place of the one that was recorded
-        #[arg(long = "as", value_name = "NAME", value_parser = DialectName, hide_possible_values = true, conflicts_with = "with")]
-        stand_in: Option<OsString>,
+        /// Run under these dialects, in place of those that were recorded
+        #[arg(long = "as", value_name = "NAMES", value_parser = DialectName, hide_possible_values = true, value_delimiter = ',', conflicts_with = "with")]
+        stand_ins: Vec<OsString>,
         /// Report as JSON
         #[arg(long)]
         json: bool,
@@ -357,28 +365,31 @@ pub enum Snap {
 
 #[derive(Debug, Args)]
 pub struct Record {
-    /// Scripts, snapshots of commands, or folders to search for both; ? reads NAME.in or NAME.dc.in beside NAME.dc
-    #[arg(value_name = "PATH", required_unless_present = "command")]
-    pub paths: Vec<PathBuf>,
+    #[command(flatten)]
+    pub snapshots: Snapshots,
     /// A command to pin in the one PATH, NAME.snap; it runs in that file's folder
     #[arg(last = true, value_name = "COMMAND")]
     pub command: Vec<OsString>,
     /// The command's standard input, which is kept in the snapshot; - is this program's own
     #[arg(long, value_name = "FILE", requires = "command")]
     pub input: Option<PathBuf>,
-    #[command(flatten)]
-    pub snapshots: Snapshots,
 }
 
 #[derive(Debug, Args)]
 pub struct Snapshots {
+    /// Scripts, snapshots of commands, or folders to search for both; ? reads NAME.in or NAME.dc.in beside NAME.dc [default: the folder of dckit.toml, or this one]
+    #[arg(value_name = "PATH")]
+    pub paths: Vec<PathBuf>,
+    /// Run this library before each script; give it once for each [default: those in the snapshot, or in dckit.toml]
+    #[arg(long, value_name = "FILE")]
+    pub load: Vec<PathBuf>,
     /// Dialects to run under [default: those in the snapshot, or gnu]
     #[arg(short, long, value_name = "NAMES", value_parser = DialectName, hide_possible_values = true, value_delimiter = ',')]
     pub dialects: Vec<OsString>,
     /// Run a real dc, as COMMAND FILE, in place of the dialect
     #[arg(long, value_name = "COMMAND")]
     pub with: Option<String>,
-    /// Give each original's wrong arithmetic too, as dc does with this flag; the snapshot remembers it
+    /// Give each original's wrong arithmetic too, as dc does with this flag
     #[arg(long)]
     pub bug_for_bug: bool,
     /// Stop a real dc or a command after this many seconds [default: 5 for a dc, 30 for a command]
@@ -395,6 +406,15 @@ pub struct Trace {
     /// The dialect to run under
     #[arg(short, long, value_name = "NAME", value_parser = DialectName, hide_possible_values = true, default_value = DEFAULT_DIALECT)]
     pub dialect: OsString,
+    /// Show only the writes to this register or its array, each with its calls; give it once for each
+    #[arg(long, value_name = "REGISTER", allow_hyphen_values = true)]
+    pub watch: Vec<OsString>,
+    /// Show only the commands that are at most this many macros deep
+    #[arg(long, value_name = "N")]
+    pub depth: Option<usize>,
+    /// Show only this many commands, from the end
+    #[arg(long, value_name = "N")]
+    pub last: Option<usize>,
     /// Give the original's wrong arithmetic too, as dc does with this flag
     #[arg(long)]
     pub bug_for_bug: bool,

@@ -1,7 +1,10 @@
 //! `dckit.toml`: a project's defaults for the tools. Flags win over it.
 
+use std::cell::RefCell;
+use std::collections::BTreeMap;
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
+use std::rc::Rc;
 
 use ignore::gitignore::{Gitignore, GitignoreBuilder};
 use serde::Deserialize;
@@ -33,6 +36,7 @@ struct Settings {
     to: Option<Spanned<Strings>>,
     allow: Option<Spanned<Strings>>,
     exclude: Option<Spanned<Strings>>,
+    load: Option<Spanned<Strings>>,
 }
 
 #[derive(Deserialize)]
@@ -51,35 +55,65 @@ pub struct Project {
     to: Vec<OsString>,
     allow: Vec<String>,
     exclude: Option<Gitignore>,
+    /// What runs before each dc script under the folder.
+    pub libraries: Vec<PathBuf>,
+}
+
+/// The files that hold for several folders. Each is read once.
+#[derive(Default)]
+pub struct Projects(RefCell<BTreeMap<PathBuf, Rc<Project>>>);
+
+impl Projects {
+    /// The nearest, from a folder up to the top of its repository.
+    pub fn above(&self, start: &Path) -> Result<Rc<Project>, ToolError> {
+        let start = start.canonicalize().unwrap_or_default();
+        let is_top = |folder: &&Path| has_file(folder) || search::is_repository(folder);
+        let top = start.ancestors().find(is_top).filter(|top| has_file(top));
+        let Some(folder) = top.and_then(|top| files::relative(top, Path::new("."))) else {
+            return Ok(Rc::default());
+        };
+        let mut known = self.0.borrow_mut();
+        if !known.contains_key(&folder) {
+            known.insert(folder.clone(), Project::read(&folder.join(FILE_NAME))?.into());
+        }
+        Ok(Rc::clone(&known[&folder]))
+    }
+
+    /// Whether the working folder's project excludes a file, or the file's own does.
+    pub fn exclude(&self, path: &Path) -> bool {
+        let excludes = |start| self.above(start).is_ok_and(|project| project.excludes(path));
+        excludes(Path::new(".")) || excludes(files::folder_of(path))
+    }
+}
+
+fn has_file(folder: &Path) -> bool {
+    folder.join(FILE_NAME).symlink_metadata().is_ok()
 }
 
 /// The offset of a mistake in the file, and what it is.
 type Mistake = (usize, String);
 
 impl Project {
-    /// Reads the nearest file, from the working folder up to the top of its repository, and says which that is.
-    pub fn find() -> Result<Self, ToolError> {
-        let here = Path::new(".").canonicalize().unwrap_or_default();
-        let has_file = |folder: &Path| folder.join(FILE_NAME).symlink_metadata().is_ok();
-        let end =
-            here.ancestors().position(|folder| has_file(folder) || search::is_repository(folder));
-        let folder: PathBuf = std::iter::repeat_n("..", end.unwrap_or(0)).collect();
-        let path = folder.join(FILE_NAME);
-        if !has_file(&folder) {
-            return Ok(Self::default());
-        } else if !files::is_own(&path) {
+    /// The one that holds for the working folder.
+    pub fn find() -> Result<Rc<Self>, ToolError> {
+        Projects::default().above(Path::new("."))
+    }
+
+    /// It says which file it reads.
+    fn read(path: &Path) -> Result<Self, ToolError> {
+        if !files::is_own(path) {
             streams::complain(format_args!(
                 "dckit: {} belongs to another user, so it is not used",
                 path.display()
             ));
             return Ok(Self::default());
         }
-        let text = crate::text::decode_text(&files::read_regular(&path)?)
-            .ok_or_else(|| files::unfit(&path, "it must be saved as UTF-8"))?;
+        let text = crate::text::decode_text(&files::read_regular(path)?)
+            .ok_or_else(|| files::unfit(path, "it must be saved as UTF-8"))?;
         let project =
-            Self::parse(&text, files::folder_of(&path).to_owned()).map_err(|(offset, cause)| {
+            Self::parse(&text, files::folder_of(path).to_owned()).map_err(|(offset, cause)| {
                 let line = 1 + text.bytes().take(offset).filter(|&byte| byte == b'\n').count();
-                files::unfit(&path, format!("line {line}: {}", show::escape(cause.as_bytes())))
+                files::unfit(path, format!("line {line}: {}", show::escape(cause.as_bytes())))
             })?;
         streams::complain(format_args!("dckit: using {}", path.display()));
         Ok(project)
@@ -96,7 +130,8 @@ impl Project {
                 format!("this release reads only `version = {VERSION}`"),
             ));
         }
-        let Settings { from, to, allow, exclude, .. } = toml::from_str(text).map_err(mistake)?;
+        let Settings { from, to, allow, exclude, load, .. } =
+            toml::from_str(text).map_err(mistake)?;
         let source = |word: Spanned<String>| {
             let name = dialect(word.get_ref(), &folder);
             profile(&name).map(|_| name).map_err(|problem| (word.span().start, problem.to_string()))
@@ -116,6 +151,7 @@ impl Project {
             to: read_each(to, target)?,
             allow: read_each(allow, explain::code)?,
             exclude: Some(patterns.build().map_err(|error| (0, error.to_string()))?),
+            libraries: read_each(load, |name| Ok(folder.join(name)))?,
             folder: Some(folder),
         })
     }

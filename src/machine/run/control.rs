@@ -116,6 +116,10 @@ impl Machine<'_> {
             self.frames.callers.push(caller);
             self.frames.links = 1;
         }
+        if let Some(mut sites) = self.call_sites.take() {
+            sites.note(self.depth(), self.current.is_tail, self.position(&self.current));
+            self.call_sites = Some(sites);
+        }
         self.frames.next = self.block(callee, 0);
         callee
             .entry

@@ -19,7 +19,9 @@ impl Machine<'_> {
     fn run_until_trap(&mut self) -> Result<(), Halt> {
         loop {
             // The fast loops know only plain values and the right arithmetic.
-            self.allows_fast_loop = self.defects.is_none() && self.stack.carried.is_empty();
+            self.allows_fast_loop = self.defects.is_none()
+                && self.stack.carried.is_empty()
+                && self.call_sites.is_none();
             if self.allows_fast_loop && self.in_macro() {
                 self.run_fast();
                 match self.next_in_macro() {

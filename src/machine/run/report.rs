@@ -121,7 +121,11 @@ impl Machine<'_> {
             _ => vec![self.current.byte],
         };
         let text: Vec<u8> = self.current_text().iter().take(8).copied().collect();
+        let written = self.written();
         self.say(fault, &name, "")?;
+        if let Some(explain) = self.explain.filter(|_| self.written() > written) {
+            self.output.message(Stream::Stderr, explain(self, &self.current).as_bytes())?;
+        }
         if fault == Fault::UnknownCommand
             && !self.settings.raw_input
             && let Some((pasted, _)) = Lookalike::in_utf8(&text)

@@ -2,6 +2,7 @@
 
 pub mod array;
 pub mod calculator;
+pub mod call_sites;
 pub mod frames;
 pub mod place;
 pub mod registers;

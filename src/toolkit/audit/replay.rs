@@ -67,7 +67,7 @@ impl<'a> Audit<'a> {
         self.distinct += 1;
         let home = Reference::run(call.clone(), self.from, self.conditions);
         if home.outcome.stopped.is_some() {
-            return self.problems.push(format!("a replay of `{}` did not end within its limits (--timeout raises the one on steps)", command_line(call)));
+            return self.problems.push(format!("a replay of `{}` did not end within its limits (--timeout raises the one on steps)", call.command_line()));
         }
         for to in self.targets {
             let Some(mut found) = self.difference(&home, to) else { continue };
@@ -162,7 +162,7 @@ impl<'a> Audit<'a> {
             arguments: call.arguments.iter().map(|word| show::escape_lines(word)).collect(),
             stdin: show::escape_lines(&call.input[..call.input.len().min(4096)]),
             status: [home.outcome.transcript.status, judgement.outcome.transcript.status],
-            snippet: format!("the first: {}\n{snippet}", command_line(call)),
+            snippet: format!("the first: {}\n{snippet}", call.command_line()),
             calls: 1,
             distinct: 1,
             to: name,
@@ -225,8 +225,4 @@ impl<'a> Audit<'a> {
         let targets: Vec<&str> = self.targets.iter().map(Profile::name).collect();
         json!({ "from": self.from.name(), "to": targets, "calls": self.calls, "distinct": self.distinct, "differences": self.differences, "problems": self.problems })
     }
-}
-
-fn command_line(call: &Call) -> String {
-    call.command_line(|word| show::excerpt(word, 60))
 }

@@ -32,8 +32,6 @@ pub struct Seen {
     pub call: Call,
     /// How often it was made.
     pub count: usize,
-    /// What it got the first time.
-    pub answer: run::Transcript,
 }
 
 /// Where a stream of dc's goes.
@@ -74,8 +72,9 @@ impl Call {
         Self { script: Some(script.into()), ..Self::default() }
     }
 
-    /// As it could be typed, and safe to print. `word` shortens an argument or the input.
-    pub fn command_line(&self, word: impl Fn(&[u8]) -> String) -> String {
+    /// As it could be typed, but shortened, and safe to print.
+    pub fn command_line(&self) -> String {
+        let word = |bytes: &[u8]| show::excerpt(bytes, 60);
         let quoted = |bytes: &[u8]| {
             if bytes.iter().all(|byte| byte.is_ascii_alphanumeric() || b"-./".contains(byte)) {
                 word(bytes)
@@ -111,7 +110,6 @@ impl Call {
 }
 
 impl Plan<'_> {
-    /// The sources one by one, however each was named.
     pub fn sources(&self) -> Vec<Source> {
         flattened(&self.invocation.sources)
     }
@@ -140,7 +138,8 @@ impl Plan<'_> {
     }
 }
 
-fn flattened(sources: &[Source]) -> Vec<Source> {
+/// The sources one by one, however each was named.
+pub fn flattened(sources: &[Source]) -> Vec<Source> {
     let plain = |source: &Source| match source {
         Source::Joined(parts) => flattened(parts),
         Source::File(name) | Source::Operand(name) if name == STANDARD_INPUT => vec![Source::Input],

@@ -3,6 +3,7 @@
 pub mod annotations;
 pub mod explain;
 pub mod github;
+mod own_errors;
 mod report;
 pub mod sarif;
 #[cfg(all(test, feature = "cli"))]
@@ -15,7 +16,7 @@ pub use report::{Check, Portability};
 use crate::toolkit::lint::file::{ExaminedFile, tidy};
 use crate::toolkit::lint::patch::patch;
 use crate::toolkit::lint::plan::{Goal, Plan, Purpose, has_precaution};
-use crate::toolkit::report::finding::{Finding, Remedy};
+use crate::toolkit::report::finding::{Code, Finding, Remedy};
 use crate::toolkit::rewrite::Route;
 use crate::toolkit::source::workspace::Workspace;
 use report::{Call, Target};
@@ -27,6 +28,8 @@ pub struct Checker<'a> {
     pub allowed: &'a [String],
     /// A route to the targets and to the source. With it, each error gets the edits that `fix`, or else `port`, would make.
     pub fix_route: Option<&'a Route>,
+    /// Text that may run before a dc script, and store the macros that it calls.
+    pub libraries: &'a [u8],
 }
 
 impl<'a> Checker<'a> {
@@ -36,11 +39,23 @@ impl<'a> Checker<'a> {
         let mut by_target: Vec<_> =
             self.route.singles().iter().map(|route| file.findings(route)).collect();
         self.add_edits(file, workspace, &mut by_target);
+        let has_named_cause = |error: &Finding| {
+            let mut named = file.mistakes.iter().chain(by_target.iter().flatten().flatten());
+            named.any(|found| {
+                (found.code.is_mistake() || found.code == Code::PastedCharacter)
+                    && listing.place(found.span.start).line == listing.place(error.span.start).line
+            })
+        };
+        let own_errors =
+            file.calls.iter().filter_map(|call| own_errors::own_error(call, self.libraries));
+        let mut own_errors: Vec<Finding> =
+            own_errors.filter(|error| !has_named_cause(error)).collect();
+        tidy(&mut own_errors);
         let target = |(route, calls): (&'a Route, Vec<Vec<Finding>>)| {
             let mut findings = calls.concat();
             findings.extend(file.flaw.iter().chain(&file.mistakes).cloned());
             tidy(&mut findings);
-            Target::new(route, findings, &listing, self.allowed)
+            Target::new(route, findings, own_errors.clone(), &listing, self.allowed)
         };
         let targets = self.route.singles().iter().zip(by_target).map(target).collect();
         // The readings of one call are one entry.

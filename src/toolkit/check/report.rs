@@ -44,9 +44,11 @@ pub struct Target<'a> {
 
 impl<'a> Target<'a> {
     /// A finding that is silenced no longer fails the check, but does not make the script safe.
+    /// `own` are the findings about the script in its own dialect, which have no part in the verdict.
     pub(super) fn new(
         route: &'a Route,
         mut findings: Vec<Finding>,
+        mut own: Vec<Finding>,
         listing: &Listing,
         allowed: &[String],
     ) -> Self {
@@ -57,13 +59,20 @@ impl<'a> Target<'a> {
             }
             code => !code.is_mistake() && code != Code::NotACommand,
         });
-        Silencer::new(listing, allowed).silence(&mut findings);
-        let portability = match findings.iter().any(|finding| !finding.code.is_note()) {
+        let silencer = Silencer::new(listing, allowed);
+        silencer.silence(&mut findings);
+        silencer.silence(&mut own);
+        let portability = match findings.iter().any(Finding::is_error) {
             true => Portability::Breaks,
             false if may_differ => Portability::MayDiffer,
             false => Portability::Safe,
         };
-        Self { route, findings: worth_reading(findings, listing), portability }
+        findings.retain(|found| {
+            found.is_error() || own.iter().all(|own| own.span.start != found.span.start)
+        });
+        let mut findings = [worth_reading(findings, listing), own].concat();
+        findings.sort_by_key(|finding| (finding.span.start, finding.code));
+        Self { route, findings, portability }
     }
 }
 
@@ -82,7 +91,7 @@ fn worth_reading(findings: Vec<Finding>, listing: &Listing) -> Vec<Finding> {
         let notes = Vec::from_iter(finding::repeats_in_words(&doubts[1..], listing));
         kept.push(Finding { notes, ..doubts[0].clone() });
     }
-    kept.sort_by_key(|finding| (finding.span.start, finding.code));
+
     kept
 }
 
@@ -108,7 +117,12 @@ pub struct Check<'a> {
 
 impl Check<'_> {
     pub fn verdict(&self) -> Verdict {
-        if self.with(Portability::Breaks).is_empty() { Verdict::Clean } else { Verdict::Findings }
+        let is_clean = self.with(Portability::Breaks).is_empty() && !self.has_own_error();
+        if is_clean { Verdict::Clean } else { Verdict::Findings }
+    }
+
+    fn has_own_error(&self) -> bool {
+        self.targets[0].findings.iter().any(|finding| finding.code == Code::OwnError)
     }
 
     pub fn with(&self, portability: Portability) -> Vec<&str> {
@@ -124,7 +138,8 @@ impl Check<'_> {
         let mut places: BTreeMap<_, Vec<(&Target, &Finding)>> = BTreeMap::new();
         for target in &self.targets {
             for finding in &target.findings {
-                let apart = Some(finding.code).filter(|code| code.holds_anywhere());
+                let apart = Some(finding.code)
+                    .filter(|&code| code.holds_anywhere() && code != Code::OwnError);
                 places.entry((finding.span.start, apart)).or_default().push((target, finding));
             }
         }
@@ -136,7 +151,7 @@ impl Check<'_> {
 
     /// The gravest finding at a place, with the systems and the edits of them all, and the other errors' causes.
     fn merge(&self, mut place: Vec<(&Target, &Finding)>) -> Finding {
-        place.sort_by_key(|(_, finding)| !finding.is_error());
+        place.sort_by_key(|(_, finding)| (!finding.is_error(), finding.code != Code::OwnError));
         let mut merged = place[0].1.clone();
         let mut causes = BTreeSet::from([(merged.code, merged.rule)]);
         let mut systems = [("breaks on", Vec::new()), ("may differ on", Vec::new())];
@@ -169,10 +184,15 @@ impl Check<'_> {
     pub fn text(&self) -> String {
         let mut text = finding::render_all(&self.places(), &self.listing);
         let (name, from) = (&self.name, &self.targets[0].route.from_name);
+
+        if self.has_own_error() {
+            text += &format!("{name}: {from} itself: {}\n", Portability::Breaks.words());
+        }
         for portability in [Portability::Breaks, Portability::MayDiffer, Portability::Safe] {
             let names: Vec<String> =
                 self.with(portability).into_iter().map(str::to_owned).collect();
-            if !names.is_empty() {
+            // To be as wrong elsewhere is not what anyone means by safe.
+            if !(names.is_empty() || portability == Portability::Safe && self.has_own_error()) {
                 text +=
                     &format!("{name}: {from} to {}: {}\n", show::list(&names), portability.words());
             }

@@ -46,7 +46,9 @@ fn portability(from: &Profile, to: &Profile, text: &[u8]) -> Portability {
     let file = workspace.add(b"script", text.to_vec());
     let examiner = Examiner::new(from);
     let file = examiner.examine_file(&mut workspace, file, Language::Dc).unwrap();
-    Checker { route: &route, allowed: &[], fix_route: None }.check(&file, &workspace).targets[0]
+    Checker { route: &route, allowed: &[], libraries: b"", fix_route: None }
+        .check(&file, &workspace)
+        .targets[0]
         .portability
 }
 

@@ -73,6 +73,8 @@ pub struct Examination<'a> {
     /// What a fragment has wanted so far, beyond a register that could as well be zero.
     lacks_values: bool,
     lacks_macro: bool,
+    /// Where it calls a macro that it never stores, if it has wanted no value from a caller by then.
+    pub missing_macro: Option<usize>,
     /// In a dc script, the offsets of the commands that ran.
     reached: HashSet<usize>,
     /// The profile that the runs were made under.
@@ -128,6 +130,7 @@ impl Examiner {
             expectation: None,
             lacks_values: false,
             lacks_macro: false,
+            missing_macro: None,
             reached,
             home,
         };
@@ -330,6 +333,7 @@ impl<'a> Examination<'a> {
         let is_macro = op.calls() || item.next().and_then(Item::op) == Some(Op::Execute);
         self.lacks_values |= is_short;
         self.lacks_macro |= is_macro && !is_short;
+        self.missing_macro = (self.lacks_macro && !self.lacks_values).then_some(span.start);
         let message =
             format!("this expects {wanted}, so the script is taken for a part of some program");
         self.expectation.get_or_insert(Finding::new(Code::Unexamined, span, message));

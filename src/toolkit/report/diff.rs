@@ -23,10 +23,14 @@ pub fn hunks(old: &[u8], new: &[u8]) -> String {
     let old = start(&old);
     let new = start(&new);
     let diff = TextDiff::from_lines(&old, &new);
-    let text = diff.unified_diff().context_radius(2).to_string();
+    abridged(&diff.unified_diff().context_radius(2).to_string())
+}
+
+/// No more lines than a person would read.
+pub fn abridged(text: &str) -> String {
     let mut shown: String = text.split_inclusive('\n').take(MOST_LINES).collect();
     if let hidden @ 1.. = text.lines().count().saturating_sub(MOST_LINES) {
-        shown += &format!("... {} of diff not shown\n", show::count(hidden, "more line"));
+        shown += &format!("... {} not shown\n", show::count(hidden, "more line"));
     }
     shown
 }

@@ -27,6 +27,7 @@ pub enum Code {
     DifferentOutput = 14,
     Call = 15,
     Status = 16,
+    OwnError = 17,
     Arithmetic = 101,
     Printing = 102,
     Control = 103,
@@ -58,7 +59,10 @@ impl Code {
     /// It is about the script, and not about some targets.
     pub fn holds_anywhere(self) -> bool {
         self.is_mistake()
-            || matches!(self, Self::Unexamined | Self::NotACommand | Self::PastedCharacter)
+            || matches!(
+                self,
+                Self::Unexamined | Self::NotACommand | Self::PastedCharacter | Self::OwnError
+            )
     }
 
     pub fn id(self) -> String {

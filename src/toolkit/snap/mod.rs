@@ -1,36 +1,27 @@
 //! `dckit snap`: regression tests for a user's own scripts and commands.
 
-mod calls;
 pub mod format;
+mod report;
 
-use serde::Serialize;
+pub use report::{Report, State};
 
 use crate::dialect::{DEFAULT_DIALECT, Profile};
+use crate::toolkit::call::Call;
 use crate::toolkit::call::run::{Conditions, Outcome, Transcript};
-use crate::toolkit::call::{Call, Seen};
 use crate::toolkit::judge::real::{self, RealDc};
-use crate::toolkit::judge::same_values;
-use crate::toolkit::report::diff;
+
 use crate::toolkit::report::error::ToolError;
-use crate::toolkit::report::verdict::Verdict;
-use crate::toolkit::source::show::{self, BAD, GOOD, styled};
-use format::{Command, Run, Snapshot};
+use crate::toolkit::source::show;
+use format::{Setup, Snapshot};
+use report::names;
 
-#[derive(Clone, Copy)]
-pub struct Snap<'a> {
-    pub program: Option<&'a dyn RealDc>,
-    /// A dialect that is run in place of each recorded one.
-    pub stand_in: Option<&'a Profile>,
-    pub values_only: bool,
-    pub conditions: Conditions,
-}
-
-/// Runs a command with a dc of this dialect, and gives what it printed and its calls.
-pub type Launch<'a> = &'a dyn Fn(&Command, &Profile) -> Result<(Outcome, Vec<Seen>), ToolError>;
+/// Runs a command with a dc of this dialect, and gives what it printed and whether it called dc.
+pub type Launch<'a> = &'a dyn Fn(&Profile) -> Result<(Outcome, bool), ToolError>;
 
 pub enum Subject<'a> {
-    Script(Call),
-    Command(Command, Launch<'a>),
+    /// With the real dc that stands in for the dialect, if one does.
+    Script(Call, Option<&'a dyn RealDc>),
+    Command(Launch<'a>),
 }
 
 /// What is pinned, and its snapshot.
@@ -38,238 +29,143 @@ pub struct Case<'a> {
     /// Safe to print.
     pub name: String,
     pub subject: Subject<'a>,
-    pub snapshot: Option<Snapshot>,
+    pub snapshot: Option<&'a Snapshot>,
+    pub setup: &'a Setup,
+    pub conditions: Conditions,
     /// The dialects to run under, as a snapshot names them. Empty means those in the snapshot, or `gnu`.
     pub chosen: Vec<String>,
-    pub bug_for_bug: bool,
-    pub load: &'a dyn Fn(&str) -> Result<Profile, ToolError>,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
-#[serde(rename_all = "kebab-case")]
-pub enum State {
-    Passed,
-    Changed,
-    Missing,
-    Trouble,
-    Created,
-    Updated,
-    Unchanged,
-}
-
-impl State {
-    pub fn word(self) -> String {
-        format!("{self:?}").to_lowercase()
-    }
-
-    pub fn verdict(self) -> Verdict {
-        match self {
-            Self::Changed | Self::Missing => Verdict::Findings,
-            Self::Trouble => Verdict::Trouble,
-            _ => Verdict::Clean,
-        }
-    }
-}
-
-#[derive(Serialize)]
-pub struct Report {
-    pub script: String,
-    pub state: State,
-    /// The diff, or the cause of the trouble.
-    pub detail: String,
-}
-
-impl Report {
-    pub fn text(&self) -> String {
-        let style = if self.state.verdict() == Verdict::Clean { GOOD } else { BAD };
-        let detail =
-            if self.state == State::Trouble { String::new() } else { diff::coloured(&self.detail) };
-        format!("{} {}\n{detail}", styled(style, format!("{:9}", self.state.word())), self.script)
-    }
+    pub profile: &'a dyn Fn(&str) -> Result<Profile, ToolError>,
 }
 
 impl Case<'_> {
-    fn profile(&self, label: &str) -> Result<Profile, ToolError> {
-        Ok((self.load)(label)?.reproducing(self.bug_for_bug))
+    fn recorded(&self, dialect: &str) -> Option<&Transcript> {
+        self.snapshot?.run(dialect)
     }
 
-    fn recorded(&self, label: &str) -> Option<&Run> {
-        self.snapshot.iter().flat_map(|snapshot| &snapshot.runs).find(|run| run.dialect == label)
+    fn recorded_dialects(&self) -> impl Iterator<Item = &String> {
+        self.snapshot.iter().flat_map(|snapshot| &snapshot.runs).map(|(dialect, _)| dialect)
     }
-}
 
-impl Snap<'_> {
-    fn labels(&self, case: &Case) -> Result<Vec<String>, ToolError> {
-        let mut labels: Vec<String> = match (&case.chosen[..], &case.snapshot) {
-            ([], Some(snapshot)) => snapshot.runs.iter().map(|run| run.dialect.clone()).collect(),
+    fn dialects(&self) -> Result<Vec<String>, ToolError> {
+        let mut dialects: Vec<String> = match (&self.chosen[..], self.snapshot) {
+            ([], Some(_)) => self.recorded_dialects().cloned().collect(),
             ([], None) => vec![DEFAULT_DIALECT.to_owned()],
             (chosen, _) => chosen.to_vec(),
         };
         let mut seen = std::collections::BTreeSet::new();
-        labels.retain(|label| seen.insert(label.clone()));
-        if self.program.is_some() && labels.len() > 1 {
-            let labels = show::escape(labels.join(", ").as_bytes());
+        dialects.retain(|dialect| seen.insert(dialect.clone()));
+        if matches!(self.subject, Subject::Script(_, Some(_))) && dialects.len() > 1 {
+            let (name, dialects) = (&self.name, names(&dialects));
             return Err(ToolError::Usage(format!(
-                "{}: --with stands for one dialect; choose it with -d ({labels})",
-                case.name
+                "{name}: --with stands for one dialect; choose it with -d ({dialects})"
             )));
         }
-        Ok(labels)
+        Ok(dialects)
     }
 
-    fn run(&self, case: &Case, label: &str) -> Result<(Outcome, Vec<Seen>), ToolError> {
-        let profile = || match self.stand_in {
-            Some(profile) => Ok(profile.clone().reproducing(case.bug_for_bug)),
-            None => case.profile(label),
+    fn run(&self, dialect: &str, stand_in: Option<&Profile>) -> Result<Outcome, ToolError> {
+        let profile = || {
+            let profile = stand_in.cloned().map_or_else(|| (self.profile)(dialect), Ok);
+            profile.map(|profile| profile.reproducing(self.setup.bug_for_bug))
         };
-        let place = format!("{} under {}", case.name, show::escape(label.as_bytes()));
-        let refuse = |cause: &str| Err(ToolError::Usage(format!("{place}: {cause}")));
-        let (outcome, calls) = match (&case.subject, self.program) {
-            (Subject::Script(call), Some(program)) => {
-                (real::run(program, call, self.conditions)?, Vec::new())
-            }
-            (Subject::Script(call), None) => {
-                (call.run(&profile()?.rules, self.conditions), Vec::new())
-            }
-            (Subject::Command(..), Some(_)) => {
-                return refuse("--with is for dc scripts, and this is a command");
-            }
-            (Subject::Command(command, launch), None) => launch(command, &profile()?)?,
+        let place = format!("{} under {}", self.name, show::escape(dialect.as_bytes()));
+        let (outcome, has_called_dc) = match &self.subject {
+            Subject::Script(call, Some(real)) => (real::run(*real, call, self.conditions)?, true),
+            Subject::Script(call, None) => (call.run(&profile()?.rules, self.conditions), true),
+            Subject::Command(launch) => launch(&profile()?)?,
         };
-        if let Some(stop) = outcome.stopped {
-            Err(ToolError::Stopped(place, stop))
-        } else if outcome.skipped_shell {
-            refuse("it has a `!` command, which needs --allow-shell")
-        } else if matches!(case.subject, Subject::Command(..)) && calls.is_empty() {
-            let Transcript { status, stderr, .. } = &outcome.transcript;
-            refuse(&match stderr.trim_ascii_end() {
-                said if *status != 0 => format!(
-                    "the command never called dc; it failed with status {status}, and said `{}`",
-                    show::excerpt(said, 200)
-                ),
-                _ => "the command never called dc; a call by a full path, such as /usr/bin/dc, is not seen".to_owned(),
-            })
-        } else {
-            Ok((outcome, calls))
-        }
-    }
-
-    /// The titles of a recorded run and a new one, in a diff.
-    fn titles(&self, label: &str) -> [String; 2] {
-        let name = |name: &str| show::escape(name.as_bytes());
-        [
-            format!("{}, recorded", name(label)),
-            format!("{}, now", name(self.stand_in.map_or(label, Profile::name))),
-        ]
-    }
-
-    fn changes(&self, label: &str, old: &Transcript, new: &Transcript) -> String {
-        let [recorded, now] = self.titles(label);
-        diff::transcripts((&recorded, old), (&now, new))
-    }
-
-    /// A snapshot holds bytes. A script's values are known exactly if its own dialect still prints them.
-    fn value_changes(
-        &self,
-        case: &Case,
-        label: &str,
-        recorded: &Transcript,
-        new: &Outcome,
-    ) -> String {
-        let mut old = Outcome::opaque(recorded.clone());
-        if let Subject::Script(call) = &case.subject {
-            real::recognise(&mut old, call, case.profile(label).ok().as_slice(), self.conditions);
-        }
-        if same_values(&old, new) {
-            return String::new();
-        }
-        let [recorded, now] = self.titles(label);
-        diff::stream("values", (&recorded, &old.values), (&now, &new.values))
-    }
-
-    /// Gives the snapshot to write too, unless it is unchanged.
-    pub fn record(&self, case: &Case) -> Result<(State, String, Option<Snapshot>), ToolError> {
-        let run = |dialect: String| {
-            let (outcome, seen) = self.run(case, &dialect)?;
-            Ok(Run { dialect, transcript: outcome.transcript, calls: calls::kept(&seen) })
+        let Transcript { status, stderr, .. } = &outcome.transcript;
+        let cause = match outcome.stopped {
+            Some(stop) => return Err(ToolError::Stopped(place, stop)),
+            None if outcome.skipped_shell => {
+                "it has a `!` command, which needs --allow-shell".to_owned()
+            }
+            None if has_called_dc => return Ok(outcome),
+            None if *status != 0 => format!(
+                "the command never called dc; it failed with status {status}, and said `{}`",
+                show::excerpt(stderr.trim_ascii_end(), 200)
+            ),
+            None => "the command never called dc; a call by a full path, such as /usr/bin/dc, is not seen".to_owned(),
         };
-        let mut snapshot = Snapshot {
-            bug_for_bug: case.bug_for_bug,
-            recorded_from: self.program.map(|program| program.command().to_owned()),
-            runs: self.labels(case)?.into_iter().map(run).collect::<Result<_, ToolError>>()?,
-            ..Snapshot::default()
+        Err(ToolError::Usage(format!("{place}: {cause}")))
+    }
+
+    /// How some runs differ from the record of a dialect, and so on for each dialect that has one.
+    fn changes(&self, runs: &[(&String, &[(String, Outcome)])], values_only: bool) -> String {
+        let recorded = |(dialect, _): &(&String, _)| {
+            let mut old = Outcome::opaque(self.recorded(dialect)?.clone());
+            // A snapshot holds bytes. A script's values are known exactly if its own dialect still prints them.
+            if let (Subject::Script(call, _), true) = (&self.subject, values_only) {
+                let own =
+                    (self.profile)(dialect).map(|own| own.reproducing(self.setup.bug_for_bug));
+                real::recognise(&mut old, call, own.ok().as_slice(), self.conditions);
+            }
+            Some(old)
         };
-        match &case.subject {
-            Subject::Script(call) => snapshot.extended_names = call.extended_names,
-            Subject::Command(command, _) => snapshot.command = Some(command.clone()),
+        let olds: Vec<Option<Outcome>> = runs.iter().map(recorded).collect();
+        let mut changes = Vec::new();
+        for ((dialect, news), old) in runs.iter().zip(&olds) {
+            changes.extend(
+                news.iter()
+                    .filter_map(|(name, new)| Some([(*dialect, old.as_ref()?), (name, new)])),
+            );
         }
-        let old = case.snapshot.as_ref();
-        if old.is_some_and(|old| is_unchanged(old, &snapshot)) {
-            return Ok((State::Unchanged, String::new(), None));
-        }
-        let mut detail = String::new();
-        if old.is_some_and(|old| old.command != snapshot.command) {
-            detail += "the command or its input is new\n";
-        }
-        for run in &snapshot.runs {
-            let recorded = case.recorded(&run.dialect).map(|old| old.transcript.clone());
-            detail += &self.changes(&run.dialect, &recorded.unwrap_or_default(), &run.transcript);
-        }
-        for Run { dialect, .. } in old.iter().flat_map(|old| &old.runs) {
-            if !snapshot.runs.iter().any(|kept| kept.dialect == *dialect) {
-                detail +=
-                    &format!("the run under {} is removed\n", show::escape(dialect.as_bytes()));
-            }
-        }
-        Ok((if old.is_some() { State::Updated } else { State::Created }, detail, Some(snapshot)))
+        report::changes(&changes, values_only)
     }
 
-    pub fn test(&self, case: &Case) -> Result<(State, String), ToolError> {
-        let mut state = State::Passed;
-        let mut detail = String::new();
-        for label in self.labels(case)? {
-            let Some(recorded) = case.recorded(&label) else {
-                detail += &format!(
-                    "no snapshot under {}; `dckit snap record` writes one\n",
-                    show::escape(label.as_bytes())
-                );
-                state = if state == State::Passed { State::Missing } else { state };
-                continue;
-            };
-            let (now, seen) = self.run(case, &label)?;
-            let found = if self.values_only {
-                self.value_changes(case, &label, &recorded.transcript, &now)
-            } else {
-                self.changes(&label, &recorded.transcript, &now.transcript)
-            };
-            if found.is_empty() {
-                continue;
-            }
-            state = State::Changed;
-            detail += &found;
-            if !seen.is_empty() {
-                let [old, new] = self.titles(&label);
-                detail += &calls::first_change(
-                    &recorded.calls,
-                    &calls::kept(&seen),
-                    [&old, &new],
-                    self.values_only,
-                );
-            }
+    /// The new snapshot, and how it differs from the old. `None` if it does not.
+    pub fn record(&self) -> Result<Option<(Snapshot, String)>, ToolError> {
+        let run = |dialect: String| self.run(&dialect, None).map(|outcome| (dialect, outcome));
+        let outcomes = self.dialects()?.into_iter().map(run).collect::<Result<Vec<_>, _>>()?;
+        let new = Snapshot {
+            setup: self.setup.clone(),
+            recorded_from: match self.subject {
+                Subject::Script(_, real) => real.map(|real| real.command().to_owned()),
+                Subject::Command(_) => None,
+            },
+            runs: outcomes
+                .iter()
+                .map(|(name, run)| (name.clone(), run.transcript.clone()))
+                .collect(),
+            holds_calls: false,
+        };
+        let own: Vec<_> = outcomes.chunks(1).map(|run| (&run[0].0, run)).collect();
+        let mut detail = self.changes(&own, false);
+        let first = new.runs.iter().filter(|(dialect, _)| self.recorded(dialect).is_none());
+        detail += &report::first_runs(first.cloned());
+        let dropped = names(self.recorded_dialects().filter(|dialect| new.run(dialect).is_none()));
+        if !dropped.is_empty() {
+            detail += &format!("it is no longer pinned under {dropped}\n");
         }
-        Ok((state, detail))
+        if self.snapshot.is_some_and(|old| old.setup != new.setup) {
+            detail += "it is run with another command, input, library or option\n";
+        }
+        if self.snapshot.is_some_and(|old| old.holds_calls) {
+            detail += "the calls of dc that it held are removed\n";
+        }
+        Ok((!detail.is_empty()).then(|| (new, detail + &report::warnings(&outcomes))))
     }
-}
 
-fn is_unchanged(old: &Snapshot, new: &Snapshot) -> bool {
-    let is_alike = |(old, new): (&Run, &Run)| {
-        old.dialect == new.dialect
-            && old.transcript == new.transcript
-            && calls::are_alike(&old.calls, &new.calls)
-    };
-    old.extended_names == new.extended_names
-        && old.bug_for_bug == new.bug_for_bug
-        && old.command == new.command
-        && old.runs.len() == new.runs.len()
-        && old.runs.iter().zip(&new.runs).all(is_alike)
+    /// Each of `stand_ins`, if there are any, is run in place of each recorded dialect.
+    pub fn test(&self, stand_ins: &[Profile], values_only: bool) -> Result<Report, ToolError> {
+        let (dialects, missing): (Vec<_>, Vec<_>) =
+            self.dialects()?.into_iter().partition(|dialect| self.recorded(dialect).is_some());
+        let run = |name: &str, stand_in| Ok((name.to_owned(), self.run(name, stand_in)?));
+        let outcomes: Result<Vec<_>, ToolError> = match stand_ins {
+            [] => dialects.iter().map(|dialect| run(dialect, None)).collect(),
+            _ => stand_ins.iter().map(|profile| run(profile.name(), Some(profile))).collect(),
+        };
+        let outcomes = outcomes?;
+        let held_to =
+            |index| if stand_ins.is_empty() { &outcomes[index..=index] } else { &outcomes[..] };
+        let runs: Vec<_> = dialects.iter().zip((0..dialects.len()).map(held_to)).collect();
+        let mut detail = self.changes(&runs, values_only);
+        let mut state = if detail.is_empty() { State::Passed } else { State::Changed };
+        if !missing.is_empty() {
+            detail +=
+                &format!("no snapshot under {}; `dckit snap record` writes one\n", names(&missing));
+            state = if state == State::Passed { State::Missing } else { state };
+        }
+        Ok(Report { script: self.name.clone(), state, detail })
+    }
 }

@@ -96,11 +96,19 @@ pub fn value(value: &Value) -> String {
     }
 }
 
+/// No more of a stack is shown.
+pub const MOST_VALUES: usize = 12;
+
 /// The top of a stack, deepest first.
 pub fn stack(values: &[Value]) -> Vec<String> {
-    let hidden = values.len().saturating_sub(12);
-    let deeper = (hidden > 0).then(|| format!("({hidden} more)"));
-    deeper.into_iter().chain(values[hidden..].iter().map(value)).collect()
+    let deeper = values.len().saturating_sub(MOST_VALUES);
+    stack_top(deeper, &values[deeper..])
+}
+
+/// Values that have `deeper` more under them.
+pub fn stack_top(deeper: usize, top: &[Value]) -> Vec<String> {
+    let rest = (deeper > 0).then(|| format!("({deeper} more)"));
+    rest.into_iter().chain(top.iter().map(value)).collect()
 }
 
 pub fn stack_line(shown: &[String]) -> String {

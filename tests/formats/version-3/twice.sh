@@ -1,0 +1,2 @@
+read -r n
+dc -e "$n 2*p"
