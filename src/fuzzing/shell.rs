@@ -9,6 +9,7 @@ use crate::toolkit::extract::{Extraction, extract};
 use crate::toolkit::fix::Fixer;
 use crate::toolkit::judge::examination::Examiner;
 use crate::toolkit::lint::plan::{Goal, Purpose};
+use crate::toolkit::lint::without_dc::Tool;
 use crate::toolkit::rewrite::Route;
 use crate::toolkit::source::language::Language;
 use crate::toolkit::source::workspace::{NoFiles, Workspace};
@@ -105,19 +106,24 @@ fn fix_twice(script: &[u8], language: Language) {
         remedies: &[],
         allowed: &[],
     };
-    let fix = |script: &[u8]| {
-        let mut workspace = Workspace::new(&NoFiles);
-        let file = workspace.add(b"script.bash", script.to_vec());
-        let mut fix = fixer.fix(&[(file, language)], &mut workspace);
-        assert!(fix.report(true).lines().count() > fix.files.len());
-        fix.files.remove(&file)
-    };
-    let Some(fixed) = fix(script) else { return };
-    let shown = String::from_utf8_lossy(&fixed).into_owned();
-    assert!(read(&fixed, language).is_some_and(|read| read.flaw.is_none()), "{shown}");
-    assert_eq!(
-        fix(&fixed).map(|again| String::from_utf8_lossy(&again).into_owned()),
-        None,
-        "{shown}"
-    );
+    for tool in [None, Some(Tool::Bc), Some(Tool::Awk)] {
+        let fix = |script: &[u8]| {
+            let mut workspace = Workspace::new(&NoFiles);
+            let scripts = [(workspace.add(b"script.bash", script.to_vec()), language)];
+            let mut fix = match tool {
+                Some(tool) => fixer.remove_dc(&scripts, &mut workspace, tool),
+                None => fixer.fix(&scripts, &mut workspace),
+            };
+            assert!(fix.report(true).lines().count() > fix.files.len());
+            fix.files.remove(&scripts[0].0)
+        };
+        let Some(fixed) = fix(script) else { continue };
+        let shown = String::from_utf8_lossy(&fixed).into_owned();
+        assert!(read(&fixed, language).is_some_and(|read| read.flaw.is_none()), "{shown}");
+        assert_eq!(
+            fix(&fixed).map(|again| String::from_utf8_lossy(&again).into_owned()),
+            None,
+            "{shown}"
+        );
+    }
 }

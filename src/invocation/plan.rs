@@ -39,7 +39,7 @@ pub struct Invocation {
     pub nesting: Option<Limit>,
 }
 
-/// Words are parted by blanks, or enclosed in either kind of quotes. There are no escapes.
+/// Words are separated by blanks, or enclosed in either kind of quotes. There are no escapes.
 fn split_words(mut text: &[u8]) -> Vec<Vec<u8>> {
     let mut words = Vec::new();
     while let rest @ [first, after @ ..] = text.trim_ascii_start() {

@@ -45,7 +45,7 @@ pub struct Group {
     pub status: Option<i32>,
     /// The values differ from the first group's, and not only their layout.
     pub values_differ: bool,
-    /// The command at which its run parts from the first group's.
+    /// The command at which its run diverges from the first group's.
     pub parts_at: Option<Range<usize>>,
     /// The key of the profile that makes it so, such as `arithmetic.power`.
     pub rule: Option<String>,

@@ -32,7 +32,7 @@ pub(super) fn compare(program: &Program) -> Value {
     let comparison = compare::compare(&call, runs, CONDITIONS, false);
     let describe = |group: &Group| {
         let sides = [&comparison.groups[0].first, &group.first];
-        let parting = group.divergence.as_ref().map(|(divergence, _)| {
+        let divergence = group.divergence.as_ref().map(|(divergence, _)| {
             let reader = sides[divergence.side].profile.as_ref();
             let script = &comparison.script;
             let listing = reader.map_or(&script.clean, |profile| script.listing(&profile.rules));
@@ -49,7 +49,7 @@ pub(super) fn compare(program: &Program) -> Value {
             "stderr": show::escape_lines(&transcript.stderr),
             "status": transcript.status,
             "result": comparison.groups.iter().position(|first| same_values(&first.first.outcome, &group.first.outcome)),
-            "parting": parting,
+            "divergence": divergence,
             "reasons": group.reasons,
         })
     };

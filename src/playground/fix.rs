@@ -9,6 +9,7 @@ use crate::toolkit::edit::patch::patch;
 use crate::toolkit::fix::{Fixer, Line};
 use crate::toolkit::judge::examination::Examiner;
 use crate::toolkit::lint::plan::{Goal, Purpose};
+use crate::toolkit::lint::without_dc::Tool;
 use crate::toolkit::rewrite::Route;
 use crate::toolkit::source::language::{self, Detected, Language};
 use crate::toolkit::source::workspace::{NoFiles, Workspace};
@@ -24,6 +25,8 @@ pub struct Question {
     long: bool,
     exact: bool,
     apply: Vec<String>,
+    #[serde(rename = "withoutDc")]
+    without_dc: Option<Tool>,
 }
 
 /// For pasted text that has no name and no `#!` line. `None` if it looks like some other language.
@@ -59,7 +62,7 @@ fn guess_language(text: &str) -> Option<Language> {
 }
 
 pub(super) fn fix(question: &Question) -> Result<Value, String> {
-    let Question { script, name, language, from, to, long, exact, apply } = question;
+    let Question { script, name, language, from, to, long, exact, apply, without_dc } = question;
     let old = script.as_bytes();
     let language = match (language, language::detect(name.as_bytes(), old)) {
         (&Some(language), _) | (None, Detected::Known(language)) => language,
@@ -75,7 +78,7 @@ pub(super) fn fix(question: &Question) -> Result<Value, String> {
     };
     let from = profile(from)?.real();
     let targets = to.iter().map(|name| profile(name)).collect::<Result<Vec<_>, _>>()?;
-    if targets.is_empty() {
+    if targets.is_empty() && without_dc.is_none() {
         return Err("choose at least one system".to_owned());
     }
     let route = Route::including_source(&from, &targets);
@@ -92,7 +95,10 @@ pub(super) fn fix(question: &Question) -> Result<Value, String> {
     };
     let mut workspace = Workspace::new(&NoFiles);
     let file = workspace.add(name.as_bytes(), old.to_vec());
-    let fix = fixer.fix(&[(file, language)], &mut workspace);
+    let fix = match without_dc {
+        Some(tool) => fixer.remove_dc(&[(file, language)], &mut workspace, *tool),
+        None => fixer.fix(&[(file, language)], &mut workspace),
+    };
     if let Some(problem) = fix.problems.first() {
         return Err(problem.to_string());
     }
@@ -107,6 +113,7 @@ pub(super) fn fix(question: &Question) -> Result<Value, String> {
         "name": name,
         "language": language,
         "calls": fix.calls,
+        "needs": without_dc.map(|_| fix.needs()),
         "findings": fix.lines.iter().map(finding).collect::<Vec<_>>(),
         "patch": String::from_utf8_lossy(&patch(name.as_bytes(), ["a/", "b/"], old, new)),
         "fixed": String::from_utf8_lossy(new),

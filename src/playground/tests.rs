@@ -15,9 +15,9 @@ fn group(script: &str, dialect: &str) -> Value {
 }
 
 #[test]
-fn a_parting_is_placed_in_the_editors_units() {
+fn a_divergence_is_placed_in_the_editors_units() {
     for (start, units) in [("", 0), ("[é😀]sa ", 8), ("\u{feff}", 1)] {
-        let span = &group(&format!("{start}3k 1.07 10^p"), "sbase")["parting"]["span"];
+        let span = &group(&format!("{start}3k 1.07 10^p"), "sbase")["divergence"]["span"];
         assert_eq!(*span, json!({ "from": units + 10, "to": units + 11 }), "{start}");
     }
 }

@@ -58,7 +58,8 @@ fn every_finding_has_a_wrong_and_a_right_example() {
                 "{code}: {line}\n{printed}"
             );
             assert!(
-                printed.contains(": safe") || printed.contains(": ported") || is_drawn,
+                [": safe", ": ported", "no dc"].iter().any(|word| printed.contains(word))
+                    || is_drawn,
                 "{code}: {line}\n{printed}"
             );
         }

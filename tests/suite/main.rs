@@ -21,3 +21,4 @@ mod terminal;
 mod transcripts;
 mod verdicts;
 mod whole_scripts;
+mod without_dc;

@@ -176,7 +176,7 @@ fn every_limit_on_both_sides() {
     }
 }
 
-/// Scripts that may draw the message, parted by ` || `. The first that does is kept.
+/// Scripts that may draw the message, separated by ` || `. The first that does is kept.
 fn message_scripts(key: &str) -> String {
     let script = match key {
         "negative_argument" => "_1k f",

@@ -31,8 +31,8 @@ export function summarise({ groups, stopped }: Comparison): string {
 
 /** Where several groups diverge at one command, the first of them marks it. */
 export function marks({ groups }: Comparison): Mark[] {
-  const all = groups.flatMap(({ parting }, index) =>
-    parting ? [{ span: parting.span, className: colour(results(groups)[index] ?? 0) }] : [],
+  const all = groups.flatMap(({ divergence }, index) =>
+    divergence ? [{ span: divergence.span, className: colour(results(groups)[index] ?? 0) }] : [],
   );
   return all.filter((mark) => all.find(({ span }) => span.from === mark.span.from) === mark);
 }
@@ -94,11 +94,11 @@ function card(className: string, badge: string, members: Dialect[], ...body: (HT
   );
 }
 
-function explanation({ dialects, parting, result, reasons }: Group, reference: string, actions: Actions) {
-  const heading = parting
+function explanation({ dialects, divergence, result, reasons }: Group, reference: string, actions: Actions) {
+  const heading = divergence
     ? [
         `It diverges from ${reference} at `,
-        button(parting.command, () => actions.select(parting.span), "mark command"),
+        button(divergence.command, () => actions.select(divergence.span), "mark command"),
       ]
     : [
         result === 0
@@ -112,7 +112,7 @@ function explanation({ dialects, parting, result, reasons }: Group, reference: s
     ...reasons.map((reason) => element("p", "reason", ...prose(`Why: ${reason}.`))),
     button(
       `Step through ${reference} and ${dialects[0]}`,
-      () => actions.step(reference, dialects[0], parting?.span.from ?? 0),
+      () => actions.step(reference, dialects[0], divergence?.span.from ?? 0),
       "link",
     ),
   );

@@ -3,7 +3,7 @@
 import { button, byId, element } from "./dom";
 import { Editor } from "./editor";
 import { SCRIPTS, SHELL_SCRIPTS } from "./examples";
-import { type Dialect, type Finding, LANGUAGES } from "./protocol";
+import { type Dialect, type Finding, LANGUAGES, TOOLS } from "./protocol";
 import { type State, VIEWS } from "./state";
 
 export type Listener = {
@@ -39,6 +39,7 @@ export class Controls {
     (field) => [field, byId(field, HTMLSelectElement)] as const,
   );
   private readonly language = byId("language", HTMLSelectElement);
+  private readonly withoutDc = byId("withoutDc", HTMLSelectElement);
   private readonly examples = byId("examples", HTMLSelectElement);
   private readonly targets = byId("targets", HTMLFieldSetElement);
   private readonly tabs = [...document.querySelectorAll<HTMLButtonElement>("nav button")];
@@ -66,6 +67,8 @@ export class Controls {
     }
     this.language.onchange = () =>
       change({ language: LANGUAGES.find((language) => language === this.language.value) ?? null });
+    this.withoutDc.onchange = () =>
+      change({ withoutDc: TOOLS.find((tool) => tool === this.withoutDc.value) ?? null });
     this.examples.onchange = () => {
       const example = this.offered[this.examples.selectedIndex - 1];
       if (example) replaceText(example.state);
@@ -115,6 +118,9 @@ export class Controls {
     for (const [field, box] of this.switches) box.checked = state[field];
     for (const [field, menu] of this.menus) menu.value = state[field];
     this.language.value = state.language ?? "";
+    this.withoutDc.value = state.withoutDc ?? "";
+    for (const part of [this.targets, byId("further", HTMLFieldSetElement)])
+      part.hidden = state.withoutDc !== null;
     for (const box of this.targets.querySelectorAll("input")) box.checked = state.to.includes(box.value);
     const more = byId("more", HTMLDetailsElement);
     more.open ||= more.querySelector(":checked") !== null;

@@ -45,7 +45,7 @@ export function summarise({ calls, findings, language }: Fix): string {
 }
 
 export function draw(fix: Fix, select: (finding: Finding) => void): HTMLElement[] {
-  const { name, language, patch, findings, calls } = fix;
+  const { name, language, patch, findings, calls, needs } = fix;
   const items = findings.map((finding) => item(finding, select));
   const nothing = calls
     ? "Nothing was found that would break on these systems."
@@ -57,6 +57,9 @@ export function draw(fix: Fix, select: (finding: Finding) => void): HTMLElement[
   const how = element("p", "aside", ...prose("`git apply` or `patch -p1` takes this patch."));
   return [
     items.length ? element("ol", "findings", ...items) : element("p", "notice", nothing),
+    ...(needs && calls
+      ? [element("p", "notice", needs.replace("the project", "The script").concat("."))]
+      : []),
     ...(patch ? [element("article", "card", block("patch", ...lines), how)] : []),
     element("p", "aside", ...prose(`It was read as ${LANGUAGE_NAMES[language]} named \`${name}\`.`)),
   ];

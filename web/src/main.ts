@@ -132,7 +132,7 @@ class Page {
   }
 
   private async showFix() {
-    const { shell, name, language, from, to, long, exact, apply } = this.state;
+    const { shell, name, language, from, to, long, exact, apply, withoutDc } = this.state;
     const answer = await this.ask({
       kind: "fix",
       script: shell,
@@ -143,6 +143,7 @@ class Page {
       long,
       exact,
       apply,
+      withoutDc,
     });
     if (!answer) return;
     const editor = this.controls.shell;

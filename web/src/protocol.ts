@@ -18,7 +18,7 @@ export type Group = {
   /** The first group that prints the same values, in whatever layout. */
   result: number;
   /** Where its run diverges from the first group's. */
-  parting: { span: Span; command: string } | null;
+  divergence: { span: Span; command: string } | null;
   /** Why it differs from the first group. Code is between backquotes. */
   reasons: string[];
 };
@@ -66,6 +66,9 @@ export type Step = {
 export const LANGUAGES = ["shell", "make", "dc"] as const;
 export type Language = (typeof LANGUAGES)[number];
 
+export const TOOLS = ["bc", "awk"] as const;
+export type Tool = (typeof TOOLS)[number];
+
 export type Finding = {
   start: Place;
   end: Place;
@@ -80,12 +83,21 @@ export type Fix = {
   name: string;
   language: Language;
   calls: number;
+  /** What the script needs, once its calls of dc are replaced. */
+  needs: string | null;
   findings: Finding[];
   patch: string;
   fixed: string;
 };
 
-type FixOptions = { from: string; to: string[]; long: boolean; exact: boolean; apply: string[] };
+type FixOptions = {
+  from: string;
+  to: string[];
+  long: boolean;
+  exact: boolean;
+  apply: string[];
+  withoutDc: Tool | null;
+};
 
 export type Question =
   | { kind: "dialects" }

@@ -1,7 +1,7 @@
 // All that the page shows follows from this, and the address holds the part that is on show.
 
 import { FIRST_SCRIPT, FIRST_SHELL_SCRIPT } from "./examples";
-import { type Dialect, LANGUAGES, type Language } from "./protocol";
+import { type Dialect, LANGUAGES, type Language, TOOLS, type Tool } from "./protocol";
 
 export const VIEWS = ["compare", "step", "fix"] as const;
 
@@ -27,6 +27,8 @@ type FileState = {
   long: boolean;
   exact: boolean;
   apply: string[];
+  /** What replaces dc, in place of all the choices of systems. */
+  withoutDc: Tool | null;
 };
 
 export type State = { view: (typeof VIEWS)[number] } & ProgramState & FileState;
@@ -58,6 +60,7 @@ export function fromAddress(fragment: string, dialects: Dialect[], kept?: State)
     long: fields.get("long") === "1",
     exact: fields.get("exact") === "1",
     apply: fields.get("apply")?.match(/DC\d+/g) ?? [],
+    withoutDc: TOOLS.find((tool) => tool === fields.get("without-dc")) ?? null,
   };
   return { ...program, ...file, ...kept, ...(view === "fix" ? file : program), view };
 }
@@ -65,7 +68,7 @@ export function fromAddress(fragment: string, dialects: Dialect[], kept?: State)
 /** Only what is on show goes into a link, so that another view's script is not given away with it. */
 export function toAddress(state: State): string {
   const { view, script, input, bugForBug, left, right, at } = state;
-  const { shell, name, language, from, to, long, exact, apply } = state;
+  const { shell, name, language, from, to, long, exact, apply, withoutDc } = state;
   const program = { ...(input && { input }), ...(bugForBug && { "bug-for-bug": "1" }), script };
   const options = {
     ...(name && { name }),
@@ -73,6 +76,7 @@ export function toAddress(state: State): string {
     ...(long && { long: "1" }),
     ...(exact && { exact: "1" }),
     ...(apply.length > 0 && { apply: apply.join(",") }),
+    ...(withoutDc && { "without-dc": withoutDc }),
   };
   const fields = {
     compare: program,

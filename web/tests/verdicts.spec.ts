@@ -91,6 +91,19 @@ test("fix", async ({ page }) => {
   }
 });
 
+test("fix, without dc", async ({ page }) => {
+  const shell = SHELL_SCRIPTS[0]?.state.shell ?? "";
+  await open(page, { view: "fix", shell });
+  for (const tool of ["bc", "awk"]) {
+    await page.getByLabel("Where it will run").selectOption(tool);
+    await expect(page.getByText(`The script now needs ${tool}, and no dc.`)).toBeVisible();
+    await page.reload();
+    await expect(page.locator(".patch")).toContainText(tool);
+    const ran = dckit({ "script.sh": shell }, "fix", "--diff", `--without-dc=${tool}`, "script.sh");
+    expect(await copyWith(page, "Copy patch")).toBe(ran.stdout);
+  }
+});
+
 test("step", async ({ page }) => {
   const script = "3k [d*]sa 1.5 lax lax 7/";
   await open(page, { view: "step", script, left: "gnu", right: "v4" });

@@ -15,6 +15,7 @@ use crate::toolkit::edit::patch::patch;
 use crate::toolkit::fix::{Fixer, State};
 use crate::toolkit::judge::examination::Examiner;
 use crate::toolkit::lint::plan::{Goal, Purpose};
+use crate::toolkit::lint::without_dc::Tool;
 use crate::toolkit::report::error::ToolError;
 use crate::toolkit::report::verdict::Verdict;
 use crate::toolkit::rewrite::Route;
@@ -97,6 +98,7 @@ pub fn fix(options: &options::Fix, out: &mut impl Write) -> Done {
             Err(problem) => problems.push(problem),
         }
     }
+    let has_foreign_calls = !report.is_empty();
     let goal = Goal {
         exact: options.exact,
         allows_long: options.long || options.exact,
@@ -109,7 +111,12 @@ pub fn fix(options: &options::Fix, out: &mut impl Write) -> Done {
         allowed: project.allowed(&options.allow),
         on_file: &|name| progress.show(name),
     };
-    let mut fix = fixer.fix(&scripts, &mut workspace);
+    let mut fix = match options.without_dc {
+        None => fixer.fix(&scripts, &mut workspace),
+        Some(options::Calculator::Bc) => fixer.remove_dc(&scripts, &mut workspace, Tool::Bc),
+        Some(options::Calculator::Awk) => fixer.remove_dc(&scripts, &mut workspace, Tool::Awk),
+    };
+    fix.keeps_dc |= has_foreign_calls;
     progress.erase();
     fix.problems.splice(..0, problems);
 
@@ -128,6 +135,9 @@ pub fn fix(options: &options::Fix, out: &mut impl Write) -> Done {
     fix.files.retain(|id, _| !unwritten.contains(id));
     fix.lines.retain(|line| line.state != State::Fixed || !unwritten.contains(&line.file));
     report += &fix.report(!options.diff);
+    if options.without_dc.is_some() {
+        report += &(fix.needs() + "\n");
+    }
     if options.diff {
         report_aside(&report)?;
     } else {

@@ -87,6 +87,12 @@ pub enum Tool {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, ValueEnum)]
+pub enum Calculator {
+    Bc,
+    Awk,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, ValueEnum)]
 pub enum Language {
     Dc,
     Shell,
@@ -288,6 +294,9 @@ pub struct Fix {
     /// Also guard against values that nothing in the script suggests, such as fractions; implies --long
     #[arg(long)]
     pub exact: bool,
+    /// Replace each call of dc by the shell's own arithmetic where that is right, and otherwise by this tool [default: bc]
+    #[arg(long, value_name = "TOOL", num_args = 0..=1, require_equals = true, default_missing_value = "bc", conflicts_with_all = ["long", "exact", "apply"])]
+    pub without_dc: Option<Calculator>,
     /// Also apply the remedies for the mistakes with these codes, which change what a script prints
     #[arg(long, value_name = "CODES", value_delimiter = ',', value_parser = explain::code)]
     pub apply: Vec<String>,

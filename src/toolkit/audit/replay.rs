@@ -17,7 +17,7 @@ use crate::toolkit::source::show::{self, BAD, GOOD, styled};
 /// About how many steps a replay takes in a second. Steps are counted, so that no result depends on the load.
 const STEPS_PER_SECOND: u64 = 25_000_000;
 
-/// Distinct calls that part from one target at the same command for the same reason. The rest is the first's.
+/// Distinct calls that diverge from one target at the same command for the same reason. The rest is the first's.
 #[derive(Serialize)]
 struct Group {
     to: String,

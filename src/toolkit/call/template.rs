@@ -83,6 +83,10 @@ pub struct Command {
     pub is_piped: bool,
     /// Nothing could tell if it were at the end of a pipeline, and its words were expanded at the start.
     pub can_be_piped: bool,
+    /// It is named outright, and other code could stand in place of its words with nothing lost.
+    pub stands_alone: bool,
+    /// What is there only to feed it: commands before it in its pipeline, redirections and here-documents.
+    pub feed: Vec<Span>,
     /// Where the command substitution that takes all its output starts.
     pub capture: Option<usize>,
     /// Where its last word or redirection ends.

@@ -162,7 +162,7 @@ impl Check<'_> {
                 systems[usize::from(!finding.is_error())].1.push(name.clone());
             }
             if finding.is_error() && causes.insert((finding.code, finding.rule)) {
-                merged.notes.push(finding.message.clone());
+                merged.notes.push(format!("{} [{}]", finding.message, finding.code.id()));
             }
             let new: Vec<_> =
                 finding.edits.iter().filter(|edit| !merged.edits.contains(edit)).cloned().collect();

@@ -14,6 +14,12 @@ pub struct Unknown {
     pub is_whole: bool,
     /// The script turns its minus sign into dc's `_`.
     pub may_be_negative: bool,
+    /// That is done by a filter on its way to dc, so the value itself has a `-`.
+    pub is_respelled: bool,
+    /// A filter puts its letters in capitals on its way to dc.
+    pub is_put_in_capitals: bool,
+    /// Reading proves each value that no `makers` give to be whole, with no leading zero, and no larger than this.
+    pub largest: Option<u64>,
     /// It is a difference that the shell worked out, and so may start with `-`.
     pub is_difference: bool,
     /// A digest or a dump made it, so it may have the digits `a` to `f`.
@@ -29,6 +35,21 @@ pub struct Unknown {
 }
 
 impl Unknown {
+    /// The most that a count of lines or bytes is taken to be.
+    pub const LARGEST_COUNT: u64 = 1 << 48;
+
+    /// The value of some digits, if every shell reads them as dc does.
+    pub fn plain_value(digits: &[u8]) -> Option<u64> {
+        let value: u64 = str::from_utf8(digits).ok()?.parse().ok()?;
+        (value.to_string().as_bytes() == digits).then_some(value)
+    }
+
+    /// Whether the value itself may start with dc's `_`.
+    pub fn has_underscore(&self) -> bool {
+        self.may_be_negative && !self.is_respelled
+            || self.examples.iter().any(|own| own.starts_with(b"_"))
+    }
+
     /// Whether it is a variable with no braces, which the text after it could join.
     pub fn is_bare(&self) -> bool {
         !self.name.ends_with([')', '}', '`'])

@@ -235,10 +235,10 @@ impl<'a> Makefile<'a> {
         {
             let (reference, rest) = cells[start..].split_at(reference_length(&cells[start..]));
             let inside = reference.get(2..reference.len() - 1).unwrap_or_default();
+            self.shell_functions(inside, depth + 1, found);
             if inside.len() > 6 && cell::bytes(&inside[..6]).trim_ascii_end() == b"shell" {
                 found.push(self.expanded(&inside[6..], true));
             }
-            self.shell_functions(inside, depth + 1, found);
             cells = rest;
         }
     }
@@ -304,7 +304,15 @@ impl<'a> Makefile<'a> {
             && values.iter().all(|value| value.is_some_and(|value| value.iter().all(is_prefix)));
         match values {
             [Some(value)] if !is_number(value) && has_room => {
-                return self.expand(value, depth + 1, code);
+                let start = code.cells.len();
+                self.expand(value, depth + 1, code);
+                // A value that is only another unknown is known here by this name.
+                let [Cell { unknown: Some(only), .. }] = &code.cells[start..] else { return };
+                if only.name.contains("DC") {
+                    return;
+                }
+                unknown = Unknown { name: unknown.name, ..Unknown::clone(only) };
+                code.cells.pop();
             }
             _ if is_quiet_prefix => return,
             _ if values
@@ -320,6 +328,10 @@ impl<'a> Makefile<'a> {
                 unknown.is_whole = !values.is_empty()
                     && unknown.examples.len() == values.len()
                     && !unknown.examples.concat().contains(&b'.');
+                let sizes: Option<Vec<u64>> =
+                    unknown.examples.iter().map(|own| Unknown::plain_value(own)).collect();
+                unknown.largest =
+                    sizes.filter(|_| unknown.is_whole).and_then(|sizes| sizes.into_iter().max());
             }
             _ => {
                 code.gap = Some(format!("`{}` may hold more than one number", unknown.name));

@@ -1,14 +1,17 @@
 //! `dckit fix`: one short patch that makes scripts work on their own dialect and on every target.
 
 mod report;
+mod without_dc;
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use crate::syntax::Span;
 use crate::toolkit::edit::{self, Edit, encoding, overlap};
 use crate::toolkit::judge::examination::Examiner;
 use crate::toolkit::lint::file::ExaminedFile;
 use crate::toolkit::lint::patch::patch;
 use crate::toolkit::lint::plan::Goal;
+use crate::toolkit::lint::without_dc::Tool;
 use crate::toolkit::report::error::ToolError;
 use crate::toolkit::report::finding::Finding;
 use crate::toolkit::report::silence::Silencer;
@@ -38,6 +41,9 @@ pub struct Fix {
     pub lines: Vec<Line>,
     pub problems: Vec<ToolError>,
     pub calls: usize,
+    /// What has replaced calls of dc, and whether something that needs dc is passed over with no line.
+    tools: BTreeSet<Tool>,
+    pub keeps_dc: bool,
 }
 
 impl Fix {
@@ -94,12 +100,7 @@ impl Fixer<'_> {
             report.file();
             let named = file.calls.iter().flat_map(|call| call.template.named_files());
             fix.dependencies.extend(named.map(|named| (file.file, named)));
-            fix.calls += file
-                .calls
-                .iter()
-                .map(|call| call.template.command.as_ref().map(|command| command.name.start))
-                .collect::<BTreeSet<_>>()
-                .len();
+            fix.calls += file.call_names().len() + usize::from(file.script.is_some());
         }
         for (&id, edits) in &patch.edits {
             match edited(&files, id, edits, workspace) {
@@ -173,31 +174,49 @@ impl Fixer<'_> {
             }
         }
         for (id, edits) in edits {
-            let Ok(bytes) =
-                edited(files, id, &edits, workspace).map_err(|problem| fix.problems.push(problem))
-            else {
-                continue;
-            };
-            let old = std::mem::replace(&mut workspace.files[id].bytes, bytes.clone().into());
-            let language = files
-                .iter()
-                .find(|file| file.file == id)
-                .map_or(Language::Dc, |file| file.language);
-            if self
-                .examiner
-                .examine_file(workspace, id, language)
-                .is_ok_and(|again| again.flaw.is_none())
-            {
-                fix.files.insert(id, bytes);
-            } else {
-                workspace.files[id].bytes = old;
-                fix.problems.push(ToolError::File(
-                    workspace.files[id].name(),
-                    "with its remedies it would not parse, so it is left as it is".to_owned(),
-                ));
-            }
+            self.apply(files, id, &edits, workspace, fix);
         }
         !fix.files.is_empty()
+    }
+
+    /// Edits a file and reads it back. Returns whether it still parses, with just the calls that no edit took out.
+    fn apply(
+        &self,
+        files: &[ExaminedFile],
+        id: FileId,
+        edits: &[Edit],
+        workspace: &mut Workspace,
+        fix: &mut Fix,
+    ) -> bool {
+        let Ok(bytes) =
+            edited(files, id, edits, workspace).map_err(|problem| fix.problems.push(problem))
+        else {
+            return false;
+        };
+        let old = std::mem::replace(&mut workspace.files[id].bytes, bytes.clone().into());
+        let file = files.iter().find(|file| file.file == id);
+        // A call inside an expansion may have been copied with it.
+        let is_taken_out = |name: &Span| edits.iter().any(|edit| overlap(&edit.span, name));
+        let names = file.map(ExaminedFile::call_names).unwrap_or_default();
+        let kept = names.iter().filter(|name| !is_taken_out(name)).count();
+        let most = if kept < names.len() { names.len() - 1 } else { kept };
+        let again = self.examiner.examine_file(
+            workspace,
+            id,
+            file.map_or(Language::Dc, |file| file.language),
+        );
+        let is_sound = again.is_ok_and(|again| {
+            again.flaw.is_none() && (kept..=most).contains(&again.call_names().len())
+        });
+        if is_sound {
+            fix.files.insert(id, bytes);
+        } else {
+            workspace.files[id].bytes = old;
+            let cause =
+                "with its changes it would not be read as they mean, so it is left as it is";
+            fix.problems.push(ToolError::File(workspace.files[id].name(), cause.to_owned()));
+        }
+        is_sound
     }
 }
 

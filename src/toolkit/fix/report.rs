@@ -22,7 +22,7 @@ pub enum State {
 /// One line of the report. Its places are in the file as it was.
 pub struct Line {
     pub file: FileId,
-    file_name: String,
+    pub(super) file_name: String,
     pub start: Place,
     pub end: Place,
     pub state: State,

@@ -118,7 +118,7 @@ impl<'a> Reference<'a> {
         }
     }
 
-    /// Where the call's run under `to` parts from this one.
+    /// Where the call's run under `to` diverges from this one.
     pub fn divergence(&self, to: &Profile) -> Option<divergence::Divergence> {
         divergence::find([&self.from.rules, &to.rules], &self.call, self.conditions)
     }

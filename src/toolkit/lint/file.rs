@@ -89,6 +89,14 @@ impl ExaminedFile<'_> {
             .map_or_else(|| workspace.files[self.file].listing(), |script| script.clean.clone())
     }
 
+    /// Where each call in a shell script is named, however many readings it has.
+    pub fn call_names(&self) -> std::collections::HashSet<crate::syntax::Span> {
+        self.calls
+            .iter()
+            .filter_map(|call| Some(call.template.command.as_ref()?.name.clone()))
+            .collect()
+    }
+
     /// For each call, its findings for a route with one target.
     pub fn findings(&self, route: &Route) -> Vec<Vec<Finding>> {
         let saved = |call| self.script.as_ref().and_then(|script| saved_form(script, call, route));

@@ -12,3 +12,4 @@ pub mod plan;
 mod results;
 mod rules;
 mod runs;
+pub mod without_dc;

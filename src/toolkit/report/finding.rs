@@ -28,6 +28,7 @@ pub enum Code {
     Call = 15,
     Status = 16,
     OwnError = 17,
+    NeedsDc = 18,
     Arithmetic = 101,
     Printing = 102,
     Control = 103,

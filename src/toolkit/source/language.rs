@@ -174,3 +174,25 @@ const AUDIT: &str = "`dckit audit` can watch its calls of dc as it runs";
 pub fn not_read(language: &str) -> String {
     format!("this is {language}, which dckit does not read; {AUDIT}")
 }
+
+/// The offset of each `dc` that a command seems to look for, as `command -v dc` does.
+pub fn tests_for_dc(file: &[u8]) -> impl Iterator<Item = usize> {
+    const TESTS: [&str; 8] = ["which", "type", "whence", "hash", "-v", "-x", "-f", "for"];
+    const IN_NAMES_OF_TESTS: [&str; 4] = ["require", "need", "check", "exist"];
+    let is_test = |&at: &usize| {
+        let line = file[..at].rsplit(|&byte| byte == b'\n').next().unwrap_or_default();
+        let command = line.rsplit(|byte| b";|&(`".contains(byte)).next().unwrap_or_default();
+        let command = String::from_utf8_lossy(command);
+        let is_comment =
+            line.trim_ascii_start().starts_with(b"#") || line.windows(2).any(|pair| pair == b" #");
+        let is_text = command.rsplit_once(['"', '\'']).is_some_and(|(_, rest)| rest.contains(' '))
+            || command.contains("echo");
+        let mut words = command.split_whitespace();
+        !is_comment
+            && !is_text
+            && words.any(|word| {
+                TESTS.contains(&word) || IN_NAMES_OF_TESTS.iter().any(|part| word.contains(part))
+            })
+    };
+    names_of_dc(file).filter(is_test)
+}

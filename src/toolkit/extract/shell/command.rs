@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use super::assemble::{Found, assemble};
 use super::context::{Context, Input};
 use super::expand::Expander;
-use super::feed::{Feeder, Flavour};
+use super::feed::{Feeder, Flavour, are_adjacent, feed};
 use super::outline::{Outline, WRAPPERS};
 use super::syntax::{self, Expansion, Form, Kind, Word};
 use super::walk::Walker;
@@ -185,8 +185,20 @@ impl<'a> Walker<'_, '_, 'a> {
         let inherits_input = matches!(context.input, Input::Inherited);
         // A function or a group can be fed by a pipe too, but nothing can be put into that from here.
         let is_piped = matches!(context.input, Input::Coprocess)
-            || matches!(&context.input, Input::Piped(feeder, _) if self.text.get(feeder.span.end..command.span.start).is_some_and(|between| between.iter().all(|byte| b"|\\ \t\r\n".contains(byte))));
+            || matches!(&context.input, Input::Piped(feeder, _) if are_adjacent(self.text, feeder, command));
+        let is_named_outright = name.is_written
+            && name.cells.iter().all(|cell| cell.unknown.is_none() && !cell.quoting.is_sealed);
+        let stands_alone = is_named_outright
+            && self.has_only_words(command, words)
+            && wrappers
+                .iter()
+                .all(|wrapper| ["busybox", "toybox", "command", "env"].contains(&&**wrapper))
+            && !["echo", "printf", "bc", "awk", "tr"]
+                .iter()
+                .any(|name| self.outline.functions.contains_key(name));
         let written = Command {
+            stands_alone,
+            feed: feed(self.text, command, &context.input),
             span: words[0].span.start..words[words.len() - 1].span.end,
             name: name.span,
             words: arguments
@@ -197,7 +209,7 @@ impl<'a> Walker<'_, '_, 'a> {
             inherits_input,
             is_piped,
             can_be_piped: (inherits_input || is_piped)
-                && command.span.start == words[0].span.start
+                && self.has_only_words(command, words)
                 && !wrappers.iter().any(|wrapper| wrapper == "exec")
                 && self.could_be_pipeline(words),
             capture: context.capture,
@@ -259,6 +271,16 @@ impl<'a> Walker<'_, '_, 'a> {
         }
     }
 
+    /// Whether no redirection comes before or among a command's words.
+    fn has_only_words(&self, command: &syntax::Command, words: &[Word]) -> bool {
+        let is_gap = |pair: &[Word]| {
+            self.text
+                .get(pair[0].span.end..pair[1].span.start)
+                .is_some_and(|gap| gap.iter().all(|byte| b" \t\r\n\\".contains(byte)))
+        };
+        command.span.start == words[0].span.start && words.windows(2).all(is_gap)
+    }
+
     /// Whether these words would expand alike in a pipeline's subshell, and nothing looks at a pipeline's parts.
     fn could_be_pipeline(&self, words: &[Word]) -> bool {
         let is_plain = |expansion: &Expansion| {
@@ -274,16 +296,10 @@ impl<'a> Walker<'_, '_, 'a> {
             };
             is_read_only && !self.outline.stops_at_unset
         };
-        let is_gap = |pair: &[Word]| {
-            self.text
-                .get(pair[0].span.end..pair[1].span.start)
-                .is_some_and(|gap| gap.iter().all(|byte| b" \t\r\n\\".contains(byte)))
-        };
         !self.outline.sees_whole_pipelines
             && !["echo", "printf", "cat"]
                 .iter()
                 .any(|name| self.outline.functions.contains_key(name))
-            && words.windows(2).all(is_gap)
             && words.iter().flat_map(Word::expansions).all(is_plain)
     }
 

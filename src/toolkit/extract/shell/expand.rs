@@ -276,6 +276,7 @@ impl<'s, 'a> Expander<'s, 'a> {
                 is_whole,
                 is_closed: true,
                 is_only_made: is_whole,
+                largest: Unknown::plain_value(&digits),
                 examples: vec![digits],
                 ..Unknown::default()
             }),
@@ -305,7 +306,10 @@ impl<'s, 'a> Expander<'s, 'a> {
         let is_integer =
             self.outline.variables.get(name).is_some_and(|variable| variable.is_integer);
         if is_integer || WHOLE_VARIABLES.contains(&name) {
-            return Some(Unknown { is_whole: true, ..Unknown::default() });
+            // The environment can set the last two to anything.
+            let largest =
+                (!is_integer && !["COLUMNS", "LINES"].contains(&name)).then_some(u32::MAX.into());
+            return Some(Unknown { is_whole: true, largest, ..Unknown::default() });
         } else if ["@", "*"].contains(&name) {
             return None;
         }
@@ -314,6 +318,7 @@ impl<'s, 'a> Expander<'s, 'a> {
             is_whole: !is_open,
             is_closed: !is_open,
             is_only_made: !is_open,
+            largest: (!is_open && self.outline.is_surely_set(name, at)).then_some(0),
             ..Unknown::default()
         };
         for value in &values {
@@ -344,7 +349,7 @@ impl<'s, 'a> Expander<'s, 'a> {
                 }
                 Some(all)
             }
-            Form::Length => Some(whole),
+            Form::Length => Some(Unknown { largest: Some(u32::MAX.into()), ..whole }),
             Form::Arithmetic => Some(Unknown { is_difference: subtracts(&inner[0]), ..whole }),
             Form::Modified | Form::Indirect => {
                 // An array's values are not followed, so an element is taken for a number.
@@ -456,6 +461,7 @@ impl Unknown {
     fn include(&mut self, other: Self) {
         self.is_whole &= other.is_whole;
         self.is_closed &= other.is_closed;
+        self.largest = self.largest.zip(other.largest).map(|(own, other)| own.max(other));
         self.is_only_made &= other.is_only_made;
         self.may_be_negative |= other.may_be_negative;
         self.is_difference |= other.is_difference;
@@ -484,7 +490,20 @@ fn output_as_number(list: &List, written: &[u8], start: usize) -> Option<Unknown
     }
     let words: Vec<String> =
         last.into_iter().flat_map(Command::arguments).filter_map(Word::literal).collect();
+    // With a file's name among its words, `wc` prints that too.
+    let count = last.map_or(0, |last| last.arguments().len());
+    let options: Vec<&str> = words.iter().skip(1).map(|word| &**word).collect();
+    let is_count = list.len() == 1
+        && matches!(
+            (&*name, &options[..], count),
+            ("wc", ["-l" | "-w" | "-c" | "-m"], 2) | ("grep", ["-c", ..], 3) | ("nproc", [], 1)
+        );
+    if is_count {
+        let largest = Some(Unknown::LARGEST_COUNT);
+        return Some(Unknown { is_whole: true, largest, ..Unknown::default() });
+    }
     Some(Unknown {
+        largest: Some(0),
         is_whole: WHOLE_COMMANDS.contains(&&*name) && !written.contains(&b'.')
             || name == "grep" && words.iter().any(|word| word == "-c"),
         is_difference: name == "expr" && words.iter().any(|word| word == "-"),

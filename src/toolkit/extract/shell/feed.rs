@@ -5,7 +5,7 @@ use std::rc::Rc;
 use super::context::{Context, Input};
 use super::escapes::{Escapes, has_escape, unescape};
 use super::expand::{Expander, Scope};
-use super::syntax::{Command, Form, Kind, List, Operator, Redirection};
+use super::syntax::{Command, Form, Kind, List, Operator, Redirection, commands};
 use crate::syntax::Span;
 use crate::toolkit::edit::cell::{self, Cell, Unknown};
 use crate::toolkit::edit::quoting::Quoting;
@@ -319,13 +319,18 @@ impl<'a> Feeder<'_, '_, 'a> {
             Some(unknown) if is_sign => {
                 let signed = Unknown {
                     may_be_negative: true,
+                    is_respelled: !unknown.may_be_negative,
                     is_difference: false,
                     ..Unknown::clone(unknown)
                 };
                 Cell { unknown: Some(Rc::new(signed)), ..cell }
             }
             Some(unknown) => {
-                let upper = Unknown { is_lower_case: false, ..Unknown::clone(unknown) };
+                let upper = Unknown {
+                    is_lower_case: false,
+                    is_put_in_capitals: true,
+                    ..Unknown::clone(unknown)
+                };
                 Cell { unknown: Some(Rc::new(upper)), ..cell }
             }
             None if is_sign && cell.is(b'-') => Cell { byte: b'_', ..cell },
@@ -350,4 +355,39 @@ fn requoted(cells: &[Cell], change: impl Fn(Quoting) -> Quoting) -> Vec<Cell> {
 pub fn respells_signs(words: &[String]) -> bool {
     let line = words.join(" ").replace(" -e ", " ").replace(" -- ", " ").replace("\\-", "-");
     ["sed s/-/_/g", "sed y/-/_/", "tr - _"].contains(&&*line)
+}
+
+/// Whether nothing but a pipe stands between two commands.
+pub fn are_adjacent(file: &[u8], first: &Command, second: &Command) -> bool {
+    let between = file.get(first.span.end..second.span.start);
+    between.is_some_and(|between| between.iter().all(|byte| b"|\\ \t\r\n".contains(byte)))
+}
+
+/// The stretches of a file that do nothing but give a command its input.
+pub fn feed(file: &[u8], command: &Command, input: &Input) -> Vec<Span> {
+    fn only_prints(command: &Command) -> bool {
+        let is_printer =
+            |name: String| ["echo", "print", "printf", "cat", "tr", "sed"].contains(&&*name);
+        command.redirections.iter().all(|own| own.descriptor == 0)
+            && match &command.kind {
+                Kind::Group(list) => commands(list).all(only_prints),
+                _ => command.name().is_some_and(is_printer),
+            }
+    }
+    let mut spans = Vec::new();
+    for redirection in command.redirections.iter().filter(|own| own.descriptor == 0) {
+        let document =
+            redirection.target.get().filter(|_| redirection.operator == Operator::HereDocument);
+        spans.extend(
+            [&redirection.span].into_iter().chain(document.map(|text| &text.span)).cloned(),
+        );
+    }
+    if let Input::Piped(feeder, context) = input
+        && are_adjacent(file, feeder, command)
+        && only_prints(feeder)
+    {
+        spans.push(feeder.span.start..command.span.start);
+        spans.extend(feed(file, feeder, &context.input));
+    }
+    spans
 }

@@ -234,6 +234,12 @@ impl<'a> Outline<'a> {
         }
     }
 
+    /// Whether a variable cannot still hold what the environment gave it.
+    pub fn is_surely_set(&self, name: &str, at: usize) -> bool {
+        let assignments = self.variables.get(name).into_iter().flat_map(|own| &own.assignments);
+        assignments.take(8 * MOST_ASSIGNMENTS).any(|assignment| assignment.scope.contains(&at))
+    }
+
     pub fn assigns(&self, name: &str) -> bool {
         self.variables.get(name).is_some_and(|variable| !variable.assignments.is_empty())
     }

@@ -384,7 +384,7 @@ impl<'a> Parser<'a> {
             target.get_or_init(|| word);
         }
         let descriptor = descriptor.unwrap_or(usize::from(!spelling.starts_with('<')));
-        Ok(Some(Redirection { descriptor, operator, target }))
+        Ok(Some(Redirection { descriptor, operator, target, span: self.span_from(start) }))
     }
 
     fn branches(&mut self) -> Parsed<Control> {

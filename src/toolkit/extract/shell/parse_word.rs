@@ -325,6 +325,7 @@ impl Parser<'_> {
 
     /// Reads from the start of a line to the line that closes the document, or to the end.
     pub fn here_document(&mut self, document: &PendingDocument) -> Parsed<()> {
+        let start = self.at;
         let mut cells = Vec::new();
         while self.peek().is_some() {
             while document.strips_tabs && self.eat("\t") {}
@@ -352,7 +353,7 @@ impl Parser<'_> {
             Parser::new(&cells, self.depth)
                 .nested(|inner| inner.stretch(Quotes::Document, End::Text))?
         };
-        document.text.get_or_init(|| word);
+        document.text.get_or_init(|| Word { span: self.span_from(start), ..word });
         Ok(())
     }
 }

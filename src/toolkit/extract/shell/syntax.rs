@@ -61,6 +61,7 @@ pub struct Redirection {
     pub operator: Operator,
     /// A here-document's text is filled in when the parser reaches it.
     pub target: Rc<OnceCell<Word>>,
+    pub span: Span,
 }
 
 /// Its quotes are gone, and each cell says which it was in.
