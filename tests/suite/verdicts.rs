@@ -91,6 +91,8 @@ fn a_doubt_is_not_cleared_by_samples() {
     assert_verdicts("s.sh", "solaris", "may differ", &["half=$(echo \"1k $1 2/p\" | dc)"]);
     // Recorded: the real program runs out of room in the first, and not in the second.
     assert_verdicts("s.dc", "v4", "may differ", &["2 3000^ 2 2999^/p", "2 2000^d*0*p"]);
+    assert_verdicts("s.dc", "v4", "safe", &[&format!("[{} 1+d7>a 0+]sa 0lax p", " ".repeat(100))]);
+    assert_verdicts("s.sh", "busybox", "breaks", &["dc -e '16i ? Ai p'"]);
 }
 
 #[test]

@@ -20,7 +20,7 @@ pub struct Headroom {
 pub struct Census {
     pub count: usize,
     pub bytes: usize,
-    largest: usize,
+    pub largest: usize,
 }
 
 /// The most values that a run of commands done at once holds on the way.

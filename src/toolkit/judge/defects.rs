@@ -237,14 +237,19 @@ impl Watcher<'_> {
         let room = &self.rules.defects;
         let digits =
             || machine.stack().last().and_then(Value::as_number).map_or(0, Number::digit_count);
-        let sizes: [(_, _, &dyn Fn() -> u64); 2] = [
-            ("bytes of values", room.live_bytes, &|| machine.census().bytes as u64),
-            ("digits in a number", room.digits, &digits),
+        // Long arithmetic takes several copies of its operands.
+        let bytes = || {
+            let census = machine.census();
+            [census.bytes, census.bytes * 3 / 2 + census.largest * 2].map(|size| size as u64)
+        };
+        let sizes: [(_, _, &dyn Fn() -> [u64; 2]); 2] = [
+            ("bytes of values", room.live_bytes, &bytes),
+            ("digits in a number", room.digits, &|| [digits(), digits() * 3]),
         ];
         for (what, most, size) in sizes.into_iter().filter(|(_, most, _)| *most != Limit::NONE) {
             match size() {
-                size if size / 2 > most.0 => self.note(DefectHit::Capacity(what, most.0)),
-                size if size > most.0 / 3 => self.note(DefectHit::NearCapacity(what, most.0)),
+                [held, _] if held / 2 > most.0 => self.note(DefectHit::Capacity(what, most.0)),
+                [_, worst] if worst > most.0 => self.note(DefectHit::NearCapacity(what, most.0)),
                 _ => {}
             }
         }

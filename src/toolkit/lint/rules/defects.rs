@@ -7,6 +7,7 @@ use super::{Cause, RESPELL, Rule, always, on_any_token, when};
 use crate::dialect::{Defect, Op, Use};
 use crate::syntax::Kind;
 use crate::toolkit::analysis::{Guess, Item};
+use crate::toolkit::report::finding::Code;
 use crate::toolkit::rewrite::Action::{Generate, MakeRoomForStrings, Replace, Respell, Surround};
 use crate::toolkit::rewrite::{Form, Usage};
 
@@ -125,6 +126,16 @@ pub static RULES: &[Rule] = &[
     })
     .writes(SETTLE_VALUE),
     defect(Defect::LateNumber, |at| at.is_changing_number()).writes(SETTLE_VALUE),
+    defect(Defect::LateNumber, |at| {
+        let base = at.item.next().filter(|next| next.is_number()).and_then(Item::next);
+        at.is(&[Op::ReadLine])
+            && base.is_some_and(|next| {
+                let site = at.analysis.site(next);
+                next.op() == Some(Op::SetInputBase)
+                    && site.top.only_constant() != at.site.parameters.input_base.only_constant()
+            })
+    })
+    .says(Code::Defect, ""),
     defect(Defect::ReusedNumber, |at| {
         at.item.is_number()
             && at.item.in_macro()
