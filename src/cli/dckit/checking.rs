@@ -121,7 +121,7 @@ pub fn check(options: &options::Check, out: &mut impl Write) -> Done {
         remarks: Vec::new(),
     };
     if let Some(text) = &options.expression {
-        let language = options.language.map_or(Language::Dc, Into::into);
+        let language = options.language.unwrap_or(Language::Dc);
         let bytes = text.as_encoded_bytes().to_vec();
         run.found(Ok(Found::Script { path: b"-e".to_vec(), bytes, language }), false)?;
     }

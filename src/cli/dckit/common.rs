@@ -6,7 +6,7 @@ use std::path::Path;
 
 use anstream::{AutoStream, ColorChoice};
 
-use super::options::{Language, OneScript, Running};
+use super::options::{OneScript, Running};
 use crate::cli::streams;
 use crate::dialect::Profile;
 use crate::system::files;
@@ -14,7 +14,7 @@ use crate::system::stdio::STDOUT;
 use crate::toolkit::call::Call;
 use crate::toolkit::report::error::ToolError;
 use crate::toolkit::report::verdict::Verdict;
-use crate::toolkit::source::language;
+use crate::toolkit::source::language::{self, Language};
 use crate::toolkit::source::script::Script;
 
 pub type Done = Result<Verdict, ToolError>;
@@ -75,24 +75,14 @@ pub fn profiles_or(
     if names.is_empty() { Ok(default()) } else { profiles(names) }
 }
 
-impl From<Language> for language::Language {
-    fn from(chosen: Language) -> Self {
-        match chosen {
-            Language::Dc => Self::Dc,
-            Language::Shell => Self::Shell,
-            Language::Make => Self::Make,
-        }
-    }
-}
-
 /// The language of a file that the user has named.
 pub fn language_of(
     chosen: Option<Language>,
     path: &Path,
     bytes: &[u8],
-) -> Result<language::Language, ToolError> {
+) -> Result<Language, ToolError> {
     match chosen {
-        Some(chosen) => Ok(chosen.into()),
+        Some(chosen) => Ok(chosen),
         None => language::of_named_file(files::bytes(path), bytes)
             .map_err(|cause| ToolError::File(files::name(path), cause)),
     }

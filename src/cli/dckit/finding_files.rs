@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use super::common::language_of;
-use super::options;
+
 use super::progress::Progress;
 use super::project::Project;
 use crate::system::{files, search};
@@ -28,7 +28,7 @@ const LARGEST_FOREIGN: u64 = 1 << 20;
 
 pub struct Finder<'a> {
     /// In a folder, only the scripts of this language are given. A named file is taken to be in it.
-    pub language: Option<options::Language>,
+    pub language: Option<Language>,
     /// A named file is treated as if it had been found in a folder.
     pub is_hook: bool,
     pub project: &'a Project,
@@ -73,9 +73,7 @@ impl Finder<'_> {
         let size = file.metadata().ok().filter(|metadata| metadata.is_file())?.len();
         let path = files::bytes(file).to_vec();
         match language::detect(&path, &files::start_of(file)) {
-            Detected::Known(language)
-                if self.language.is_none_or(|chosen| language == chosen.into()) =>
-            {
+            Detected::Known(language) if self.language.is_none_or(|chosen| language == chosen) => {
                 let has_dc = |bytes: &Vec<u8>| {
                     language == Language::Dc
                         || language::mentions_of_dc(&crate::text::decode(bytes)).next().is_some()

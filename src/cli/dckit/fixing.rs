@@ -15,7 +15,7 @@ use crate::toolkit::edit::patch::patch;
 use crate::toolkit::fix::{Fixer, State};
 use crate::toolkit::judge::examination::Examiner;
 use crate::toolkit::lint::plan::{Goal, Purpose};
-use crate::toolkit::lint::without_dc::Tool;
+
 use crate::toolkit::report::error::ToolError;
 use crate::toolkit::report::verdict::Verdict;
 use crate::toolkit::rewrite::Route;
@@ -113,8 +113,7 @@ pub fn fix(options: &options::Fix, out: &mut impl Write) -> Done {
     };
     let mut fix = match options.without_dc {
         None => fixer.fix(&scripts, &mut workspace),
-        Some(options::Calculator::Bc) => fixer.remove_dc(&scripts, &mut workspace, Tool::Bc),
-        Some(options::Calculator::Awk) => fixer.remove_dc(&scripts, &mut workspace, Tool::Awk),
+        Some(tool) => fixer.remove_dc(&scripts, &mut workspace, tool),
     };
     fix.keeps_dc |= has_foreign_calls;
     progress.erase();

@@ -10,6 +10,8 @@ use crate::cli::options::{DialectName, SYSTEM_V, dialect_choices, parse_size};
 use crate::dialect::{DEFAULT_DIALECT, Profile};
 use crate::toolkit::call::run::Conditions;
 use crate::toolkit::check::explain;
+use crate::toolkit::lint::without_dc;
+use crate::toolkit::source::language::Language;
 
 /// Compare, check, fix, port, trace and snapshot-test dc scripts
 #[derive(Debug, Parser)]
@@ -84,19 +86,6 @@ pub enum Tool {
         #[arg(default_value = "dckit")]
         program: Program,
     },
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, ValueEnum)]
-pub enum Calculator {
-    Bc,
-    Awk,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, ValueEnum)]
-pub enum Language {
-    Dc,
-    Shell,
-    Make,
 }
 
 #[derive(Debug, Args)]
@@ -296,7 +285,7 @@ pub struct Fix {
     pub exact: bool,
     /// Replace each call of dc by the shell's own arithmetic where that is right, and otherwise by this tool [default: bc]
     #[arg(long, value_name = "TOOL", num_args = 0..=1, require_equals = true, default_missing_value = "bc", conflicts_with_all = ["long", "exact", "apply"])]
-    pub without_dc: Option<Calculator>,
+    pub without_dc: Option<without_dc::Tool>,
     /// Also apply the remedies for the mistakes with these codes, which change what a script prints
     #[arg(long, value_name = "CODES", value_delimiter = ',', value_parser = explain::code)]
     pub apply: Vec<String>,

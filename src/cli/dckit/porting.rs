@@ -42,7 +42,7 @@ fn read(options: &options::Port) -> Result<Vec<(File, Language)>, ToolError> {
     let mut read = Vec::new();
     if let Some(text) = &options.script.expression {
         let file = File { path: b"-e".to_vec(), bytes: text.as_encoded_bytes().into() };
-        read.push((file, options.language.map_or(Language::Dc, Into::into)));
+        read.push((file, options.language.unwrap_or(Language::Dc)));
     }
     for path in &options.script.scripts {
         let bytes = files::read(path)?;

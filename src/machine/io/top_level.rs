@@ -44,14 +44,4 @@ pub struct CheckedRange {
     pub followed_to: usize,
 }
 
-impl TopLevel<'_> {
-    pub fn is_macro(&self) -> bool {
-        self.is_macro
-    }
-
-    pub fn is_finished(&self) -> bool {
-        self.is_finished
-    }
-}
-
 pub const STDIN_NAME: &[u8] = b"<stdin>";

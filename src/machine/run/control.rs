@@ -232,13 +232,13 @@ impl Machine<'_> {
         match rule {
             QuitTooDeep::Exits => return Err(Trap::Quit),
             QuitTooDeep::ExitsByOne if excess == 1 => return Err(Trap::Quit),
-            QuitTooDeep::LeavesName if self.source.is_macro() => return Err(Trap::Quit),
+            QuitTooDeep::LeavesName if self.source.is_macro => return Err(Trap::Quit),
             QuitTooDeep::LeavesName
                 if self.current.text.is_some() && self.source.called_by_name =>
             {
                 self.script_reader_mut().position -= 1
             }
-            QuitTooDeep::Fails if self.source.is_macro() => return Ok(()),
+            QuitTooDeep::Fails if self.source.is_macro => return Ok(()),
             QuitTooDeep::FailsForEach => {
                 (1..excess.min(1000)).try_for_each(|_| self.report(Fault::QuitTooDeep))?
             }
@@ -257,7 +257,7 @@ impl Machine<'_> {
             self.leave_levels(levels);
         }
         let depth = self.depth();
-        while self.depth() == depth && (depth > 0 || !self.source.is_finished()) {
+        while self.depth() == depth && (depth > 0 || !self.source.is_finished) {
             let next = if depth > 0 { self.next_in_macro()? } else { self.next_in_source()? };
             match next.map(|next| (next, next.op())) {
                 Some((_, Some(Op::Mark))) => return Ok(()),

@@ -59,7 +59,7 @@ impl Machine<'_> {
             let fetched =
                 if self.in_macro() { self.next_in_macro() } else { self.next_in_source() };
             match fetched {
-                Ok(None) if self.source.is_finished() && !self.in_macro() => return Ok(None),
+                Ok(None) if self.source.is_finished && !self.in_macro() => return Ok(None),
                 Ok(None) => {}
                 Ok(found) => return Ok(found),
                 Err(trap) => self.handle(trap)?,

@@ -15,7 +15,7 @@ impl Machine<'_> {
     pub fn handle(&mut self, trap: Trap) -> Result<(), Halt> {
         match trap {
             Trap::Fault(fault) => self.recover(fault),
-            Trap::Quit if self.source.is_macro() => Err(Halt::Exit(self.status())),
+            Trap::Quit if self.source.is_macro => Err(Halt::Exit(self.status())),
             Trap::Quit => {
                 self.pass_end_of_quit();
                 Err(Halt::Exit(self.status().max(self.rules.status.after_quit)))

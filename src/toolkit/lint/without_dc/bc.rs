@@ -7,7 +7,7 @@ use super::length::digits;
 /// bc breaks a line after this many digits, and dc one digit later.
 const LINE: f64 = 68.0;
 /// What an unknown is taken to have, in telling whether a result may be longer than a line.
-const DIGITS_OF_UNKNOWN: f64 = 21.0;
+const DIGITS_OF_UNKNOWN: f64 = 6.0;
 
 /// A pipeline that makes some of the prints, each on a line. `is_unbroken` is for a dc that breaks no line.
 pub fn pipeline(

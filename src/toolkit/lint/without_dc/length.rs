@@ -1,10 +1,12 @@
 //! Estimates how long a calculation's numbers get.
 
 use super::calculation::{Action, Calculation};
+use super::expansions::Expansion;
 use crate::dialect::Op;
 
 /// For each step, the digits of its value before any are cut; for a print, in the output base. An unknown
-/// operand is taken to be whole, with `unknown` digits, and an unknown exponent or precision to be that number.
+/// operand is taken to be whole, with `unknown` digits or as many as the script gives it. An unknown exponent or
+/// precision is taken to be that number.
 pub fn digits(calculation: &Calculation, unknown: f64) -> Vec<f64> {
     // Digits before the point, and after it.
     let mut sizes: Vec<(f64, f64)> = Vec::new();
@@ -22,10 +24,16 @@ pub fn digits(calculation: &Calculation, unknown: f64) -> Vec<f64> {
             }
             (Action::Number(text), _) => {
                 let (whole, decimals) = text.split_once('.').unwrap_or((text, ""));
-                let unknowns = calculation.expansions.in_text(whole).count() as f64;
+                let longest = |own: &Expansion| {
+                    own.unknown
+                        .examples
+                        .iter()
+                        .fold(unknown, |most, own| most.max(own.len() as f64))
+                };
+                let unknowns: f64 = calculation.expansions.in_text(whole).map(longest).sum();
                 let figures =
                     whole.matches(|figure| matches!(figure, '0'..='9' | 'A'..='F')).count();
-                let count = figures as f64 + unknowns * unknown;
+                let count = figures as f64 + unknowns;
                 let base = calculation.setting(step.settings.input_base, 10).unwrap_or(16);
                 (count * (base as f64).log10(), decimals.len() as f64)
             }

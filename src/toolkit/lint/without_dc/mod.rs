@@ -28,7 +28,9 @@ use extent::Extent;
 /// What does a call's work instead.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, serde::Deserialize)]
 #[serde(rename_all = "kebab-case")]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
 pub enum Tool {
+    #[cfg_attr(feature = "cli", value(skip))]
     Shell,
     Bc,
     Awk,
