@@ -8,6 +8,7 @@ const REPLACED: &str = r#"n=$# low=_5 hex=$(echo ff)
 echo "$(dc -e "$n 8* 1+ p") `echo "$n 3 _2*-p" | dc`"
 dc -e "$(printf 'a\nb\n' | wc -l) 100* 3/p ${#hex} 2%p"
 i=0; while [ $i -lt 2 ]; do i=$(dc -e "$i 1+p"); echo $i; done
+dc -e "$n 300^p"
 zero=010; dc -e "$zero 1+p"
 [ "$size" ] || size=4; dc -e "$size 2*p"
 dc -e "$1 $2 r- 9 $n 3R -/ p"
