@@ -107,7 +107,8 @@ test("fix, without dc", async ({ page }) => {
 test("step", async ({ page }) => {
   const script = "3k [d*]sa 1.5 lax lax 7/";
   await open(page, { view: "step", script, left: "gnu", right: "v4" });
-  const rows = dckit({ script }, "trace", "--dialect", "gnu", "script").stdout.split("\n").slice(1, -2);
+  const { stdout } = dckit({ script }, "trace", "--dialect", "gnu", "script");
+  const rows = stdout.split("\n").filter((line) => /^\d/.test(line));
   expect(rows.length).toBeGreaterThan(10);
   for (const row of rows) {
     await page.getByRole("button", { name: "Forward" }).click();
