@@ -115,7 +115,7 @@ fn only_the_commands_own_startup_file_runs() {
 fn late_calls_are_seen_and_nothing_is_left_behind() {
     let sandbox = Sandbox::new();
     sandbox.write("late.sh", "dc -e 1p; (sleep 1.5; dc -e '1 2 3 3R p') &");
-    sandbox.write("stays.sh", "dc -e 1p; trap '' TERM; sleep 600 & echo $! > pid; $1");
+    sandbox.write("stays.sh", "trap '' TERM; sleep 600 & echo $! > pid; dc -e 1p; $1");
     assert!(sandbox.shell("dckit snap record a.snap -- sh late.sh").stdout.contains("  1\n  1\n"));
     assert_eq!(sandbox.shell("dckit audit --to macos -- sh late.sh").status, 1);
     for line in [

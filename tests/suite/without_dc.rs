@@ -9,6 +9,7 @@ echo "$(dc -e "$n 8* 1+ p") `echo "$n 3 _2*-p" | dc`"
 dc -e "$(printf 'a\nb\n' | wc -l) 100* 3/p ${#hex} 2%p"
 i=0; while [ $i -lt 2 ]; do i=$(dc -e "$i 1+p"); echo $i; done
 dc -e "$n 300^p"
+k=1; for x in 1 2; do k=$(dc -e "$k 1+n 0p"); done; echo $k
 zero=010; dc -e "$zero 1+p"
 [ "$size" ] || size=4; dc -e "$size 2*p"
 dc -e "$1 $2 r- 9 $n 3R -/ p"
@@ -54,9 +55,23 @@ dc -e '1 2+p' # dckit: allow DC018
 
 const MAKEFILE: &str = "N = 4\nM := $(shell echo 3)\nA := $(shell dc -e '$(N) 1+p')\nB != dc -e '1k $(M) 2/p'\nall:\n\t@echo $(A) $(B)\n\t@x=2.5; dc -e \"$$x $(N)*p\"\n";
 
+/// `.ci/run` installs them all, and there none may be missing.
+fn has_programs(sandbox: &Sandbox, programs: &[&str]) -> bool {
+    let has_all =
+        programs.iter().all(|own| sandbox.shell(&format!("command -v {own}")).status == 0);
+    assert!(has_all || std::env::var_os("DCKIT_REQUIRE_GNU").is_none(), "{programs:?} are needed");
+    if !has_all {
+        eprintln!("a test of replacements is skipped: it needs {programs:?}");
+    }
+    has_all
+}
+
 #[test]
 fn patches_and_reasons() {
     let sandbox = Sandbox::new();
+    if !has_programs(&sandbox, &["bc", "awk"]) {
+        return;
+    }
     sandbox.write("a.sh", REPLACED);
     sandbox.write("left.sh", LEFT);
     sandbox.write("Makefile", MAKEFILE);
@@ -173,11 +188,7 @@ fn random_calls_print_the_same_on_real_programs() {
         ("bash", "awk", "mawk"),
         ("busybox sh", "awk", "busybox"),
     ] {
-        if sandbox.shell(&format!("command -v {shell} && command -v '{program}'")).status != 0 {
-            assert!(
-                program.is_empty() || std::env::var_os("DCKIT_REQUIRE_GNU").is_none(),
-                "{shell} or {program} is missing"
-            );
+        if program.is_empty() || !has_programs(&sandbox, &[shell, program]) {
             continue;
         }
         let file = format!("{tool}.sh");

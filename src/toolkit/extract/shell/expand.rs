@@ -306,9 +306,9 @@ impl<'s, 'a> Expander<'s, 'a> {
         let is_integer =
             self.outline.variables.get(name).is_some_and(|variable| variable.is_integer);
         if is_integer || WHOLE_VARIABLES.contains(&name) {
-            // The environment can set the last two to anything.
-            let largest =
-                (!is_integer && !["COLUMNS", "LINES"].contains(&name)).then_some(u32::MAX.into());
+            // The environment can set two of these to anything, and ksh gives the third decimals.
+            let largest = (!is_integer && !["COLUMNS", "LINES", "SECONDS"].contains(&name))
+                .then_some(u32::MAX.into());
             return Some(Unknown { is_whole: true, largest, ..Unknown::default() });
         } else if ["@", "*"].contains(&name) {
             return None;

@@ -69,17 +69,6 @@ fn edits(
     let expansions = Expansions::new(template, file, earlier)?;
     let calculation = Calculation::of(&call.analysis, &expansions)?;
     check_calculation(call, &calculation)?;
-    let is_unbroken = template.base.variables.contains_key("DC_LINE_LENGTH");
-    let lines = |prints: &[Id]| match tool {
-        Tool::Awk => awk::command(&calculation, prints),
-        _ => bc::pipeline(&calculation, prints, is_unbroken),
-    };
-    let word = |print: Id| match tool {
-        Tool::Shell => shell::expression(&calculation, print, command.capture)
-            .filter(|_| calculation.comments.is_empty())
-            .ok_or_else(String::new),
-        _ => lines(&[print]).map(|command| format!("$({command})")),
-    };
 
     // What is printed, with a NUL for each value.
     let (mut layout, mut prints) = (String::new(), Vec::new());
@@ -96,6 +85,19 @@ fn edits(
     if extent.substitution.is_some() {
         layout = layout.trim_end_matches('\n').to_owned() + "\n";
     }
+    let capture = command.capture.filter(|_| extent.substitution.is_some() && layout == "\0\n");
+    let is_unbroken = template.base.variables.contains_key("DC_LINE_LENGTH");
+    let lines = |prints: &[Id]| match tool {
+        Tool::Awk => awk::command(&calculation, prints),
+        _ => bc::pipeline(&calculation, prints, is_unbroken),
+    };
+    let word = |print: Id| match tool {
+        Tool::Shell => shell::expression(&calculation, print, capture)
+            .filter(|_| calculation.comments.is_empty())
+            .ok_or_else(String::new),
+        _ => lines(&[print]).map(|command| format!("$({command})")),
+    };
+
     let fill = |code: &str| expansions.fill(code, command.quoting);
     let code = match (tool, &extent.substitution) {
         _ if prints.is_empty() => return Err("it prints no number".to_owned()),

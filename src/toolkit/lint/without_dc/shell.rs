@@ -9,14 +9,13 @@ use crate::dialect::Op;
 const LONGEST: usize = 200;
 /// No loop in a shell script adds this much, a little at a time.
 const LARGEST_COUNTER: u64 = 1 << 60;
-const LARGEST_STRIDE: i64 = 1 << 16;
+const LARGEST_STRIDE: u64 = 1 << 16;
 
-/// The expression that a step prints. `capture` is where the substitution that takes the call's output starts.
+/// The expression that a step prints. `capture` is where the substitution that gives just that value starts.
 pub fn expression(calculation: &Calculation, print: Id, capture: Option<usize>) -> Option<String> {
     let steps = &calculation.steps;
-    let is_stride = |id: Id| {
-        calculation.constant(id).is_some_and(|own| own.unsigned_abs() <= LARGEST_STRIDE as u64)
-    };
+    let is_stride =
+        |id: Id| calculation.constant(id).is_some_and(|own| own.unsigned_abs() <= LARGEST_STRIDE);
     let is_one_stride = matches!(steps[steps[print].operands()[0]].action,
         Action::Binary(Op::Add | Op::Subtract, left, right)
             if [left, right].iter().all(|&id| steps[id].operands().is_empty()) && (is_stride(left) || is_stride(right)));
